@@ -1,0 +1,38 @@
+//! The tolerances that decide what bicut accepts, with their reasons.
+
+/// How far a feasible point may miss a row, a bound or an integer, as in SCIP and Gurobi. A row is
+/// measured in units of its largest coefficient, so that scaling it changes nothing.
+pub const FEASIBILITY: f64 = 1e-6;
+
+/// The heuristics aim at this accuracy, so that their values are not too low by a visible amount.
+pub const TIGHT_FEASIBILITY: f64 = 1e-9;
+
+/// A point is optimal when a bound is within this share of its value.
+pub const OPTIMALITY: f64 = 1e-4;
+
+/// Values this close are equal whatever their size; a relative gap means nothing near zero.
+pub const ABSOLUTE_GAP: f64 = 1e-6;
+
+/// A bound may pass a feasible value by this share, since the point is feasible to a tolerance only.
+pub const BOUND_OVERSHOOT: f64 = 1e-5;
+
+/// A cut is invalid when it removes a feasible point by more than this share of its largest
+/// coefficient. It is well above rounding error and below what a solver can resolve.
+pub const CUT_VALIDITY: f64 = 1e-7;
+
+/// A cut is worth adding when violated by this share of its largest coefficient. It is above the
+/// solvers' own tolerance, under which the same cut would be found again and again.
+pub const CUT_VIOLATION: f64 = 1e-6;
+
+/// Coefficients of a row scaled to a largest coefficient of one that differ by less are a tie.
+pub const TIE: f64 = 1e-12;
+
+/// Whether a lower bound proves a value optimal, in a minimisation.
+pub fn closes_gap(bound: f64, value: f64) -> bool {
+    value - bound <= (OPTIMALITY * value.abs()).max(ABSOLUTE_GAP)
+}
+
+/// Whether a lower bound contradicts a feasible value, in a minimisation.
+pub fn overshoots(bound: f64, value: f64) -> bool {
+    bound - value > BOUND_OVERSHOOT * value.abs().max(1.0)
+}

@@ -1,0 +1,8 @@
+//! The LP format of CPLEX, with the variations of Gurobi, SCIP, Pyomo and GAMS.
+
+mod lexer;
+mod parser;
+mod writer;
+
+pub use parser::parse_lp;
+pub use writer::write_lp;

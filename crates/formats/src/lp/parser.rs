@@ -1,0 +1,298 @@
+//! LP tokens as a model.
+
+use std::collections::HashMap;
+
+use bicut_model::{Interval, MAX_MAGNITUDE, Model, ModelBuilder, Quadratic, Sense, VarId};
+
+use super::lexer::{Lexer, Relation, Section, Token};
+use crate::InputError;
+
+/// Bounds of this size and more mean infinity, as in CPLEX and Gurobi.
+const INFINITE_BOUND: f64 = 1e20;
+
+type Parsed<T> = Result<T, InputError>;
+
+/// Reads the text of an LP file.
+pub fn parse_lp(text: &str) -> Parsed<Model> {
+    let mut lexer = Lexer::new(text);
+    let (token, line) = lexer.next()?;
+    Parser { lexer, token, line, last_line: line, builder: ModelBuilder::default(), ids: HashMap::new(), rows: 0 }
+        .model()
+}
+
+struct Parser<'t> {
+    lexer: Lexer<'t>,
+    token: Token<'t>,
+    line: usize,
+    /// The line of the token before this one.
+    last_line: usize,
+    builder: ModelBuilder,
+    ids: HashMap<&'t str, VarId>,
+    rows: usize,
+}
+
+impl<'t> Parser<'t> {
+    fn model(mut self) -> Parsed<Model> {
+        self.objective()?;
+        let mut binaries = Vec::new();
+        loop {
+            let (section, line) = match self.token {
+                Token::Section(Section::End) => break,
+                Token::Section(section) => (section, self.line),
+                Token::EndOfFile => {
+                    return Err(self.error("the file stops before `End`; if nothing is cut off, add that line"));
+                }
+                _ => return Err(self.expected("`+`, `-` or a section such as `Subject To`")),
+            };
+            self.advance()?;
+            while !matches!(self.token, Token::Section(_) | Token::EndOfFile) {
+                match section {
+                    Section::Rows => self.row()?,
+                    Section::Bounds => self.bound()?,
+                    Section::Integers => {
+                        let id = self.variable()?;
+                        self.builder.variable_mut(id).integer = true;
+                    }
+                    Section::Binaries => binaries.push(self.variable()?),
+                    Section::Unsupported(what) => {
+                        return Err(InputError::at(line, format!("{what} are not supported")));
+                    }
+                    _ => return Err(InputError::at(line, "a second objective; keep one")),
+                }
+            }
+        }
+        if self.advance().is_err() || self.token != Token::EndOfFile {
+            return Err(self.error("text follows `End`; remove it, or rename a variable called `end`"));
+        }
+        for id in binaries {
+            let variable = self.builder.variable_mut(id);
+            (variable.integer, variable.bounds) = (true, variable.bounds.intersect(Interval::UNIT));
+        }
+        self.builder.build().map_err(|error| InputError::new(error.to_string()))
+    }
+
+    fn objective(&mut self) -> Parsed<()> {
+        let sense = match self.token {
+            Token::Section(Section::Minimize) => Sense::Minimize,
+            Token::Section(Section::Maximize) => Sense::Maximize,
+            Token::Section(Section::Unsupported(what)) => return Err(self.error(format!("{what} are not supported"))),
+            _ => return Err(self.expected("`Minimize` or `Maximize`, with which an LP file starts")),
+        };
+        self.advance()?;
+        self.label()?;
+        let (terms, constant) = self.expression()?;
+        self.builder.set_objective(sense, terms, constant);
+        Ok(())
+    }
+
+    fn row(&mut self) -> Parsed<()> {
+        self.rows += 1;
+        let name = self.label()?.map_or_else(|| format!("R{}", self.rows), str::to_owned);
+        let (terms, constant) = self.expression()?;
+        let relation = self.relation("`+`, `-` or a relation (<=, >=, =)")?;
+        let bounds = side(relation, self.limit()? - constant);
+        let continues = !matches!(self.token, Token::Label(_) | Token::Section(_) | Token::EndOfFile);
+        if continues && self.line == self.last_line {
+            return Err(self.error(format!(
+                "row `{name}` goes on after its right-hand side; move all terms to the left, one relation a row"
+            )));
+        }
+        self.check_side(bounds)?;
+        self.builder.add_row(name, terms, bounds);
+        Ok(())
+    }
+
+    /// `x free`, `x REL v`, `v REL x` or `v REL x REL v`.
+    fn bound(&mut self) -> Parsed<()> {
+        let mut sides = Vec::new();
+        if !matches!(self.token, Token::Name(name) if !is_infinity(name)) {
+            let value = self.limit()?;
+            sides.push(match self.relation("a relation (<=, >=, =)")? {
+                Relation::AtMost => (Relation::AtLeast, value),
+                Relation::AtLeast => (Relation::AtMost, value),
+                Relation::Equal => (Relation::Equal, value),
+            });
+        }
+        let id = self.variable()?;
+        if matches!(self.token, Token::Name(word) if word.eq_ignore_ascii_case("free")) {
+            self.advance()?;
+            self.builder.variable_mut(id).bounds = Interval::ALL;
+        } else if sides.is_empty() || matches!(self.token, Token::Relation(_)) {
+            sides.push((self.relation("a relation (<=, >=, =) or `free`")?, self.limit()?));
+        }
+        for (relation, value) in sides {
+            self.check_side(side(relation, value))?;
+            let bounds = &mut self.builder.variable_mut(id).bounds;
+            match relation {
+                Relation::AtLeast => bounds.lower = value,
+                Relation::AtMost => bounds.upper = value,
+                Relation::Equal => *bounds = Interval::point(value),
+            }
+        }
+        Ok(())
+    }
+
+    fn check_side(&self, side: Interval) -> Parsed<()> {
+        if side.lower == f64::INFINITY || side.upper == f64::NEG_INFINITY {
+            return Err(InputError::at(self.last_line, "no number meets this infinite bound; check its sign"));
+        }
+        Ok(())
+    }
+
+    /// Terms up to the first token that cannot go on with them, and the sum of the constants.
+    fn expression(&mut self) -> Parsed<(Quadratic, f64)> {
+        let (mut terms, mut constant) = (Quadratic::default(), 0.0);
+        let mut first = true;
+        loop {
+            let starts_term = matches!(self.token, Token::Number(_) | Token::Name(_) | Token::Symbol('['));
+            let Some(sign) = self.sign()?.or((first && starts_term).then_some(1.0)) else {
+                return Ok((terms, constant));
+            };
+            first = false;
+            if self.accept('[')? {
+                self.bracket(sign, &mut terms)?;
+                continue;
+            }
+            match (self.coefficient()?, self.token) {
+                (number, Token::Name(_)) => {
+                    terms.add_linear(sign * number.unwrap_or(1.0), self.variable()?);
+                    if let Token::Symbol('*' | '^') = self.token {
+                        return Err(self.error("a product stands outside brackets; write it as `[ 2 x * y ]`"));
+                    }
+                }
+                (Some(number), _) => constant += sign * number,
+                (None, _) => return Err(self.expected("a number or a variable")),
+            }
+        }
+    }
+
+    /// The products inside `[ ... ]`, divided by what follows a `/`.
+    fn bracket(&mut self, outer_sign: f64, terms: &mut Quadratic) -> Parsed<()> {
+        let mut products = Vec::new();
+        while !self.accept(']')? {
+            let sign =
+                self.sign()?.or(products.is_empty().then_some(1.0)).ok_or_else(|| self.expected("`+`, `-` or `]`"))?;
+            let coefficient = sign * self.coefficient()?.unwrap_or(1.0);
+            let x = self.variable()?;
+            let y = if self.accept('*')? {
+                self.variable()?
+            } else if self.accept('^')? && self.token == Token::Number(2.0) {
+                self.advance()?;
+                x
+            } else {
+                return Err(self.expected("`* NAME` or `^ 2`, since brackets hold products of two variables only"));
+            };
+            products.push((coefficient, x, y));
+        }
+        let divisor = if self.accept('/')? {
+            self.coefficient()?
+                .filter(|&divisor| divisor == 2.0)
+                .ok_or_else(|| self.error("a bracket can only be divided by 2"))?
+        } else {
+            1.0
+        };
+        for (coefficient, x, y) in products {
+            terms.add_product(outer_sign * coefficient / divisor, x, y);
+        }
+        Ok(())
+    }
+
+    /// A signed number that may be infinite.
+    fn limit(&mut self) -> Parsed<f64> {
+        let sign = self.sign()?.unwrap_or(1.0);
+        let infinite = match self.token {
+            Token::Name(word) => is_infinity(word),
+            Token::Number(number) => number >= INFINITE_BOUND,
+            _ => false,
+        };
+        if infinite {
+            self.advance()?;
+            return Ok(sign * f64::INFINITY);
+        }
+        Ok(sign * self.coefficient()?.ok_or_else(|| self.expected("a number"))? + 0.0)
+    }
+
+    fn coefficient(&mut self) -> Parsed<Option<f64>> {
+        let Token::Number(number) = self.token else { return Ok(None) };
+        if number >= MAX_MAGNITUDE {
+            return Err(self.error(format!(
+                "the number {number:e} is too large; rescale the model so that all numbers are below 1e15"
+            )));
+        }
+        self.advance()?;
+        Ok(Some(number))
+    }
+
+    fn sign(&mut self) -> Parsed<Option<f64>> {
+        let mut sign = None;
+        while let Token::Symbol(symbol @ ('+' | '-')) = self.token {
+            sign = Some(sign.unwrap_or(1.0) * if symbol == '-' { -1.0 } else { 1.0 });
+            self.advance()?;
+        }
+        Ok(sign)
+    }
+
+    fn variable(&mut self) -> Parsed<VarId> {
+        let name = match self.token {
+            Token::Name(name) if !is_infinity(name) && !name.eq_ignore_ascii_case("nan") => name,
+            _ => return Err(self.expected("a variable")),
+        };
+        self.advance()?;
+        Ok(*self.ids.entry(name).or_insert_with(|| self.builder.add_variable(name, Interval::at_least(0.0))))
+    }
+
+    fn label(&mut self) -> Parsed<Option<&'t str>> {
+        let Token::Label(name) = self.token else { return Ok(None) };
+        self.advance()?;
+        Ok(Some(name))
+    }
+
+    fn relation(&mut self, wanted: &str) -> Parsed<Relation> {
+        let Token::Relation(relation) = self.token else { return Err(self.expected(wanted)) };
+        self.advance()?;
+        Ok(relation)
+    }
+
+    fn accept(&mut self, symbol: char) -> Parsed<bool> {
+        let found = self.token == Token::Symbol(symbol);
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    fn advance(&mut self) -> Parsed<()> {
+        self.last_line = self.line;
+        (self.token, self.line) = self.lexer.next()?;
+        Ok(())
+    }
+
+    fn error(&self, cause: impl Into<String>) -> InputError {
+        InputError::at(self.line, cause)
+    }
+
+    fn expected(&self, wanted: &str) -> InputError {
+        let found = match self.token {
+            Token::Section(_) => "the start of a section".to_owned(),
+            Token::Label(name) => format!("`{name:.60}:`"),
+            Token::Name(name) => format!("`{name:.60}`"),
+            Token::Number(number) => format!("`{number}`"),
+            Token::Relation(_) => "a relation".to_owned(),
+            Token::Symbol(symbol) => format!("`{symbol}`"),
+            Token::EndOfFile => "the end of the file".to_owned(),
+        };
+        self.error(format!("found {found}, expected {wanted}"))
+    }
+}
+
+fn is_infinity(word: &str) -> bool {
+    word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity")
+}
+
+fn side(relation: Relation, value: f64) -> Interval {
+    match relation {
+        Relation::AtMost => Interval::at_most(value),
+        Relation::AtLeast => Interval::at_least(value),
+        Relation::Equal => Interval::point(value),
+    }
+}

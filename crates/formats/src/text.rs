@@ -1,0 +1,53 @@
+//! The one place where a file becomes text.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::InputError;
+
+/// Reads a text file of at most `max_bytes`, gzipped or not, in UTF-8, UTF-16 or Latin-1, with any
+/// line ends. The result has `\n` line ends and no byte-order mark.
+pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, InputError> {
+    let refuse = |cause: String| InputError::new(cause).in_file(path);
+    let file = File::open(path).map_err(|error| refuse(format!("cannot be opened: {error}")))?;
+    let mut bytes = read_at_most(file, max_bytes).map_err(|error| refuse(format!("cannot be read: {error}")))?;
+    if bytes.starts_with(&[0x1f, 0x8b]) {
+        let unpacked = read_at_most(flate2::read::MultiGzDecoder::new(&bytes[..]), max_bytes);
+        bytes = unpacked.map_err(|error| refuse(format!("cannot be unpacked: {error}")))?;
+    }
+    let mut text = decode(bytes).ok_or_else(|| refuse("is not text; save it as UTF-8".to_owned()))?;
+    if text.starts_with('\u{feff}') {
+        text.remove(0);
+    }
+    // Old DOS programs end a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    Ok(text)
+}
+
+fn read_at_most(source: impl Read, max_bytes: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(max_bytes + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > max_bytes {
+        return Err(io::Error::other(format!("it is over the limit of {} MB", max_bytes >> 20)));
+    }
+    Ok(bytes)
+}
+
+fn decode(bytes: Vec<u8>) -> Option<String> {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (pairs, rest) = bytes.as_chunks::<2>();
+        let units = char::decode_utf16(pairs.iter().map(|&pair| unit(pair)));
+        units.collect::<Result<String, _>>().ok().filter(|_| rest.is_empty())
+    };
+    let text = match bytes[..] {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes)
+            .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect()),
+    };
+    (!text.contains('\0')).then_some(text)
+}

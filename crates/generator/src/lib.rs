@@ -1,0 +1,48 @@
+//! Seeded families of instances. An instance depends on the seed, its class and its index alone.
+
+mod sparse_bipartite;
+mod sparse_rows;
+mod sparse_separable;
+
+use bicut_basics::parameters::{Parameter, Settings};
+use bicut_basics::random::Random;
+use bicut_model::Model;
+
+/// A family of random instances. A *class* is one value for each of its parameters.
+pub trait Generator: Sync {
+    /// Its name in a config.
+    fn name(&self) -> &'static str;
+
+    /// What it draws, in a line.
+    fn about(&self) -> &'static str;
+
+    /// Its parameters, in the order in which tables show them.
+    fn parameters(&self) -> Vec<Parameter>;
+
+    /// Refuses a class that is too large.
+    fn check(&self, class: &Settings) -> Result<(), String>;
+
+    /// The expected number of terms in a row, which `row_length` in a config selects on.
+    fn row_length(&self, class: &Settings) -> f64;
+
+    /// Draws an instance of a resolved class.
+    fn draw(&self, class: &Settings, random: &mut Random) -> Model;
+
+    /// The instance of a resolved class with this seed and index.
+    fn generate(&self, class: &Settings, seed: u64, index: usize) -> Model {
+        self.draw(class, &mut Random::new(seed, &format!("{} {class} #{index}", self.name())))
+    }
+}
+
+/// Every generator.
+pub fn all() -> &'static [&'static dyn Generator] {
+    &[&sparse_separable::SparseSeparable, &sparse_bipartite::SparseBipartite]
+}
+
+/// The generator of a name, or a message with the nearest name.
+pub fn find(name: &str) -> Result<&'static dyn Generator, String> {
+    let found = all().iter().copied().find(|generator| generator.name() == name);
+    found.ok_or_else(|| {
+        bicut_basics::spelling::unknown("instance family", name, all().iter().map(|generator| generator.name()))
+    })
+}

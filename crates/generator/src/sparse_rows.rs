@@ -1,0 +1,63 @@
+//! The recipe of Gu, Dey and Richard (Solving sparse separable bilinear programs using lifted
+//! bilinear cover inequalities, section 4.1), over any list of products.
+
+use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_basics::random::Random;
+use bicut_model::{Interval, ModelBuilder, Quadratic, VarId};
+
+/// One number is drawn for each row and product.
+const MAX_DRAWS: f64 = 1e9;
+const MAX_EXPECTED_TERMS: f64 = 5e6;
+
+pub fn parameters() -> Vec<Parameter> {
+    vec![
+        Parameter::required("m", Admits::Integers(1, 100_000), "rows"),
+        Parameter::required("n", Admits::Integers(1, 100_000), "variables in each of x and y"),
+        Parameter::required("density", Admits::Positive(1.0), "the probability p that a product occurs in a row"),
+        Parameter::new(
+            "signs",
+            "non-negative",
+            Admits::Words(&["non-negative", "mixed"]),
+            "coefficients from [0, 1] or from [-1, 1]",
+        ),
+    ]
+}
+
+pub fn check(class: &Settings, products: f64) -> Result<(), String> {
+    let draws = class.real("m") * products;
+    if draws > MAX_DRAWS || draws * class.real("density") > MAX_EXPECTED_TERMS {
+        return Err(format!(
+            "the class {class} is too large: rows times products may be {MAX_DRAWS:e}, and the expected terms {MAX_EXPECTED_TERMS:e}; lower m, n or density"
+        ));
+    }
+    Ok(())
+}
+
+/// Adds x₀, y₀, x₁, y₁, … in [0, 1].
+pub fn add_pairs(builder: &mut ModelBuilder, count: usize) -> Vec<[VarId; 2]> {
+    (0..count).map(|i| ["x", "y"].map(|letter| builder.add_variable(format!("{letter}{i}"), Interval::UNIT))).collect()
+}
+
+/// Adds rows Σ a x y ≥ d that the point of all ones satisfies. A row that comes out empty is dropped.
+pub fn add_rows(
+    builder: &mut ModelBuilder,
+    class: &Settings,
+    products: impl Iterator<Item = (VarId, VarId)> + Clone,
+    random: &mut Random,
+) {
+    let (density, lowest) = (class.real("density"), if class.word("signs") == "mixed" { -1.0 } else { 0.0 });
+    for j in 0..class.count("m") {
+        let (mut terms, mut sum, mut empty) = (Quadratic::default(), 0.0, true);
+        for (x, y) in products.clone() {
+            if random.chance(density) {
+                let coefficient = random.between(lowest, 1.0);
+                terms.add_product(coefficient, x, y);
+                (sum, empty) = (sum + coefficient, false);
+            }
+        }
+        let ratio = if sum > 0.0 { random.unit() } else { random.between(1.0, 2.0) };
+        if !empty {
+            builder.add_row(format!("r{j}"), terms, Interval::at_least(ratio * sum));
+        }
+    }
+}

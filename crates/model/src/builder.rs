@@ -1,0 +1,162 @@
+//! Building a model, with every check that the rest of the code relies on.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::{Expression, Interval, Model, ProductId, Row, Sense, VarId, Variable};
+
+/// Coefficients and finite bounds stay below this size, at which HiGHS refuses a matrix.
+pub const MAX_MAGNITUDE: f64 = 1e15;
+
+/// Why a model cannot be built.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// A number is NaN or too large.
+    #[error("{place} holds the number {value:e}; rescale the model so that all numbers are below 1e15")]
+    Number {
+        /// The row or variable.
+        place: String,
+        /// The number.
+        value: f64,
+    },
+    /// Two variables share a name.
+    #[error("two variables are named `{0}`; rename one")]
+    DuplicateName(String),
+    /// An id comes from another builder.
+    #[error("{0} uses a variable of another model")]
+    ForeignVariable(String),
+}
+
+/// Terms as a user writes them, in any order and with repeats.
+#[derive(Clone, Debug, Default)]
+pub struct Quadratic {
+    linear: Vec<(VarId, f64)>,
+    products: Vec<(VarId, VarId, f64)>,
+}
+
+impl Quadratic {
+    /// Adds `coefficient · x`.
+    pub fn add_linear(&mut self, coefficient: f64, x: VarId) -> &mut Self {
+        self.linear.push((x, coefficient));
+        self
+    }
+
+    /// Adds `coefficient · x · y`.
+    pub fn add_product(&mut self, coefficient: f64, x: VarId, y: VarId) -> &mut Self {
+        self.products.push((x.min(y), x.max(y), coefficient));
+        self
+    }
+}
+
+/// Collects variables, rows and an objective.
+#[derive(Clone, Debug, Default)]
+pub struct ModelBuilder {
+    variables: Vec<Variable>,
+    rows: Vec<(String, Quadratic, Interval)>,
+    objective: Quadratic,
+    constant: f64,
+    sense: Sense,
+}
+
+impl ModelBuilder {
+    /// Adds a continuous variable.
+    pub fn add_variable(&mut self, name: impl Into<String>, bounds: Interval) -> VarId {
+        self.variables.push(Variable { name: name.into(), bounds, integer: false });
+        VarId::new(self.variables.len() - 1)
+    }
+
+    /// A variable added earlier, to change its bounds or make it an integer.
+    pub fn variable_mut(&mut self, id: VarId) -> &mut Variable {
+        &mut self.variables[id.index()]
+    }
+
+    /// Adds the row `terms ∈ bounds`.
+    pub fn add_row(&mut self, name: impl Into<String>, terms: Quadratic, bounds: Interval) {
+        self.rows.push((name.into(), terms, bounds));
+    }
+
+    /// Sets the objective to `terms + constant`.
+    pub fn set_objective(&mut self, sense: Sense, terms: Quadratic, constant: f64) {
+        (self.sense, self.objective, self.constant) = (sense, terms, constant);
+    }
+
+    /// The model. Products are numbered in the order of their factors, so that the order in which
+    /// terms were written changes nothing.
+    pub fn build(self) -> Result<Model, ModelError> {
+        let mut names = HashSet::new();
+        for variable in &self.variables {
+            check_bounds(variable.bounds, || format!("variable `{}`", variable.name))?;
+            if !names.insert(&variable.name) {
+                return Err(ModelError::DuplicateName(variable.name.clone()));
+            }
+        }
+        let count = self.variables.len();
+        check_number(self.constant, || "the objective".to_owned())?;
+        let cost = Merged::new(self.objective, self.sense.sign(), count, || "the objective".to_owned())?;
+        let mut rows = Vec::with_capacity(self.rows.len());
+        for (name, terms, bounds) in self.rows {
+            check_bounds(bounds, || format!("row `{name}`"))?;
+            let terms = Merged::new(terms, 1.0, count, || format!("row `{name}`"))?;
+            rows.push((name, terms, bounds));
+        }
+        let all_terms = rows.iter().map(|row| &row.1).chain([&cost]);
+        let mut products: Vec<_> = all_terms.flat_map(|terms| terms.products.iter().map(|term| term.0)).collect();
+        products.sort_unstable();
+        products.dedup();
+        let ids: HashMap<_, _> = products.iter().enumerate().map(|(i, &pair)| (pair, ProductId::new(i))).collect();
+        let number = |terms: Merged| Expression {
+            linear: terms.linear,
+            products: terms.products.into_iter().map(|(pair, a)| (ids[&pair], a)).collect(),
+        };
+        Ok(Model {
+            rows: rows
+                .into_iter()
+                .map(|(name, terms, bounds)| Row { name, expression: number(terms), bounds })
+                .collect(),
+            cost: number(cost),
+            cost_constant: self.sense.sign() * self.constant + 0.0,
+            variables: self.variables,
+            products,
+            sense: self.sense,
+        })
+    }
+}
+
+struct Merged {
+    linear: Vec<(VarId, f64)>,
+    products: Vec<((VarId, VarId), f64)>,
+}
+
+impl Merged {
+    fn new(terms: Quadratic, sign: f64, variables: usize, place: impl Fn() -> String) -> Result<Self, ModelError> {
+        let linear = merge(terms.linear.into_iter().map(|(x, a)| (x, sign * a)).collect());
+        let products = merge(terms.products.into_iter().map(|(x, y, a)| ((x, y), sign * a)).collect());
+        for (last, coefficient) in linear.iter().copied().chain(products.iter().map(|&((_, y), a)| (y, a))) {
+            if last.index() >= variables {
+                return Err(ModelError::ForeignVariable(place()));
+            }
+            check_number(coefficient, &place)?;
+        }
+        Ok(Self { linear, products })
+    }
+}
+
+fn merge<K: Ord + Copy>(mut terms: Vec<(K, f64)>) -> Vec<(K, f64)> {
+    terms.sort_by_key(|term| term.0);
+    let sums = terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|term| term.1).sum()));
+    sums.filter(|term| term.1 != 0.0).collect()
+}
+
+fn check_number(value: f64, place: impl Fn() -> String) -> Result<(), ModelError> {
+    if value.abs() < MAX_MAGNITUDE { Ok(()) } else { Err(ModelError::Number { place: place(), value }) }
+}
+
+fn check_bounds(bounds: Interval, place: impl Fn() -> String) -> Result<(), ModelError> {
+    if bounds.lower != f64::NEG_INFINITY {
+        check_number(bounds.lower, &place)?;
+    }
+    if bounds.upper != f64::INFINITY {
+        check_number(bounds.upper, &place)?;
+    }
+    Ok(())
+}

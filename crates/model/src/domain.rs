@@ -1,0 +1,74 @@
+//! The box in which a relaxation is built.
+
+use crate::{Interval, Model, Propagator};
+
+/// Why a model has no box to relax it in.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DomainError {
+    /// A factor of a product lacks a bound.
+    #[error(
+        "variable `{0}` is a factor of a product but has no finite bounds, and the rows imply none; give it bounds"
+    )]
+    UnboundedFactor(String),
+    /// The bounds alone prove the model infeasible.
+    #[error("the bounds of the variables leave no feasible point")]
+    Empty,
+}
+
+/// Bounds on every variable and product. Those of products and their factors are finite.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Domain {
+    /// By [`VarId`](crate::VarId).
+    pub variables: Vec<Interval>,
+    /// By [`ProductId`](crate::ProductId).
+    pub products: Vec<Interval>,
+}
+
+/// A derived bound above this size would only harm the solvers.
+const MAX_DERIVED_BOUND: f64 = 1e12;
+
+impl Domain {
+    /// The declared bounds, rounded inward for integers. Only missing bounds are derived from the
+    /// rows, so that the McCormick relaxation is that of the model as it was stated.
+    pub fn of(model: &Model) -> Result<Self, DomainError> {
+        let declared = model.variables().iter().map(|variable| match variable.integer {
+            true => whole(variable.bounds),
+            false => variable.bounds,
+        });
+        let mut variables: Vec<Interval> = declared.collect();
+        if variables.iter().any(|bounds| bounds.is_empty()) || model.rows().iter().any(|row| row.bounds.is_empty()) {
+            return Err(DomainError::Empty);
+        }
+        if variables.iter().any(|bounds| !bounds.is_bounded()) {
+            let mut derived = Self::with_variables(model, variables.clone());
+            if !Propagator::new(model).tighten_all(&mut derived) {
+                return Err(DomainError::Empty);
+            }
+            for (bounds, derived) in variables.iter_mut().zip(derived.variables) {
+                for (end, derived) in [(&mut bounds.lower, derived.lower), (&mut bounds.upper, derived.upper)] {
+                    if end.is_infinite() && derived.abs() <= MAX_DERIVED_BOUND {
+                        *end = derived;
+                    }
+                }
+            }
+        }
+        let mut factors = model.products().iter().flat_map(|&(x, y)| [x, y]);
+        match factors.find(|factor| !variables[factor.index()].is_bounded()) {
+            Some(factor) => Err(DomainError::UnboundedFactor(model.variables()[factor.index()].name.clone())),
+            None => Ok(Self::with_variables(model, variables)),
+        }
+    }
+
+    fn with_variables(model: &Model, variables: Vec<Interval>) -> Self {
+        let products = model.products().iter().map(|(x, y)| variables[x.index()].times(variables[y.index()])).collect();
+        Self { variables, products }
+    }
+}
+
+/// The whole numbers of an interval, counting those that it misses within the feasibility tolerance.
+pub(crate) fn whole(bounds: Interval) -> Interval {
+    let slack = bicut_basics::tolerance::FEASIBILITY;
+    Interval::new((bounds.lower - slack).ceil() + 0.0, (bounds.upper + slack).floor())
+}

@@ -1,0 +1,19 @@
+//! A bilinear program: variables, linear and product terms, and rows.
+//!
+//! Build a [`Model`] with a [`ModelBuilder`]. Its [`Domain`] holds the bounds of variables and
+//! products, and [`SeparableRow`] shows a row as the single-row cut families see it.
+
+mod builder;
+mod domain;
+mod model;
+mod product_only;
+mod propagation;
+mod separable;
+
+pub use bicut_basics::rounding::Interval;
+pub use builder::{MAX_MAGNITUDE, ModelBuilder, ModelError, Quadratic};
+pub use domain::{Domain, DomainError};
+pub use model::{Expression, FeasiblePoint, Model, Point, ProductId, Row, RowId, Sense, VarId, Variable};
+pub use product_only::PairCost;
+pub use propagation::Propagator;
+pub use separable::{Axis, Block, Form, RowSide, SeparableRow, Side, Support};

@@ -1,0 +1,228 @@
+//! The model, and the check of a point against it.
+
+use bicut_basics::tolerance::FEASIBILITY;
+
+use crate::Interval;
+
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(u32);
+
+        impl $name {
+            /// The id at a position of the model's list.
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            /// The position in the model's list.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+index_type!(
+    /// A variable of a model.
+    VarId
+);
+index_type!(
+    /// A product of two variables, or a square, that occurs in a model.
+    ProductId
+);
+index_type!(
+    /// A row of a model.
+    RowId
+);
+
+/// A variable as declared.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Its name, unique in the model.
+    pub name: String,
+    /// Its bounds, which may be infinite.
+    pub bounds: Interval,
+    /// Whether it must be whole.
+    pub integer: bool,
+}
+
+/// A sum of linear and product terms, sorted by id, without zeros or repeats.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Expression {
+    /// The coefficients of variables.
+    pub linear: Vec<(VarId, f64)>,
+    /// The coefficients of products.
+    pub products: Vec<(ProductId, f64)>,
+}
+
+impl Expression {
+    /// The value at a point.
+    pub fn value(&self, point: &Point) -> f64 {
+        let linear: f64 = self.linear.iter().map(|&(id, a)| a * point.variables[id.index()]).sum();
+        linear + self.products.iter().map(|&(id, a)| a * point.products[id.index()]).sum::<f64>()
+    }
+
+    /// The largest absolute coefficient, or one if there is no term.
+    pub fn scale(&self) -> f64 {
+        let coefficients = self.linear.iter().map(|term| term.1).chain(self.products.iter().map(|term| term.1));
+        coefficients.map(f64::abs).reduce(f64::max).unwrap_or(1.0)
+    }
+}
+
+/// A constraint: an expression that must lie in an interval.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Row {
+    /// Its name.
+    pub name: String,
+    /// Its left-hand side.
+    pub expression: Expression,
+    /// The values that the left-hand side may take.
+    pub bounds: Interval,
+}
+
+/// The direction of the objective.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sense {
+    /// Smaller is better.
+    #[default]
+    Minimize,
+    /// Larger is better.
+    Maximize,
+}
+
+impl Sense {
+    /// The factor between the objective and the cost that is minimised: 1 or −1.
+    pub fn sign(self) -> f64 {
+        if self == Self::Minimize { 1.0 } else { -1.0 }
+    }
+}
+
+/// Values of the variables and of the products. In a relaxation the two need not agree.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// By [`VarId`].
+    pub variables: Vec<f64>,
+    /// By [`ProductId`].
+    pub products: Vec<f64>,
+}
+
+impl Point {
+    /// A point of a relaxation.
+    pub fn new(variables: Vec<f64>, products: Vec<f64>) -> Self {
+        Self { variables, products }
+    }
+}
+
+/// A point that has passed [`Model::check`]; there is no other way to make one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FeasiblePoint {
+    point: Point,
+    cost: f64,
+    violation: f64,
+}
+
+impl FeasiblePoint {
+    /// The variables with their true products.
+    pub fn point(&self) -> &Point {
+        &self.point
+    }
+
+    /// Its cost: the objective, negated in a maximisation.
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// The most by which it misses a row, a bound or an integer.
+    pub fn violation(&self) -> f64 {
+        self.violation
+    }
+}
+
+/// A quadratically constrained program. Internally every model is a minimisation of its *cost*.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) products: Vec<(VarId, VarId)>,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) cost: Expression,
+    pub(crate) cost_constant: f64,
+    pub(crate) sense: Sense,
+}
+
+impl Model {
+    /// The variables, by [`VarId`].
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// The two factors of each product, the smaller id first, by [`ProductId`].
+    pub fn products(&self) -> &[(VarId, VarId)] {
+        &self.products
+    }
+
+    /// The rows, by [`RowId`].
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// What is minimised: the objective without its constant, negated in a maximisation.
+    pub fn cost(&self) -> &Expression {
+        &self.cost
+    }
+
+    /// The constant of the cost.
+    pub fn cost_constant(&self) -> f64 {
+        self.cost_constant
+    }
+
+    /// The direction of the objective as it was stated.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The point with these values of the variables and their true products.
+    pub fn lift(&self, variables: Vec<f64>) -> Point {
+        let products = self.products.iter().map(|(x, y)| variables[x.index()] * variables[y.index()]).collect();
+        Point { variables, products }
+    }
+
+    /// In how many products each variable is a factor; a square counts twice.
+    pub fn product_degrees(&self) -> Vec<usize> {
+        let mut degrees = vec![0; self.variables.len()];
+        for (x, y) in &self.products {
+            degrees[x.index()] += 1;
+            degrees[y.index()] += 1;
+        }
+        degrees
+    }
+
+    /// Accepts values that satisfy every bound, integrality and row, or names the first that fails.
+    pub fn check(&self, values: Vec<f64>) -> Result<FeasiblePoint, String> {
+        if values.len() != self.variables.len() {
+            return Err(format!("{} values for {} variables", values.len(), self.variables.len()));
+        }
+        let mut violation = 0f64;
+        for (variable, &value) in self.variables.iter().zip(&values) {
+            let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
+            violation = violation.max(variable.bounds.distance(value)).max(fraction);
+            if !value.is_finite() || violation > FEASIBILITY {
+                return Err(format!("variable `{}` cannot be {value}", variable.name));
+            }
+        }
+        let point = self.lift(values);
+        for row in &self.rows {
+            let activity = row.expression.value(&point);
+            violation = violation.max(row.bounds.distance(activity) / row.expression.scale());
+            if !activity.is_finite() || violation > FEASIBILITY {
+                return Err(format!("row `{}` is missed by {:e}", row.name, row.bounds.distance(activity)));
+            }
+        }
+        Ok(FeasiblePoint { cost: self.cost.value(&point) + self.cost_constant, point, violation })
+    }
+}

@@ -1,0 +1,183 @@
+//! Bound tightening by interval arithmetic on rows and products, rounded outward.
+
+use std::collections::VecDeque;
+
+use bicut_basics::rounding::{add_down, add_up, sum_error};
+
+use crate::domain::whole;
+use crate::{Domain, Interval, Model};
+
+/// A change under this share of the width is not passed on: such changes can go on for ever.
+const SIGNIFICANT_SHRINK: f64 = 1e-3;
+/// The work of one call, in visits of each row and product.
+const MAX_VISITS: usize = 10;
+
+/// Tightens domains of one model. *Atoms* number the variables, then the products; *rules* number
+/// the rows, then the definitions of the products.
+pub struct Propagator<'m> {
+    model: &'m Model,
+    rows: Vec<Vec<(usize, f64)>>,
+    rules_of_atom: Vec<Vec<usize>>,
+    queue: VecDeque<usize>,
+    queued: Vec<bool>,
+}
+
+impl<'m> Propagator<'m> {
+    /// Indexes the model.
+    pub fn new(model: &'m Model) -> Self {
+        let variables = model.variables().len();
+        let rows: Vec<Vec<(usize, f64)>> = (model.rows().iter())
+            .map(|row| {
+                let linear = row.expression.linear.iter().map(|&(id, a)| (id.index(), a));
+                linear.chain(row.expression.products.iter().map(|&(id, a)| (variables + id.index(), a))).collect()
+            })
+            .collect();
+        let mut rules_of_atom = vec![Vec::new(); variables + model.products().len()];
+        for (rule, row) in rows.iter().enumerate() {
+            row.iter().for_each(|&(atom, _)| rules_of_atom[atom].push(rule));
+        }
+        for (index, (x, y)) in model.products().iter().enumerate() {
+            for atom in [x.index(), y.index(), variables + index] {
+                rules_of_atom[atom].push(rows.len() + index);
+            }
+        }
+        let queued = vec![false; rows.len() + model.products().len()];
+        Self { model, rows, rules_of_atom, queue: VecDeque::new(), queued }
+    }
+
+    /// Applies every rule. Returns false if the domain holds no feasible point.
+    pub fn tighten_all(&mut self, domain: &mut Domain) -> bool {
+        self.queued.fill(true);
+        self.queue = (0..self.queued.len()).collect();
+        self.run(domain)
+    }
+
+    fn wake(&mut self, atom: usize) {
+        for &rule in &self.rules_of_atom[atom] {
+            if !std::mem::replace(&mut self.queued[rule], true) {
+                self.queue.push_back(rule);
+            }
+        }
+    }
+
+    fn run(&mut self, domain: &mut Domain) -> bool {
+        let mut feasible = true;
+        let mut visits = MAX_VISITS * self.queued.len();
+        while let Some(rule) = self.queue.pop_front() {
+            self.queued[rule] = false;
+            if feasible && visits > 0 {
+                visits -= 1;
+                feasible = match rule.checked_sub(self.rows.len()) {
+                    None => self.apply_row(rule, domain),
+                    Some(product) => self.apply_product(product, domain),
+                };
+            }
+        }
+        feasible
+    }
+
+    fn narrow(&mut self, domain: &mut Domain, atom: usize, implied: Interval) -> bool {
+        let integer = self.model.variables().get(atom).is_some_and(|variable| variable.integer);
+        let bounds = bounds_mut(domain, atom);
+        let old = *bounds;
+        let new = old.intersect(if integer { whole(implied) } else { implied });
+        if new.is_empty() {
+            return false;
+        }
+        let step = if old.is_bounded() { SIGNIFICANT_SHRINK * (old.upper - old.lower) } else { SIGNIFICANT_SHRINK };
+        if new.lower > old.lower + step || new.upper < old.upper - step {
+            *bounds = new;
+            self.wake(atom);
+        }
+        true
+    }
+
+    fn apply_row(&mut self, row: usize, domain: &mut Domain) -> bool {
+        let Interval { lower, upper } = self.model.rows()[row].bounds;
+        [(1.0, lower), (-1.0, -upper)]
+            .into_iter()
+            .all(|(sign, rhs)| rhs.is_infinite() || self.apply_side(row, sign, rhs, domain))
+    }
+
+    /// Each term of `sign · row ≥ rhs` must make up what the others cannot.
+    fn apply_side(&mut self, row: usize, sign: f64, rhs: f64, domain: &mut Domain) -> bool {
+        let largest = |domain: &mut Domain, atom, a: f64| {
+            let bounds = *bounds_mut(domain, atom);
+            a * if a > 0.0 { bounds.upper } else { bounds.lower }
+        };
+        let (mut total, mut magnitude, mut unbounded) = (0.0, 0.0, 0);
+        for &(atom, a) in &self.rows[row] {
+            match largest(domain, atom, sign * a) {
+                most if most.is_finite() => (total, magnitude) = (total + most, magnitude + most.abs()),
+                _ => unbounded += 1,
+            }
+        }
+        let slack = add_up(add_up(total, sum_error(self.rows[row].len(), magnitude)), -rhs);
+        if unbounded == 0 && slack < 0.0 {
+            return false;
+        }
+        for position in 0..if unbounded <= 1 { self.rows[row].len() } else { 0 } {
+            let (atom, a) = self.rows[row][position];
+            let (bounds, most) = (*bounds_mut(domain, atom), largest(domain, atom, sign * a));
+            let least = match (most.is_finite(), unbounded) {
+                (true, 0) if slack < a.abs() * (bounds.upper - bounds.lower) => add_down(most, -slack),
+                (false, _) => -slack,
+                _ => continue,
+            };
+            if !self.narrow(domain, atom, Interval::at_least(least).divided(sign * a)) {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn apply_product(&mut self, index: usize, domain: &mut Domain) -> bool {
+        let (x, y) = self.model.products()[index];
+        let (x, y, atom) = (x.index(), y.index(), domain.variables.len() + index);
+        let mut range = domain.variables[x].times(domain.variables[y]);
+        if x == y {
+            range.lower = range.lower.max(0.0);
+        }
+        if !self.narrow(domain, atom, range) {
+            return false;
+        }
+        let product = domain.products[index];
+        if x == y {
+            return self.narrow(domain, x, square_roots(product, domain.variables[x]));
+        }
+        self.narrow(domain, x, quotients(product, domain.variables[y]))
+            && self.narrow(domain, y, quotients(product, domain.variables[x]))
+    }
+}
+
+fn bounds_mut(domain: &mut Domain, atom: usize) -> &mut Interval {
+    match atom.checked_sub(domain.variables.len()) {
+        None => &mut domain.variables[atom],
+        Some(product) => &mut domain.products[product],
+    }
+}
+
+/// Encloses the x in `current` with x² in `square`.
+fn square_roots(square: Interval, current: Interval) -> Interval {
+    let outer = square.upper.max(0.0).sqrt().next_up();
+    let inner = square.lower.max(0.0).sqrt().next_down().max(0.0);
+    Interval::new(
+        if current.lower > -inner { inner } else { -outer },
+        if current.upper < inner { -inner } else { outer },
+    )
+}
+
+/// Encloses the x with x · y in `product` for some y in `factor`.
+fn quotients(product: Interval, factor: Interval) -> Interval {
+    let by = |end: f64| if end.is_finite() { product.divided(end) } else { Interval::point(0.0) };
+    if factor.lower > 0.0 || factor.upper < 0.0 {
+        return by(factor.lower).hull(by(factor.upper));
+    }
+    let far_end = if factor.lower == 0.0 { factor.upper } else { factor.lower };
+    let one_sided = far_end != 0.0 && (factor.lower == 0.0 || factor.upper == 0.0);
+    match (one_sided && product.distance(0.0) > 0.0, (product.lower > 0.0) == (far_end > 0.0)) {
+        (true, true) => Interval::at_least(by(far_end).lower),
+        (true, false) => Interval::at_most(by(far_end).upper),
+        (false, _) => Interval::ALL,
+    }
+}
