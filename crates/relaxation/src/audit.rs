@@ -1,0 +1,114 @@
+//! The checks on cuts: their form, known feasible points, and the exact audit of single-row cuts.
+
+use std::collections::HashMap;
+
+use bicut_basics::tolerance::CUT_VALIDITY;
+use bicut_model::{Axis, Domain, FeasiblePoint, Model, RowSide, SeparableRow, Support};
+
+use crate::oracle::{Knapsack, corners, least_at_level};
+use crate::{Cut, Term};
+
+/// The audit gives up on a cut after this many nodes, which take about a second.
+const MAX_AUDIT_NODES: usize = 10_000_000;
+
+/// What is wrong with the form of a cut, if anything.
+pub fn malformed(cut: &Cut, model: &Model, domain: &Domain) -> Option<String> {
+    let numbers = cut.pieces().flat_map(|piece| piece.coefficients().into_iter().chain([piece.constant]));
+    let covers = |axis: &Axis| {
+        let bounds = domain.variables.get(axis.variable.index());
+        bounds.is_some_and(|bounds| bounds.is_bounded() && axis.span > 0.0 && axis.origin <= bounds.lower)
+    };
+    let fits = |Support { x, y, .. }: &Support| {
+        covers(x)
+            && y.is_none_or(|(y, id)| covers(&y) && model.products().get(id.index()) == Some(&(x.variable, y.variable)))
+    };
+    let fault = if !numbers.chain([cut.rhs]).all(f64::is_finite) {
+        "it holds a number that is not finite"
+    } else if cut.pieces().any(|piece| piece.root < 0.0) {
+        "a negative coefficient of √(xy) makes it non-convex"
+    } else if cut.terms.iter().any(|term| term.pieces.is_empty() || !fits(&term.support)) {
+        "a term has no piece, or is not on bounded variables of this model"
+    } else {
+        return None;
+    };
+    Some(fault.to_owned())
+}
+
+/// Says so if the cut removes the point.
+pub fn removes(cut: &Cut, point: &FeasiblePoint) -> Option<String> {
+    let violation = cut.violation(point.point());
+    // The point itself may miss a row a little, and a square root turns a miss of ε into √ε.
+    let invalid = violation > 0.0 && violation > cut.scale() * (CUT_VALIDITY + point.violation().sqrt());
+    invalid.then(|| format!("it removes a known feasible point by {violation:.3e}"))
+}
+
+/// The result of auditing one cut.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// No point of the row violates the cut.
+    Valid,
+    /// A point of the row violates the cut by this much.
+    Invalid(f64),
+    /// The cut is not from one row, is beyond the oracle's closed forms, or exhausted its work limit.
+    Undecided,
+}
+
+/// Minimises the left-hand side of a cut over the row it came from. That side is concave, so the
+/// minimum is at one of the points that the row oracle searches.
+pub struct Auditor<'m> {
+    model: &'m Model,
+    domain: &'m Domain,
+    rows: HashMap<RowSide, Option<SeparableRow>>,
+    knapsack: Knapsack,
+}
+
+impl<'m> Auditor<'m> {
+    /// An auditor for cuts that are valid in `domain`.
+    pub fn new(model: &'m Model, domain: &'m Domain) -> Self {
+        Self { model, domain, rows: HashMap::new(), knapsack: Knapsack::default() }
+    }
+
+    /// Checks a cut exactly, to [`CUT_VALIDITY`].
+    pub fn audit(&mut self, cut: &Cut) -> Verdict {
+        let Some(source) = cut.source else { return Verdict::Undecided };
+        let row = self.rows.entry(source).or_insert_with(|| SeparableRow::new(self.model, self.domain, source));
+        let Some((row, terms)) = row.as_ref().and_then(|row| Some((row, terms_by_block(row, cut)?))) else {
+            return Verdict::Undecided;
+        };
+        self.knapsack.clear();
+        for (block, term) in row.blocks.iter().zip(&terms) {
+            let cost = |x: f64, y: f64| term.map_or(0.0, |term| term.value([x, y, x * y]));
+            self.knapsack.add_item(corners(block).map(|(activity, [x, y])| (activity, cost(x, y))));
+        }
+        let finish = |item: usize, level| {
+            let pieces = terms[item].iter().flat_map(|term| &term.pieces);
+            let costs = pieces.filter_map(|piece| least_at_level(&row.blocks[item], piece, level));
+            costs.map(|(cost, _)| cost).fold(f64::INFINITY, f64::min)
+        };
+        let threshold = cut.rhs - CUT_VALIDITY * cut.scale();
+        let minimum = self.knapsack.minimise(row.rhs, threshold, MAX_AUDIT_NODES, finish);
+        match minimum.best {
+            Some(best) => Verdict::Invalid(cut.rhs - best.cost),
+            None if minimum.bound >= threshold => Verdict::Valid,
+            None => Verdict::Undecided,
+        }
+    }
+}
+
+/// The cut's term for each block, if the terms sit on distinct blocks and have closed-form minima.
+fn terms_by_block<'c>(row: &SeparableRow, cut: &'c Cut) -> Option<Vec<Option<&'c Term>>> {
+    let mut terms = vec![None; row.blocks.len()];
+    let mut position = 0;
+    for term in &cut.terms {
+        // Terms usually follow the order of the blocks, so the search goes on where it stopped.
+        position =
+            (position..row.blocks.len()).chain(0..position).find(|&index| row.blocks[index].support == term.support)?;
+        let block = &row.blocks[position];
+        let root_varies = (block.x != 0.0 || block.y != 0.0) && term.pieces.iter().any(|piece| piece.root != 0.0);
+        if terms[position].replace(term).is_some() || root_varies {
+            return None;
+        }
+    }
+    Some(terms)
+}

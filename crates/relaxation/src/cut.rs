@@ -1,0 +1,135 @@
+//! The one representation of a cut, shared by both engines and the audit.
+
+use bicut_model::{Point, RowSide, SeparableRow, Support};
+
+/// `constant + x·x + y·y + xy·xy + root·√(xy)` in the unit coordinates of a [`Support`].
+/// Start from [`Piece::ZERO`] and set what is needed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Piece {
+    /// The constant.
+    pub constant: f64,
+    /// The coefficient of x.
+    pub x: f64,
+    /// The coefficient of y.
+    pub y: f64,
+    /// The coefficient of the product.
+    pub xy: f64,
+    /// The coefficient of √(xy). It is at least zero, or the cut would not be convex.
+    pub root: f64,
+}
+
+impl Piece {
+    /// The piece that is zero everywhere.
+    pub const ZERO: Self = Self { constant: 0.0, x: 0.0, y: 0.0, xy: 0.0, root: 0.0 };
+
+    /// With this constant.
+    pub fn constant(self, constant: f64) -> Self {
+        Self { constant, ..self }
+    }
+
+    /// With this coefficient of x.
+    pub fn x(self, x: f64) -> Self {
+        Self { x, ..self }
+    }
+
+    /// With this coefficient of y.
+    pub fn y(self, y: f64) -> Self {
+        Self { y, ..self }
+    }
+
+    /// With this coefficient of the product.
+    pub fn xy(self, xy: f64) -> Self {
+        Self { xy, ..self }
+    }
+
+    /// With this coefficient of √(xy).
+    pub fn root(self, root: f64) -> Self {
+        Self { root, ..self }
+    }
+
+    /// The value at x, y and xy. The root is that of x · y, which in a relaxation is not `xy`.
+    pub fn value(&self, [x, y, xy]: [f64; 3]) -> f64 {
+        let root = if self.root == 0.0 { 0.0 } else { self.root * (x.max(0.0) * y.max(0.0)).sqrt() };
+        self.constant + self.x * x + self.y * y + self.xy * xy + root
+    }
+
+    /// The affine piece above this one that uses √(xy) ≤ (α x + y / α) / 2.
+    pub(crate) fn tangent(self, alpha: f64) -> Self {
+        Self { x: self.x + self.root * alpha / 2.0, y: self.y + self.root / alpha / 2.0, root: 0.0, ..self }
+    }
+
+    pub(crate) fn coefficients(&self) -> [f64; 4] {
+        [self.x, self.y, self.xy, self.root]
+    }
+}
+
+/// The minimum of some pieces: a concave function of x, y and their product.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Term {
+    /// Its variables.
+    pub support: Support,
+    /// At least one piece.
+    pub pieces: Vec<Piece>,
+}
+
+impl Term {
+    /// The minimum of `pieces`.
+    pub fn new(support: Support, pieces: impl Into<Vec<Piece>>) -> Self {
+        Self { support, pieces: pieces.into() }
+    }
+
+    /// The value at unit coordinates x, y and xy.
+    pub fn value(&self, coordinates: [f64; 3]) -> f64 {
+        self.pieces.iter().map(|piece| piece.value(coordinates)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The piece that attains the minimum.
+    pub(crate) fn active_piece(&self, coordinates: [f64; 3]) -> Piece {
+        let values = self.pieces.iter().map(|piece| (piece.value(coordinates), piece));
+        values.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Piece::ZERO, |least| *least.1)
+    }
+}
+
+/// The convex inequality Σ terms ≥ rhs.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cut {
+    /// Its left-hand side.
+    pub terms: Vec<Term>,
+    /// Its right-hand side.
+    pub rhs: f64,
+    /// The row that alone implies it, if there is one. The audit checks such a cut exactly.
+    pub source: Option<RowSide>,
+}
+
+impl Cut {
+    /// A cut that needs several rows, or none.
+    pub fn new(terms: Vec<Term>, rhs: f64) -> Self {
+        Self { terms, rhs, source: None }
+    }
+
+    /// A cut that is valid for one separable row, with terms on the supports of its blocks.
+    pub fn from_row(row: &SeparableRow, terms: Vec<Term>, rhs: f64) -> Self {
+        Self { terms, rhs, source: Some(row.source) }
+    }
+
+    /// By how much a point misses the cut; negative if it has room.
+    pub fn violation(&self, point: &Point) -> f64 {
+        self.rhs - self.terms.iter().map(|term| term.value(term.support.coordinates(point))).sum::<f64>()
+    }
+
+    /// The largest absolute coefficient, in which tolerances on the cut are measured.
+    pub fn scale(&self) -> f64 {
+        self.pieces().flat_map(Piece::coefficients).fold(f64::MIN_POSITIVE, |most, a| most.max(a.abs()))
+    }
+
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.terms.iter().flat_map(|term| &term.pieces)
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        self.terms.iter().all(|term| matches!(term.pieces[..], [piece] if piece.root == 0.0))
+    }
+}

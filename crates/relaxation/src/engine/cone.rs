@@ -1,0 +1,81 @@
+//! Cones: how Clarabel takes them, and how their multipliers are made exactly dual feasible.
+
+use std::f64::consts::SQRT_2;
+
+use bicut_basics::rounding::sum_error;
+use clarabel::solver::SupportedConeT;
+use faer::{Mat, Side};
+
+use crate::program::{Lagrangian, LinearRow};
+
+/// Affine functions, each a row minus its lower bound, that together lie in a cone.
+pub enum Cone {
+    /// The first is at least the norm of the other two.
+    SecondOrder([LinearRow; 3]),
+    /// The upper triangle, by columns, of a positive semidefinite matrix.
+    Semidefinite { side: usize, entries: Vec<LinearRow> },
+}
+
+/// The positions of an upper triangle, by columns.
+pub fn triangle(side: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..side).flat_map(|column| (0..=column).map(move |row| (row, column)))
+}
+
+impl Cone {
+    pub fn for_clarabel(&self) -> SupportedConeT<f64> {
+        match self {
+            Self::SecondOrder(_) => SupportedConeT::SecondOrderConeT(3),
+            Self::Semidefinite { side, .. } => SupportedConeT::PSDTriangleConeT(*side),
+        }
+    }
+
+    /// The coordinates, with the factors by which Clarabel wants them scaled.
+    pub fn coordinates(&self) -> Vec<(&LinearRow, f64)> {
+        match self {
+            Self::SecondOrder(rows) => rows.iter().map(|row| (row, 1.0)).collect(),
+            Self::Semidefinite { side, entries } => entries
+                .iter()
+                .zip(triangle(*side))
+                .map(|(entry, (i, k))| (entry, if i == k { 1.0 } else { SQRT_2 }))
+                .collect(),
+        }
+    }
+
+    /// Moves Clarabel's multipliers into the dual cone, and adds the inequality that they give.
+    pub fn add_to(&self, lagrangian: &mut Lagrangian<'_>, duals: &[f64]) {
+        match self {
+            Self::SecondOrder(rows) => {
+                let norm = duals[1].hypot(duals[2]);
+                let inside = [duals[0].max(norm + sum_error(0, norm)), duals[1], duals[2]];
+                rows.iter().zip(inside).for_each(|(row, dual)| lagrangian.add_cone_coordinate(row, dual));
+            }
+            Self::Semidefinite { side, entries } => {
+                let Some(matrix) = semidefinite_multiplier(*side, duals) else { return };
+                for (entry, (i, k)) in entries.iter().zip(triangle(*side)) {
+                    lagrangian.add_cone_coordinate(entry, if i == k { matrix[(i, k)] } else { 2.0 * matrix[(i, k)] });
+                }
+            }
+        }
+    }
+}
+
+/// The dual matrix, with its diagonal raised until it is provably positive semidefinite. If a
+/// floating-point Cholesky factorisation succeeds, no eigenvalue is below minus a small multiple of
+/// the trace (Rump, Verification of positive definiteness); that much is added last.
+fn semidefinite_multiplier(side: usize, duals: &[f64]) -> Option<Mat<f64>> {
+    let mut matrix = Mat::zeros(side, side);
+    for (&dual, (i, k)) in duals.iter().zip(triangle(side)) {
+        let entry = if i == k { dual } else { dual / SQRT_2 };
+        (matrix[(i, k)], matrix[(k, i)]) = (entry, entry);
+    }
+    let raise = |matrix: &mut Mat<f64>, amount: f64| (0..side).for_each(|i| matrix[(i, i)] += amount);
+    let margin =
+        |matrix: &Mat<f64>| sum_error(2 * side, (0..side).map(|i| matrix[(i, i)].abs()).sum()) + f64::MIN_POSITIVE;
+    let least = matrix.self_adjoint_eigenvalues(Side::Lower).ok()?.into_iter().fold(0.0, f64::min);
+    let room = 10.0 * margin(&matrix) - 2.0 * least;
+    raise(&mut matrix, room);
+    matrix.llt(Side::Lower).ok()?;
+    let proof = margin(&matrix);
+    raise(&mut matrix, proof);
+    Some(matrix)
+}
