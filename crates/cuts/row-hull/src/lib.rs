@@ -1,0 +1,86 @@
+//! Exact separation over the convex hull of one row, which implies every other cut from that row.
+//!
+//! Each term gets non-negative coordinates in which the hull is closed upwards (`item`). Column
+//! generation then looks for prices that separate the point (`separation`): a small matrix game
+//! proposes prices (`master`), and the row oracle finds the cheapest point of the row at those prices.
+//! The oracle's value is the cut's right-hand side, so the cut is valid wherever the search stops.
+
+mod item;
+mod master;
+mod row;
+mod separation;
+
+use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_model::{Domain, Form, Model, SeparableRow};
+use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use row::HullRow;
+use separation::Workspace;
+
+/// The family `row-hull`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RowHull;
+
+impl CutFamily for RowHull {
+    fn describe(&self) -> Description {
+        Description::new("row-hull", "bicut's own", "every bounded row with a product")
+            .parameter(Parameter::new(
+                "space",
+                "auto",
+                Admits::Words(&["auto", "general"]),
+                "product and cost for product-only pairs, or x, y and xy for all",
+            ))
+            .parameter(Parameter::new(
+                "max_terms",
+                30,
+                Admits::Integers(1, 100),
+                "terms of a row that are treated exactly; the rest are summed",
+            ))
+            .parameter(Parameter::new(
+                "oracle_nodes",
+                20_000,
+                Admits::Integers(1, 1_000_000_000),
+                "the most nodes of one call of the oracle",
+            ))
+    }
+
+    fn prepare(
+        &self,
+        model: &Model,
+        domain: &Domain,
+        settings: &Settings,
+    ) -> Result<Box<dyn Separator>, NotApplicable> {
+        let mut pair_costs = model.pair_costs();
+        if settings.word("space") == "general" {
+            pair_costs.fill(None);
+        }
+        let rows = SeparableRow::all(model, domain, Form::Paired).into_iter().filter(SeparableRow::has_product);
+        let rows: Vec<HullRow> = rows.map(|row| HullRow::new(row, domain, &pair_costs)).collect();
+        if rows.is_empty() {
+            return Err(NotApplicable("no bounded row has a product".to_owned()));
+        }
+        Ok(Box::new(HullSeparator {
+            rows,
+            uses_pair_costs: settings.word("space") == "auto",
+            max_terms: settings.count("max_terms"),
+            workspace: Workspace::new(settings.count("oracle_nodes")),
+        }))
+    }
+}
+
+struct HullSeparator {
+    rows: Vec<HullRow>,
+    uses_pair_costs: bool,
+    max_terms: usize,
+    workspace: Workspace,
+}
+
+impl Separator for HullSeparator {
+    fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
+        let in_time = self.rows.iter_mut().take_while(|_| !context.is_out_of_time());
+        in_time.filter_map(|row| row.separate(context.point, self.max_terms, &mut self.workspace)).collect()
+    }
+
+    fn needs_only_pair_costs(&self) -> bool {
+        self.uses_pair_costs
+    }
+}
