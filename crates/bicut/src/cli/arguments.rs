@@ -1,0 +1,141 @@
+//! The commands and their flags.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use bicut_runner::{SLURM_TASK_COMMAND, Shard, WORKER_COMMAND};
+use clap::{Args, Parser, Subcommand};
+
+const AFTER_HELP: &str = "\
+Examples:
+  bicut run configs/quick.toml
+  bicut bound model.lp --method lifted-cover+row-hull --json
+  bicut verify results/quick --rerun 5
+
+Exit status: 0 done, 1 a job or a verification failed, 2 the input was refused, 130 interrupted.";
+
+/// How much of the gap does a cut family close, on which bilinear programs, at what cost?
+#[derive(Parser)]
+#[command(name = "bicut", version = env!("BICUT_VERSION"), after_help = AFTER_HELP)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run the missing jobs of an experiment, and write its tables, figures and report
+    Run(RunArguments),
+    /// Write the tables, figures and report again, from the records alone
+    Report {
+        /// A folder such as results/NAME
+        results_dir: PathBuf,
+    },
+    /// Count the done, failed and missing jobs
+    Status {
+        /// A folder such as results/NAME, or a config
+        results_or_config: PathBuf,
+        /// With a config: the folder that holds results/
+        #[arg(long, default_value = ".", value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Join the results of one experiment from several machines, and write the report
+    Merge {
+        /// Folders such as machine-1/results/NAME
+        #[arg(required = true)]
+        results_dirs: Vec<PathBuf>,
+        /// The folder that gets results/ and plots/
+        #[arg(long, default_value = ".", value_name = "DIR")]
+        out: PathBuf,
+        /// Accept records of different versions of bicut
+        #[arg(long)]
+        allow_mixed_versions: bool,
+    },
+    /// Check a results folder: instances, feasible points, tables and figures
+    Verify {
+        /// A folder such as results/NAME
+        results_dir: PathBuf,
+        /// Also run this many jobs again, and compare
+        #[arg(long, default_value_t = 0, value_name = "K")]
+        rerun: usize,
+        /// Chooses the jobs to run again
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
+    /// Write a config's instances as LP files
+    Generate {
+        /// A TOML file
+        config: PathBuf,
+        /// The folder for the files
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Bound one model with one method; integrality is relaxed
+    Bound(BoundArguments),
+    /// List the cut families and the generators, with their parameters
+    Methods,
+    #[command(name = WORKER_COMMAND, hide = true)]
+    Worker,
+    #[command(name = SLURM_TASK_COMMAND, hide = true)]
+    SlurmTask { submission: PathBuf, index: usize },
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    /// A TOML file
+    pub config: PathBuf,
+    /// The folder that gets results/ and plots/
+    #[arg(long, default_value = ".", value_name = "DIR")]
+    pub out: PathBuf,
+    /// How many jobs run at once [default: one for each processor]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZero<usize>>,
+    /// Check every single-row cut exactly with the row oracle
+    #[arg(long)]
+    pub audit: bool,
+    /// Run failed jobs again
+    #[arg(long)]
+    pub retry_failed: bool,
+    /// First delete what bicut wrote for this experiment
+    #[arg(long, conflicts_with = "shard")]
+    pub fresh: bool,
+    /// List the jobs that would run and the worst-case time, and change nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Run only part I of N, counted from 1
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Submit the missing jobs to Slurm, and then the report
+    #[arg(long, conflicts_with_all = ["shard", "jobs"])]
+    pub slurm: bool,
+    /// Add to records of another version of bicut
+    #[arg(long)]
+    pub allow_mixed_versions: bool,
+}
+
+#[derive(Args)]
+pub struct ModelArguments {
+    /// An LP file
+    pub file: PathBuf,
+    /// The seed of randomised separators
+    #[arg(long, default_value_t = 1)]
+    pub seed: u64,
+    /// A setting of the method, as `bicut methods` lists them; may be repeated
+    #[arg(long = "set", value_name = "NAME=VALUE")]
+    pub settings: Vec<String>,
+    /// Check every single-row cut exactly with the row oracle
+    #[arg(long)]
+    pub audit: bool,
+}
+
+#[derive(Args)]
+pub struct BoundArguments {
+    #[command(flatten)]
+    pub model: ModelArguments,
+    /// A family, or several joined by +
+    #[arg(long, short)]
+    pub method: String,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}

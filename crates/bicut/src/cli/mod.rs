@@ -1,0 +1,116 @@
+//! The command line: dispatch, output and exit status.
+
+mod arguments;
+mod experiment;
+mod methods;
+mod single_model;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use bicut_formats::InputError;
+use bicut_records::{Folder, StoreError};
+use bicut_report::ReportError;
+use bicut_runner::{Program, RunError};
+use clap::Parser;
+
+/// How a command that did its work ended.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Done,
+    /// A job or a verification failed.
+    Failed,
+}
+
+impl Outcome {
+    fn failed_if(failed: bool) -> Self {
+        if failed { Self::Failed } else { Self::Done }
+    }
+}
+
+/// A command that could not do its work: the exit status and the message.
+struct Error(u8, String);
+
+impl From<InputError> for Error {
+    fn from(error: InputError) -> Self {
+        Self(2, error.to_string())
+    }
+}
+
+impl From<StoreError> for Error {
+    fn from(error: StoreError) -> Self {
+        Self(if matches!(error, StoreError::Write { .. }) { 1 } else { 2 }, error.to_string())
+    }
+}
+
+impl From<RunError> for Error {
+    fn from(error: RunError) -> Self {
+        match error {
+            RunError::Input(error) => error.into(),
+            RunError::Store(error) => error.into(),
+            RunError::Interrupted => Self(130, error.to_string()),
+            _ => Self(1, error.to_string()),
+        }
+    }
+}
+
+impl From<ReportError> for Error {
+    fn from(error: ReportError) -> Self {
+        match error {
+            ReportError::Store(error) => error.into(),
+            _ => Self(1, error.to_string()),
+        }
+    }
+}
+
+/// Prints a line of results. Unlike `println!`, it does not panic when the reader has gone.
+fn say(line: impl Display) {
+    writeln!(std::io::stdout(), "{line}").ok();
+}
+
+/// Prints a line of progress, or a warning.
+fn tell(line: impl Display) {
+    writeln!(std::io::stderr(), "{line}").ok();
+}
+
+pub fn main(program: &Program) -> ExitCode {
+    // With a handler in place, a file size quota is a write error instead of sudden death.
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default()).ok();
+    match dispatch(Arguments::parse().command, program) {
+        Ok(outcome) => ExitCode::from(u8::from(outcome == Outcome::Failed)),
+        Err(Error(status, message)) => {
+            tell(format!("error: {message}"));
+            ExitCode::from(status)
+        }
+    }
+}
+
+fn dispatch(command: Command, program: &Program) -> Result<Outcome, Error> {
+    match command {
+        Command::Run(arguments) => experiment::run(&arguments, program),
+        Command::Report { results_dir } => experiment::report(&Folder::at(&results_dir)),
+        Command::Status { results_or_config, out } => experiment::status(&results_or_config, &out, program),
+        Command::Merge { results_dirs, out, allow_mixed_versions } => {
+            let sources: Vec<Folder> = results_dirs.iter().map(|path| Folder::at(path)).collect();
+            experiment::report(&bicut_runner::merge(&sources, &out, allow_mixed_versions)?)
+        }
+        Command::Verify { results_dir, rerun, seed } => {
+            experiment::verify(&Folder::at(&results_dir), rerun, seed, program)
+        }
+        Command::Generate { config, out } => experiment::generate(&config, &out, program),
+        Command::Bound(arguments) => single_model::bound(&arguments, program),
+        Command::Methods => {
+            say(methods::describe(program));
+            Ok(Outcome::Done)
+        }
+        Command::Worker => {
+            bicut_runner::serve(program);
+            Ok(Outcome::Done)
+        }
+        Command::SlurmTask { submission, index } => {
+            Ok(Outcome::failed_if(bicut_runner::run_slurm_task(&submission, index, program)? > 0))
+        }
+    }
+}

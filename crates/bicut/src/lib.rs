@@ -1,0 +1,44 @@
+//! bicut as a library: the list of families, the command line, and all that a new family needs.
+//!
+//! What this crate exports is bicut's stable interface.
+
+mod cli;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+pub use bicut_basics::parameters::{Admits, Parameter, Settings, Value};
+pub use bicut_basics::random::Random;
+pub use bicut_basics::status::Status;
+pub use bicut_formats::{InputError, parse_lp, read_model, write_lp};
+pub use bicut_model as model;
+pub use bicut_relaxation::{
+    Context, Cut, CutFamily, Description, Method, NotApplicable, Piece, Relaxation, Run, Separator, Term, relax,
+};
+
+/// The built-in families.
+pub fn families() -> Vec<Arc<dyn CutFamily>> {
+    vec![
+        Arc::new(bicut_mccormick::McCormick),
+        Arc::new(bicut_sdp::Sdp),
+        Arc::new(bicut_square_root::SquareRoot),
+        Arc::new(bicut_lifted_cover::LiftedCover),
+        Arc::new(bicut_row_hull::RowHull),
+    ]
+}
+
+/// Runs the command line with these families, which must include the built-in ones. Call it first
+/// thing in `main`: worker processes are the same binary, started again.
+pub fn main_with(families: Vec<Arc<dyn CutFamily>>) -> ExitCode {
+    let built_in = self::families().into_iter().map(|family| family.describe().name).collect::<Vec<_>>();
+    let has_own = families.iter().any(|family| !built_in.contains(&family.describe().name));
+    // The build knows nothing of a user's sources, so their binary stands for them.
+    let own_code = has_own.then(|| std::fs::read(std::env::current_exe().ok()?).ok()).flatten();
+    let suffix = own_code.map_or_else(String::new, |binary| format!("+own.{:.8}", bicut_basics::fingerprint(binary)));
+    cli::main(&bicut_runner::Program {
+        families,
+        guide: "mccormick+row-hull",
+        version: format!("{}{suffix}", env!("BICUT_VERSION")),
+        commit: option_env!("BICUT_COMMIT").map(str::to_owned),
+    })
+}

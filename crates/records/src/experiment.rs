@@ -1,0 +1,226 @@
+//! A resolved config, and the manifest that stores it.
+
+use bicut_basics::fingerprint;
+use bicut_basics::parameters::{Settings, Value};
+use serde::{Deserialize, Serialize};
+
+use crate::{Claim, Figure, JobKey};
+
+/// The file `manifest.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    /// See [`FORMAT`](crate::FORMAT).
+    pub format: u32,
+    /// The resolved config.
+    pub config: Experiment,
+    /// What last ran jobs in this folder.
+    pub provenance: Provenance,
+}
+
+/// The program and the machine.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Provenance {
+    /// The version, with a fingerprint of the code that computes results.
+    pub program: String,
+    /// The commit it was built from, if known.
+    pub commit: Option<String>,
+    /// Names and versions.
+    pub solvers: Vec<String>,
+    /// The processor's name.
+    pub processor: String,
+    /// The operating system and architecture.
+    pub platform: String,
+    /// How many jobs ran at once.
+    pub threads: usize,
+}
+
+/// A config with every sweep expanded and every default filled in.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Experiment {
+    /// The name of its folders.
+    pub name: String,
+    /// The seed of generators, separators and searches.
+    pub seed: u64,
+    /// Whether every single-row cut is checked exactly.
+    pub audit: bool,
+    /// Its instances.
+    pub classes: Vec<Class>,
+    /// Its methods.
+    pub methods: Vec<MethodSpec>,
+    /// The search for feasible points.
+    pub feasible_points: Search,
+    /// The hard limits of each job.
+    pub limits: Limits,
+    /// The chosen figures; none means the default ones.
+    pub figures: Vec<Figure>,
+    /// The claims of its study.
+    pub claims: Vec<Claim>,
+}
+
+/// Instances that are averaged together.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Class {
+    /// Its name, which no other class has.
+    pub name: String,
+    /// The generator, or `files`.
+    pub family: String,
+    /// The generator's parameters, in the order in which tables show them.
+    pub parameters: Vec<(String, Value)>,
+    /// How many instances are generated.
+    pub count: usize,
+    /// The instances that are files.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<StoredFile>,
+}
+
+/// A model file, of which the results folder keeps a copy.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StoredFile {
+    /// The instance's name.
+    pub name: String,
+    /// Its path as the config gave it, for messages.
+    pub origin: String,
+    /// The name of the copy in `instances/`: the fingerprint of its bytes, and its extension.
+    pub copy: String,
+}
+
+/// Where a model comes from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Source {
+    /// A generator.
+    Generated {
+        /// Its name.
+        family: String,
+        /// The class.
+        parameters: Settings,
+        /// The experiment's seed.
+        seed: u64,
+        /// The position in the class, from zero.
+        index: usize,
+    },
+    /// A file.
+    File(StoredFile),
+}
+
+/// One instance of an experiment.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instance {
+    /// Its name, which no other instance has.
+    pub name: String,
+    /// The position of its class.
+    pub class: usize,
+    /// Where its model comes from.
+    pub source: Source,
+    /// A fingerprint of its source.
+    pub key: String,
+}
+
+impl Instance {
+    /// The key of the job that runs a method, given by its key, on this instance.
+    pub fn job(&self, method: &str) -> JobKey {
+        JobKey { instance: self.key.clone(), method: method.to_owned() }
+    }
+}
+
+/// A method as stored.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct MethodSpec {
+    /// Its name in tables and figures. It is no part of the key.
+    pub label: String,
+    /// Its families, joined by `+`.
+    pub cuts: String,
+    /// A value for every parameter.
+    pub settings: Settings,
+}
+
+impl MethodSpec {
+    /// A fingerprint of the families, the settings and the seed.
+    pub fn key(&self, seed: u64) -> String {
+        fingerprint(format!("{} {} seed={seed}", self.cuts, self.settings))
+    }
+}
+
+/// The effort spent on feasible points, once for each instance.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Search {
+    /// Restarts of the local search.
+    pub restarts: usize,
+    /// Seconds.
+    pub time_limit: f64,
+}
+
+impl Search {
+    /// What stands for a method's label in the search's records.
+    pub const LABEL: &str = "feasible points";
+
+    /// What stands for a method's key in the search's records.
+    pub fn key(&self, seed: u64) -> String {
+        fingerprint(format!("search restarts={} time_limit={} seed={seed}", self.restarts, self.time_limit))
+    }
+}
+
+/// The limits at which a worker is killed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Limits {
+    /// Resident memory.
+    pub memory_mb: f64,
+    /// Wall time; without it, a margin above the method's own time limits.
+    pub job_seconds: Option<f64>,
+}
+
+impl Experiment {
+    /// All instances, class by class.
+    pub fn instances(&self) -> Vec<Instance> {
+        let mut instances = Vec::new();
+        for (position, class) in self.classes.iter().enumerate() {
+            let parameters =
+                class.parameters.iter().fold(Settings::default(), |all, (name, value)| all.with(name, value.clone()));
+            instances.extend((0..class.count).map(|index| Instance {
+                name: format!("{}-{index}", class.name),
+                class: position,
+                key: fingerprint(format!("{} {parameters} seed={} index={index}", class.family, self.seed)),
+                source: Source::Generated {
+                    family: class.family.clone(),
+                    parameters: parameters.clone(),
+                    seed: self.seed,
+                    index,
+                },
+            }));
+            instances.extend(class.files.iter().map(|file| Instance {
+                name: file.name.clone(),
+                class: position,
+                key: fingerprint(format!("{} {}", file.name, file.copy)),
+                source: Source::File(file.clone()),
+            }));
+        }
+        instances
+    }
+
+    /// The keys of the jobs of one instance: the search's, then each method's.
+    pub fn task_keys(&self) -> Vec<String> {
+        let methods = self.methods.iter().map(|method| method.key(self.seed));
+        [self.feasible_points.key(self.seed)].into_iter().chain(methods).collect()
+    }
+
+    /// The names of all classes' parameters, each once.
+    pub fn parameter_names(&self) -> Vec<&str> {
+        let mut names = Vec::new();
+        for (name, _) in self.classes.iter().flat_map(|class| &class.parameters) {
+            if !names.contains(&name.as_str()) {
+                names.push(name.as_str());
+            }
+        }
+        names
+    }
+}
+
+impl Class {
+    /// The value of a column that is the same for all its runs: `class`, `family` or a parameter.
+    pub fn value(&self, column: &str) -> Option<Value> {
+        match column {
+            "class" => Some(self.name.as_str().into()),
+            "family" => Some(self.family.as_str().into()),
+            _ => self.parameters.iter().find(|(name, _)| name == column).map(|(_, value)| value.clone()),
+        }
+    }
+}

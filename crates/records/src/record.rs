@@ -1,0 +1,111 @@
+//! The result of one job.
+
+use std::collections::BTreeMap;
+
+use bicut_basics::status::Status;
+use serde::{Deserialize, Serialize};
+
+/// What a result is stored under. Each part is a fingerprint of all that decides it, the seed included.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct JobKey {
+    /// See [`Instance::key`](crate::Instance::key).
+    pub instance: String,
+    /// See [`MethodSpec::key`](crate::MethodSpec::key) and [`Search::key`](crate::Search::key).
+    pub method: String,
+}
+
+/// The bound after one round, the cuts so far and the seconds so far.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Step(pub f64, pub usize, pub f64);
+
+/// The result of one job. Bounds and values are in the sense of the model's objective.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// See [`FORMAT`](crate::FORMAT).
+    pub format: u32,
+    /// The instance's name and the method's label when the job ran, for people.
+    pub job: String,
+    /// What the job is.
+    pub key: JobKey,
+    /// The version of the program that ran it.
+    pub program: String,
+    /// When it ended, in milliseconds since 1970.
+    pub finished: u64,
+    /// How it ended.
+    pub status: Status,
+    /// The cause of the status.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    /// The fingerprint of the model, once it was read.
+    pub model: Option<String>,
+    /// Whether the objective is maximised.
+    pub maximize: bool,
+    /// The best valid bound reached. For the search for feasible points, the McCormick bound.
+    pub bound: Option<f64>,
+    /// Whether that bound, or infeasibility, is proven in outward-rounded arithmetic.
+    pub certified: bool,
+    /// The number of distinct cuts.
+    pub cuts: usize,
+    /// With the audit on, how many of them it proved valid.
+    pub audited_cuts: Option<usize>,
+    /// The McCormick bound, then each round.
+    pub trace: Vec<Step>,
+    /// The time of the method, without reading the model and without the checks.
+    pub seconds: f64,
+    /// The part of it in separators.
+    pub separating_seconds: f64,
+    /// The part of it in solvers.
+    pub solving_seconds: f64,
+    /// The most memory that the worker held during the job.
+    pub peak_memory_mb: Option<f64>,
+    /// The objective at `point`.
+    pub value: Option<f64>,
+    /// A feasible point, if the job improved on the search's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub point: Option<Vec<f64>>,
+    /// The families' own figures.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub measures: BTreeMap<String, f64>,
+}
+
+impl Record {
+    /// A record without results.
+    pub fn new(job: String, key: JobKey, program: String) -> Self {
+        Self {
+            format: crate::FORMAT,
+            job,
+            key,
+            program,
+            finished: 0,
+            status: Status::Ok,
+            message: None,
+            model: None,
+            maximize: false,
+            bound: None,
+            certified: false,
+            cuts: 0,
+            audited_cuts: None,
+            trace: Vec::new(),
+            seconds: 0.0,
+            separating_seconds: 0.0,
+            solving_seconds: 0.0,
+            peak_memory_mb: None,
+            value: None,
+            point: None,
+            measures: BTreeMap::new(),
+        }
+    }
+
+    /// Of two records of one job, the one with the higher rank counts: the later one, unless that
+    /// only says that a limit or a fault stopped a job whose result is known.
+    pub fn rank(&self) -> (bool, u64) {
+        let interrupted = matches!(self.status, Status::Panic | Status::Crash | Status::Timeout | Status::MemoryLimit);
+        (!interrupted, self.finished)
+    }
+
+    /// The factor that turns bounds and values into those of a minimisation.
+    pub fn sign(&self) -> f64 {
+        if self.maximize { -1.0 } else { 1.0 }
+    }
+}

@@ -1,0 +1,133 @@
+//! Curves: the bound against round or time, and performance profiles.
+
+use bicut_records::{Figure, FigureKind};
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::canvas::{Frame, Pixel, Sample};
+use super::grouping::Series;
+use super::scale::Scale;
+use super::{Undrawn, axis_label};
+use crate::results::{Results, Run};
+
+/// Each curve is evaluated at this many places, however many runs it sums up.
+const SAMPLES: usize = 120;
+const MARKERS: usize = 8;
+/// Shorter times cannot be measured well enough for a ratio or a logarithm.
+const SHORTEST_TIME: f64 = 1e-3;
+
+/// The mean over runs of the bound reached by a round or a time. A run that has ended keeps its last bound.
+pub fn progress(results: &Results, figure: &Figure) -> Result<String, Undrawn> {
+    let (measure, by_round) = (&figure.quantity.measure, figure.kind == FigureKind::Rounds);
+    let runs: Vec<Run<'_>> = results
+        .select(&figure.quantity.filter)
+        .filter(|run| run.measure(measure).is_some() && !trace(run).is_empty())
+        .collect();
+    let series = Series::new(results, figure, &runs)?;
+    let place = |round: usize, seconds: f64| if by_round { round as f64 } else { seconds.max(SHORTEST_TIME).log10() };
+    let places = runs.iter().flat_map(|run| trace(run).iter().enumerate().map(|(round, step)| place(round, step.2)));
+    let x = if by_round { Scale::linear("round", places, 1.0) } else { Scale::logarithmic("time (s)", places) };
+    let grid = grid(&x, if by_round { SAMPLES.min(x.to as usize) } else { SAMPLES });
+
+    let mut sums = vec![(vec![0.0; grid.len()], 0.0); series.legend.len()];
+    for (run, &own) in runs.iter().zip(&series.of_run) {
+        let (steps, mut reached) = (trace(run), 0);
+        for (sum, &at) in sums[own].0.iter_mut().zip(&grid) {
+            while steps.get(reached + 1).is_some_and(|next| place(reached + 1, next.2) <= at + 1e-9) {
+                reached += 1;
+            }
+            *sum += if measure == "bound" {
+                steps[reached].0
+            } else {
+                run.case.gap_closed(steps[reached].0).unwrap_or(0.0)
+            };
+        }
+        sums[own].1 += 1.0;
+    }
+    let curves: Vec<Vec<f64>> = sums.iter().map(|(sums, count)| sums.iter().map(|sum| sum / count).collect()).collect();
+    let y = Scale::linear(&format!("mean {}", axis_label(&figure.quantity)), curves.iter().flatten().copied(), 0.0);
+    draw(&x, &y, &grid, &curves, &series, false)
+}
+
+fn trace<'r>(run: &Run<'r>) -> &'r [bicut_records::Step] {
+    run.sound().map_or(&[], |record| &record.trace)
+}
+
+/// The share of instances on which a method is within a factor of the best (Dolan and Moré,
+/// Benchmarking optimization software with performance profiles). For the gap closed, the distance
+/// is a difference in points. A run without a value is never within reach.
+pub fn profile(results: &Results, figure: &Figure) -> Result<String, Undrawn> {
+    let (measure, runs) = (&figure.quantity.measure, Vec::from_iter(results.select(&figure.quantity.filter)));
+    let series = Series::new(results, figure, &runs)?;
+    let is_gap = measure.ends_with("gap_closed");
+    let floor = if measure.ends_with("seconds") { SHORTEST_TIME } else { 1.0 };
+    let costs =
+        runs.iter().map(|run| run.measure(measure).map(|value| if is_gap { -value } else { value.max(floor).log10() }));
+    let scored: Vec<(&Run<'_>, Option<f64>, usize)> =
+        runs.iter().zip(costs).zip(&series.of_run).map(|((run, cost), &own)| (run, cost, own)).collect();
+    let (mut distances, mut instances) = (vec![Vec::new(); series.legend.len()], 0.0);
+    for of_case in scored.chunk_by(|a, b| std::ptr::eq(a.0.case, b.0.case)) {
+        let Some(best) = of_case.iter().filter_map(|run| run.1).reduce(f64::min) else { continue };
+        of_case.iter().for_each(|&(_, cost, own)| distances[own].extend(cost.map(|cost| cost - best)));
+        instances += 1.0;
+    }
+    if instances == 0.0 {
+        return Err(Undrawn::Skipped("no run has a value for it".to_owned()));
+    }
+    let all = distances.iter().flatten().copied();
+    let name = axis_label(&figure.quantity).replace(" (s)", "");
+    let x = if is_gap {
+        Scale::linear("points of gap behind the best method", all, 0.0)
+    } else {
+        Scale::logarithmic(&format!("{name}, as a multiple of the best method's"), all)
+    };
+    let grid = grid(&x, SAMPLES);
+    let share = |distances: &[f64], at: f64| {
+        100.0 * distances.iter().filter(|&&distance| distance <= at + 1e-9).count() as f64 / instances
+    };
+    let curves: Vec<Vec<f64>> =
+        distances.iter().map(|distances| grid.iter().map(|&at| share(distances, at)).collect()).collect();
+    draw(&x, &Scale::linear("instances (%)", [0.0, 100.0].into_iter(), 0.0), &grid, &curves, &series, true)
+}
+
+fn grid(x: &Scale, intervals: usize) -> Vec<f64> {
+    (0..=intervals).map(|index| x.from + (x.to - x.from) * index as f64 / intervals.max(1) as f64).collect()
+}
+
+fn draw(
+    x: &Scale,
+    y: &Scale,
+    grid: &[f64],
+    curves: &[Vec<f64>],
+    series: &Series,
+    as_steps: bool,
+) -> Result<String, Undrawn> {
+    Frame { plot_width: 1000, left: 0, lines_below: 2, y, legend: &series.legend, sample: Sample::Line }.draw(
+        |canvas| {
+            for (value, text) in &x.ticks {
+                let across = canvas.across(x.share(*value));
+                canvas.line((across, canvas.bottom), (across, canvas.bottom + 9), BLACK.stroke_width(2))?;
+                canvas.text(text, (across, canvas.below(0)), HPos::Center)?;
+            }
+            canvas.text(&x.label, (canvas.across(0.5), canvas.below(1) + 4), HPos::Center)?;
+            for (position, (curve, (_, style))) in curves.iter().zip(&series.legend).enumerate() {
+                let points: Vec<Pixel> = grid
+                    .iter()
+                    .zip(curve)
+                    .map(|(&at, &value)| (canvas.across(x.share(at)), canvas.height_of(value)))
+                    .collect();
+                let corners = points
+                    .windows(2)
+                    .flat_map(|pair| as_steps.then_some((pair[1].0, pair[0].1)).into_iter().chain([pair[1]]));
+                let mut path: Vec<Pixel> = points[..1].iter().copied().chain(corners).collect();
+                path.dedup();
+                // Each series has its markers at other places, so that curves that coincide stay visible.
+                let spacing = (points.len() / MARKERS).max(1);
+                let markers: Vec<Pixel> =
+                    points.iter().copied().skip(position * spacing / curves.len()).step_by(spacing).collect();
+                canvas.curve(&path, &markers, *style)?;
+            }
+            Ok(())
+        },
+    )
+}

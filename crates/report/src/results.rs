@@ -1,0 +1,223 @@
+//! Records joined with their experiment: best known values, gap closed, and the selection of runs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bicut_basics::parameters::Value;
+use bicut_basics::status::Status;
+use bicut_basics::tolerance::{ABSOLUTE_GAP, closes_gap, overshoots};
+use bicut_records::{Damage, Filter, Folder, Manifest, Quantity, Record, Search, StoreError};
+
+/// Two solves of one relaxation differ by less than this share of the bound.
+const SOLVER_NOISE: f64 = 1e-7;
+
+/// An instance with its records. Values are in the sense of its objective.
+pub struct Case {
+    pub name: String,
+    pub class: usize,
+    pub search: Option<Record>,
+    /// By method; `None` for a job that has not run.
+    pub records: Vec<Option<Record>>,
+    pub sign: f64,
+    pub mccormick: Option<f64>,
+    pub best_known: Option<f64>,
+    pub proven_optimal: bool,
+}
+
+impl Case {
+    fn new(name: String, class: usize, search: Option<Record>, mut records: Vec<Option<Record>>) -> Self {
+        let all = || search.iter().chain(records.iter().flatten());
+        let sign = all().map(Record::sign).fold(1.0, f64::min);
+        let best_cost = all().filter_map(|record| record.value).map(|value| sign * value).reduce(f64::min);
+        let mccormick = all().find_map(|record| record.trace.first()).map(|step| step.0);
+        let mut proven_optimal = false;
+        for (record, cost) in records.iter_mut().flatten().zip(best_cost.into_iter().cycle()) {
+            if record.status == Status::Infeasible || record.bound.is_some_and(|bound| overshoots(sign * bound, cost)) {
+                let claim =
+                    record.bound.take().map_or("infeasibility".to_owned(), |bound| format!("the bound {bound}"));
+                record.message = Some(format!("{claim} contradicts a feasible point of value {}", sign * cost));
+                (record.status, record.certified, record.trace) = (Status::InvalidBound, false, Vec::new());
+            }
+            proven_optimal |=
+                !record.status.is_failure() && record.bound.is_some_and(|bound| closes_gap(sign * bound, cost));
+        }
+        Self {
+            name,
+            class,
+            search,
+            records,
+            sign,
+            mccormick,
+            best_known: best_cost.map(|cost| sign * cost),
+            proven_optimal,
+        }
+    }
+
+    /// The distance from the McCormick bound to the best known value, if there is one to speak of.
+    pub fn gap(&self) -> Option<f64> {
+        let (mccormick, best) = (self.mccormick?, self.best_known?);
+        Some(self.sign * (best - mccormick)).filter(|&gap| gap > ABSOLUTE_GAP * best.abs().max(1.0))
+    }
+
+    /// In percent. Only a point's feasibility tolerance could take it above 100.
+    pub fn gap_closed(&self, bound: f64) -> Option<f64> {
+        let (gap, gain) = (self.gap()?, self.sign * (bound - self.mccormick?));
+        let is_noise = gain.abs() <= (SOLVER_NOISE * bound.abs().max(1.0)).min(1e-4 * gap);
+        Some(if is_noise { 0.0 } else { (100.0 * gain / gap).clamp(0.0, 100.0) })
+    }
+}
+
+/// One method on one instance.
+#[derive(Clone, Copy)]
+pub struct Run<'r> {
+    pub case: &'r Case,
+    pub method: usize,
+}
+
+impl<'r> Run<'r> {
+    pub fn record(&self) -> Option<&'r Record> {
+        self.case.records[self.method].as_ref()
+    }
+
+    /// The record, if the method ran without failing and gave a bound. Only such runs enter a mean.
+    pub fn sound(&self) -> Option<&'r Record> {
+        self.record().filter(|record| !record.status.is_failure() && record.bound.is_some())
+    }
+
+    pub fn measure(&self, name: &str) -> Option<f64> {
+        let record = self.sound()?;
+        match name {
+            "gap_closed" => self.case.gap_closed(record.bound?),
+            "bound" => record.bound,
+            "cuts" => Some(record.cuts as f64),
+            "rounds" => Some(record.trace.len().saturating_sub(1) as f64),
+            "seconds" => Some(record.seconds),
+            "separating_seconds" => Some(record.separating_seconds),
+            "solving_seconds" => Some(record.solving_seconds),
+            "peak_memory_mb" => record.peak_memory_mb,
+            _ => record.measures.get(name).copied(),
+        }
+    }
+
+    /// The quantity's number for this run.
+    pub fn number(&self, quantity: &Quantity, results: &Results) -> Option<f64> {
+        let own = self.measure(&quantity.measure)?;
+        let Some(label) = &quantity.baseline else { return Some(own) };
+        let method = results.labels().position(|other| other == label).filter(|&method| method != self.method)?;
+        Some(own - Run { method, ..*self }.measure(&quantity.measure)?)
+    }
+}
+
+/// An experiment's results, without the feasible points.
+pub struct Results {
+    pub manifest: Manifest,
+    pub cases: Vec<Case>,
+    pub damage: Vec<Damage>,
+}
+
+impl Results {
+    pub fn load(folder: &Folder) -> Result<Self, StoreError> {
+        let manifest = folder.manifest()?;
+        let (mut records, damage) = folder.latest(|mut record| {
+            record.point = None;
+            Box::new(record)
+        })?;
+        let keys = manifest.config.task_keys();
+        let cases = manifest.config.instances().into_iter().map(|instance| {
+            let mut found = keys.iter().map(|key| records.remove(&instance.job(key)).map(|record| *record));
+            Case::new(instance.name.clone(), instance.class, found.next().flatten(), found.collect())
+        });
+        Ok(Self { cases: cases.collect(), manifest, damage })
+    }
+
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.manifest.config.methods.iter().map(|method| method.label.as_str())
+    }
+
+    pub fn label(&self, method: usize) -> &str {
+        &self.manifest.config.methods[method].label
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = Run<'_>> + Clone {
+        self.cases.iter().flat_map(|case| (0..case.records.len()).map(move |method| Run { case, method }))
+    }
+
+    /// The value of `instance`, `method`, `class`, `family` or a class's parameter.
+    pub fn value(&self, run: Run<'_>, column: &str) -> Option<Value> {
+        match column {
+            "instance" => Some(run.case.name.as_str().into()),
+            "method" => Some(self.label(run.method).into()),
+            _ => self.manifest.config.classes[run.case.class].value(column),
+        }
+    }
+
+    pub fn select<'r>(&'r self, filter: &'r Filter) -> impl Iterator<Item = Run<'r>> {
+        self.runs().filter(move |&run| {
+            filter.iter().all(|(column, wanted)| {
+                self.value(run, column).is_some_and(|value| wanted.iter().any(|wanted| wanted.same_as(&value)))
+            })
+        })
+    }
+
+    /// The names of the families' own measures.
+    pub fn own_measures(&self) -> BTreeSet<&str> {
+        self.runs()
+            .filter_map(|run| run.record())
+            .flat_map(|record| record.measures.keys().map(String::as_str))
+            .collect()
+    }
+
+    /// Each job with its label, the searches included.
+    fn jobs(&self) -> impl Iterator<Item = (&Case, &str, Option<&Record>)> {
+        self.cases.iter().flat_map(|case| {
+            let methods = self.labels().zip(&case.records).map(move |(label, record)| (case, label, record.as_ref()));
+            [(case, Search::LABEL, case.search.as_ref())].into_iter().chain(methods)
+        })
+    }
+
+    /// The job, the status and the cause of each failure.
+    pub fn failures(&self) -> impl Iterator<Item = [String; 3]> {
+        self.jobs().filter_map(|(case, label, record)| {
+            let record = record.filter(|record| record.status.is_failure())?;
+            Some([
+                format!("{} / {label}", case.name),
+                record.status.to_string(),
+                record.message.clone().unwrap_or_default(),
+            ])
+        })
+    }
+
+    /// How many records each version of the program made.
+    pub fn versions(&self) -> BTreeMap<&str, usize> {
+        let mut versions = BTreeMap::new();
+        self.jobs()
+            .filter_map(|job| job.2)
+            .for_each(|record| *versions.entry(record.program.as_str()).or_default() += 1);
+        versions
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings: Vec<String> = self.damage.iter().map(|damage| format!("{damage}; it is left out")).collect();
+        warnings.extend(self.caveats());
+        warnings
+    }
+
+    /// What a reader of the numbers must know.
+    pub fn caveats(&self) -> Vec<String> {
+        let sound = || self.runs().filter_map(|run| run.sound());
+        let unaudited = |record: &Record| record.audited_cuts.map_or(0, |audited| record.cuts.saturating_sub(audited));
+        let counted = [
+            (self.jobs().filter(|job| job.2.is_none()).count(), "jobs have not run"),
+            (sound().filter(|record| !record.certified).count(), "bounds are not certified"),
+            (
+                sound().filter(|record| record.status == Status::TimeLimit).count(),
+                "runs stopped at their time limit, so their bounds depend on the machine",
+            ),
+            (sound().map(unaudited).sum(), "cuts were beyond the audit"),
+            (
+                Some(self.versions().len()).filter(|&count| count > 1).unwrap_or(0),
+                "versions of bicut made these records",
+            ),
+        ];
+        counted.into_iter().filter(|caveat| caveat.0 > 0).map(|(count, what)| format!("{count} {what}")).collect()
+    }
+}

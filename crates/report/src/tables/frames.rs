@@ -1,0 +1,128 @@
+//! `runs` and `summary` as data frames.
+
+use std::io::Cursor;
+
+use bicut_basics::parameters::Value;
+use bicut_records::{Class, Record};
+use polars::prelude::*;
+
+use crate::results::{Results, Run};
+use crate::summary::{Cell, Group, Summary};
+
+fn column<Row, T>(name: &str, rows: &[Row], value: impl Fn(&Row) -> T) -> Column
+where
+    Series: NamedFrom<Vec<T>, [T]>,
+{
+    Series::new(name.into(), rows.iter().map(value).collect::<Vec<T>>()).into()
+}
+
+/// The family, the parameters and the name of each row's class, each parameter in its own type.
+fn class_columns(results: &Results, classes: &[&Class]) -> Vec<Column> {
+    let config = &results.manifest.config;
+    let names = ["family"].into_iter().chain(config.parameter_names()).chain(["class"]);
+    let columns = names.map(|name| {
+        let values = || config.classes.iter().filter_map(|class| class.value(name));
+        if values().all(|value| matches!(value, Value::Integer(_))) {
+            column(name, classes, |class| {
+                class.value(name).and_then(|value| value.as_number()).map(|number| number as i64)
+            })
+        } else if values().all(|value| value.as_number().is_some()) {
+            column(name, classes, |class| class.value(name).and_then(|value| value.as_number()))
+        } else {
+            column(name, classes, |class| class.value(name).map(|value| value.to_string()))
+        }
+    });
+    columns.collect()
+}
+
+pub fn runs(results: &Results) -> PolarsResult<DataFrame> {
+    let runs: Vec<Run<'_>> = results.runs().collect();
+    let classes: Vec<&Class> = runs.iter().map(|run| &results.manifest.config.classes[run.case.class]).collect();
+    let number =
+        |name: &str, value: fn(&Record) -> Option<f64>| column(name, &runs, |run| run.record().and_then(value));
+    let count = |name: &str, value: fn(&Record) -> Option<usize>| {
+        column(name, &runs, |run| run.record().and_then(value).map(|count| count as i64))
+    };
+    let text =
+        |name: &str, value: fn(&Record) -> Option<String>| column(name, &runs, |run| run.record().and_then(value));
+    let mut columns = vec![column("instance", &runs, |run| run.case.name.clone())];
+    columns.extend(class_columns(results, &classes));
+    columns.extend([
+        column("method", &runs, |run| results.label(run.method).to_owned()),
+        column("status", &runs, |run| run.record().map_or("missing".to_owned(), |record| record.status.to_string())),
+        number("bound", |record| record.bound),
+        column("mccormick", &runs, |run| run.case.mccormick),
+        column("best_known", &runs, |run| run.case.best_known),
+        column("proven_optimal", &runs, |run| run.case.proven_optimal),
+        column("gap_closed", &runs, |run| run.measure("gap_closed")),
+        count("cuts", |record| Some(record.cuts)),
+        count("rounds", |record| Some(record.trace.len().saturating_sub(1))),
+        number("seconds", |record| Some(record.seconds)),
+        number("separating_seconds", |record| Some(record.separating_seconds)),
+        number("solving_seconds", |record| Some(record.solving_seconds)),
+        column("certified", &runs, |run| run.record().map(|record| record.certified)),
+        count("audited_cuts", |record| record.audited_cuts),
+        number("peak_memory_mb", |record| record.peak_memory_mb),
+        text("program", |record| Some(record.program.clone())),
+        text("message", |record| record.message.clone()),
+    ]);
+    columns.extend(
+        results
+            .own_measures()
+            .into_iter()
+            .map(|name| column(name, &runs, |run| run.record().and_then(|record| record.measures.get(name).copied()))),
+    );
+    DataFrame::new(runs.len(), columns)
+}
+
+pub fn summary(results: &Results, summary: &Summary<'_>) -> PolarsResult<DataFrame> {
+    let rows: Vec<(&Group<'_>, &Cell, &str)> = summary
+        .groups
+        .iter()
+        .flat_map(|group| group.cells.iter().zip(results.labels()).map(move |(cell, label)| (group, cell, label)))
+        .collect();
+    let number = |name: &str, value: fn(&Cell) -> Option<f64>| column(name, &rows, |row| value(row.1));
+    let count = |name: &str, value: fn(&Cell) -> usize| column(name, &rows, |row| value(row.1) as i64);
+    let mut columns = class_columns(results, &rows.iter().map(|row| row.0.class).collect::<Vec<_>>());
+    columns.extend([
+        column("method", &rows, |row| row.2.to_owned()),
+        number("gap_closed_mean", |cell| Some(cell.gap_closed?.mean)),
+        number("gap_closed_low", |cell| Some(cell.gap_closed?.interval()?.0)),
+        number("gap_closed_high", |cell| Some(cell.gap_closed?.interval()?.1)),
+        column("instances", &rows, |row| row.0.cases.len() as i64),
+        count("counted", |cell| cell.counts.counted),
+        count("failed", |cell| cell.counts.failed),
+        count("not_applicable", |cell| cell.counts.not_applicable),
+        count("no_gap", |cell| cell.counts.no_gap),
+        count("no_point", |cell| cell.counts.no_point),
+        count("missing", |cell| cell.counts.missing),
+        number("cuts_mean", |cell| cell.cuts),
+        number("rounds_mean", |cell| cell.rounds),
+        number("seconds_sgm", |cell| cell.seconds),
+    ]);
+    DataFrame::new(rows.len(), columns)
+}
+
+/// Text that a spreadsheet would run as a formula gets a leading apostrophe.
+pub fn csv_bytes(frame: &DataFrame) -> PolarsResult<Vec<u8>> {
+    let defused = |text: &str| {
+        if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.to_owned() }
+    };
+    let columns = frame.columns().iter().map(|original| match original.str() {
+        Ok(texts) => column(original.name(), &texts.iter().collect::<Vec<_>>(), |text| text.map(defused)),
+        Err(_) => original.clone(),
+    });
+    let mut bytes = Vec::new();
+    CsvWriter::new(&mut bytes).finish(&mut DataFrame::new(frame.height(), columns.collect())?)?;
+    Ok(bytes)
+}
+
+pub fn parquet_bytes(frame: &mut DataFrame) -> PolarsResult<Vec<u8>> {
+    let mut bytes = Vec::new();
+    ParquetWriter::new(&mut bytes).finish(frame)?;
+    Ok(bytes)
+}
+
+pub fn read_parquet(bytes: &[u8]) -> PolarsResult<DataFrame> {
+    ParquetReader::new(Cursor::new(bytes)).finish()
+}

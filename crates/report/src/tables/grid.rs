@@ -1,0 +1,75 @@
+//! A table of text, for terminals and Markdown.
+
+use crate::statistics::Estimate;
+
+pub struct Grid {
+    pub header: Vec<String>,
+    /// This many columns hold words and are aligned left; the rest hold numbers.
+    pub worded: usize,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Grid {
+    pub fn new(header: &[&str], worded: usize, rows: Vec<Vec<String>>) -> Self {
+        Self { header: header.iter().map(|&name| name.to_owned()).collect(), worded, rows }
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &Vec<String>> {
+        [&self.header].into_iter().chain(&self.rows)
+    }
+
+    pub fn plain(&self) -> String {
+        let widths: Vec<usize> = (0..self.header.len())
+            .map(|column| self.lines().map(|line| line[column].chars().count()).max().unwrap_or(0))
+            .collect();
+        let lines = self.lines().map(|line| {
+            let cells = line.iter().zip(&widths).enumerate();
+            let padded =
+                cells.map(
+                    |(column, (cell, &width))| {
+                        if column < self.worded { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+                    },
+                );
+            padded.collect::<Vec<_>>().join("  ") + "\n"
+        });
+        lines.collect()
+    }
+
+    pub fn markdown(&self) -> String {
+        let mut lines: Vec<Vec<String>> =
+            self.lines().map(|line| line.iter().map(|cell| markdown_text(cell)).collect()).collect();
+        lines.insert(
+            1,
+            (0..self.header.len()).map(|column| if column < self.worded { "---" } else { "--:" }.to_owned()).collect(),
+        );
+        lines.into_iter().map(|cells| format!("| {} |\n", cells.join(" | "))).collect()
+    }
+}
+
+pub fn markdown_text(text: &str) -> String {
+    let escape = |character: char| "\\`*_[]<>|&$~#".contains(character).then_some('\\');
+    text.chars()
+        .flat_map(|character| {
+            escape(character).into_iter().chain([if character.is_control() { ' ' } else { character }])
+        })
+        .collect()
+}
+
+/// `mean ± margin`, with some decimals.
+pub fn with_margin(estimate: Option<Estimate>, digits: usize) -> String {
+    match estimate {
+        Some(Estimate { mean, margin: Some(margin), .. }) => format!("{mean:.digits$} ± {margin:.digits$}"),
+        Some(Estimate { mean, .. }) => format!("{mean:.digits$}"),
+        None => "-".to_owned(),
+    }
+}
+
+/// A number to three significant digits, or to its units if it has more.
+pub fn significant(value: f64) -> String {
+    if value != 0.0 && value.abs() < 1e-3 {
+        return format!("{value:.1e}").replace(".0e", "e");
+    }
+    let decimals = (2.0 - value.abs().max(1e-3).log10().floor()).max(0.0) as usize;
+    let text = format!("{:.decimals$}", value + 0.0);
+    if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}

@@ -1,0 +1,70 @@
+//! The tables `[[methods]]`.
+
+use bicut_basics::parameters::Settings;
+use bicut_records::{MethodSpec, Search};
+use bicut_relaxation::Method;
+
+use super::document::{Read, Table};
+use crate::Program;
+
+const MAX_METHODS: usize = 100;
+
+/// The methods, and the names of their families' own measures.
+pub fn read(tables: &[&Table], program: &Program) -> Read<(Vec<MethodSpec>, Vec<&'static str>)> {
+    let (mut specs, mut measures): (Vec<MethodSpec>, _) = (Vec::new(), Vec::new());
+    for table in tables {
+        if table.get("cuts").is_none() {
+            let families = program.families.iter().flat_map(|family| family.describe().parameters);
+            table.allow(
+                &["cuts", "label"],
+                &bicut_relaxation::loop_parameters().into_iter().chain(families).collect::<Vec<_>>(),
+            )?;
+        }
+        let names = table.require("cuts", "cuts = \"lifted-cover\"")?.items()?;
+        for cuts in names {
+            let method = Method::named(cuts.text()?, &program.families).map_err(|cause| cuts.error(cause))?;
+            measures.extend(method.families().iter().flat_map(|family| family.describe().measures));
+            table.allow(&["cuts", "label"], &method.parameters())?;
+            let sweep = table.sweep(&method.parameters())?;
+            for given in &sweep {
+                let is_swept = |name: &str| sweep.iter().any(|other| other.get(name) != given.get(name));
+                let label = match table.text("label")? {
+                    Some(label) if names.len() > 1 => {
+                        label_with(&format!("{label} {}", method.name()), given, is_swept)
+                    }
+                    Some(label) => label_with(label, given, is_swept),
+                    None if specs.iter().any(|spec| spec.label == method.name()) => {
+                        label_with(&method.name(), given, |_| true)
+                    }
+                    None => label_with(&method.name(), given, is_swept),
+                };
+                let settings = method.clone().with(given).map_err(|cause| table.error(cause))?.settings().clone();
+                let spec = MethodSpec { label, cuts: method.name(), settings };
+                check_new(&spec, &specs).map_err(|cause| table.error(cause))?;
+                specs.push(spec);
+            }
+        }
+    }
+    Ok((specs, measures))
+}
+
+fn label_with(start: &str, given: &Settings, shows: impl Fn(&str) -> bool) -> String {
+    given
+        .iter()
+        .filter(|(name, _)| shows(name))
+        .fold(start.to_owned(), |label, (name, value)| format!("{label} {name}={value}"))
+}
+
+fn check_new(spec: &MethodSpec, earlier: &[MethodSpec]) -> Result<(), String> {
+    if earlier.len() == MAX_METHODS {
+        Err(format!("an experiment may have {MAX_METHODS} methods; split it into several"))
+    } else if let Some(twin) =
+        earlier.iter().find(|other| (&other.cuts, &other.settings) == (&spec.cuts, &spec.settings))
+    {
+        Err(format!("this method has the same cuts and settings as `{}`; remove one", twin.label))
+    } else if spec.label == Search::LABEL || earlier.iter().any(|other| other.label == spec.label) {
+        Err(format!("the label `{}` is taken; give this method another `label`", spec.label))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,125 @@
+//! Reading a config. Everything that can be refused is refused here, before any work starts.
+
+mod document;
+mod instances;
+mod methods;
+mod presentation;
+
+use std::path::{Path, PathBuf};
+
+use bicut_basics::parameters::{Admits, Value};
+use bicut_formats::InputError;
+use bicut_records::{Experiment, Limits, Search};
+use document::{Read, Table};
+
+use crate::Program;
+
+/// The most jobs of one experiment.
+const MAX_JOBS: usize = 1_000_000;
+const SECONDS: Admits = Admits::Positive(1e7);
+
+/// A config that was read and checked.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Config {
+    /// What is to be run.
+    pub experiment: Experiment,
+    /// Where each model file is, by the name of its copy.
+    pub files: Vec<(String, PathBuf)>,
+    /// How to submit it.
+    pub slurm: SlurmOptions,
+}
+
+/// The table `[slurm]`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SlurmOptions {
+    /// The most tasks of the array that run at once.
+    pub max_concurrent: usize,
+    /// More arguments for `sbatch`.
+    pub options: Vec<String>,
+}
+
+impl Config {
+    /// Reads a config file.
+    pub fn read(path: &Path, program: &Program) -> Result<Self, InputError> {
+        document::read(path).and_then(|top| Self::from_table(&top, path, program)).map_err(|error| error.in_file(path))
+    }
+
+    fn from_table(top: &Table, path: &Path, program: &Program) -> Read<Self> {
+        top.allow(
+            &[
+                "name",
+                "seed",
+                "audit",
+                "study",
+                "instances",
+                "methods",
+                "feasible_points",
+                "limits",
+                "slurm",
+                "figures",
+            ],
+            &[],
+        )?;
+        let base = path.parent().unwrap_or(Path::new(""));
+        let name = top.require("name", "name = \"my-study\"")?.file_name()?.to_owned();
+        top.require("instances", "[[instances]]")?;
+        top.require("methods", "[[methods]]")?;
+        let (methods, own_measures) = methods::read(&top.tables("methods")?, program)?;
+        let (classes, files) = instances::read(&top.tables("instances")?, base, MAX_JOBS / methods.len())?;
+        let mut experiment = Experiment {
+            name,
+            seed: top.number("seed", Admits::Integers(0, (1 << 53) - 1))?.map_or(1, |seed| seed as u64),
+            audit: top.optional("audit", Admits::Flag)? == Some(Value::Flag(true)),
+            classes,
+            methods,
+            feasible_points: search(top.section("feasible_points")?)?,
+            limits: limits(top.section("limits")?)?,
+            figures: Vec::new(),
+            claims: Vec::new(),
+        };
+        let vocabulary = presentation::Vocabulary::new(&experiment, &own_measures);
+        let figures = vocabulary.figures(&top.tables("figures")?)?;
+        if let Some(entry) = top.get("study") {
+            let study = base.join(entry.text()?);
+            if !study.is_file() {
+                return Err(entry
+                    .error(format!("`{}` is not a file; `study` is a path relative to the config", study.display())));
+            }
+            experiment.claims = document::read(&study)
+                .and_then(|table| vocabulary.claims(&table))
+                .map_err(|error| error.in_file(&study))?;
+        }
+        experiment.figures = figures;
+        Ok(Self { experiment, files, slurm: slurm(top.section("slurm")?)? })
+    }
+}
+
+fn search(table: &Table) -> Read<Search> {
+    table.allow(&["restarts", "time_limit"], &[])?;
+    Ok(Search {
+        restarts: table.number("restarts", Admits::Integers(0, 1_000_000))?.map_or(60, |count| count as usize),
+        time_limit: table.number("time_limit", SECONDS)?.unwrap_or(60.0),
+    })
+}
+
+fn limits(table: &Table) -> Read<Limits> {
+    table.allow(&["memory_mb", "job_seconds"], &[])?;
+    Ok(Limits {
+        memory_mb: table.number("memory_mb", Admits::Reals(50.0, 1e7))?.unwrap_or(4000.0),
+        job_seconds: table.number("job_seconds", SECONDS)?,
+    })
+}
+
+fn slurm(table: &Table) -> Read<SlurmOptions> {
+    table.allow(&["max_concurrent", "options"], &[])?;
+    for option in table.list("options")? {
+        if !option.text()?.starts_with("--") {
+            return Err(option.error("write each of `options` as one long option, such as \"--partition=short\""));
+        }
+    }
+    let max_concurrent =
+        table.number("max_concurrent", Admits::Integers(1, 100_000))?.map_or(50, |count| count as usize);
+    Ok(SlurmOptions { max_concurrent, options: table.texts("options")? })
+}

@@ -1,0 +1,42 @@
+//! From a config to records.
+
+mod config;
+mod execute;
+mod job;
+mod merge;
+mod plan;
+mod program;
+mod progress;
+mod slurm;
+mod verify;
+mod worker;
+
+use bicut_formats::InputError;
+use bicut_records::StoreError;
+pub use config::{Config, SlurmOptions};
+pub use execute::{Options, Session};
+pub use job::{bound_with_checks, load_model};
+pub use merge::merge;
+pub use plan::{Plan, Shard};
+pub use program::Program;
+pub use slurm::{SLURM_TASK_COMMAND, run_slurm_task};
+pub use verify::{Verification, verify_records};
+pub use worker::{WORKER_COMMAND, serve};
+
+/// Why a command could not do its work. A job that fails is a record, not an error.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// The input was refused before any work.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// The results folder cannot be read or written.
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// The system refused a process, a thread or a submission.
+    #[error("{0}")]
+    System(String),
+    /// Ctrl-C, or a scheduler's signal.
+    #[error("interrupted; finished jobs are kept, and the same command goes on from here")]
+    Interrupted,
+}

@@ -1,0 +1,133 @@
+//! Which jobs of an experiment are done, failed and missing.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::str::FromStr;
+
+use bicut_basics::status::Status;
+use bicut_records::{Damage, Experiment, Folder, Instance, StoreError};
+
+use crate::job::Task;
+
+/// Part I of N of the instances, counted from one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parsed = text
+            .split_once('/')
+            .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
+        let valid = parsed.filter(|&(index, count)| (1..=count).contains(&index));
+        valid
+            .map(|(index, count)| Self { index, count })
+            .ok_or_else(|| "write I/N with I from 1 to N, such as 2/8".to_owned())
+    }
+}
+
+impl Shard {
+    pub(crate) fn holds(self, instance: usize) -> bool {
+        instance % self.count == self.index - 1
+    }
+}
+
+/// What the plan keeps of a record.
+pub(crate) struct Stored {
+    status: Status,
+    audited: bool,
+    pub value: Option<f64>,
+    pub point: Option<Vec<f64>>,
+}
+
+/// An instance and the state of its jobs, by task.
+pub(crate) struct Unit {
+    pub instance: Instance,
+    pub stored: Vec<Option<Stored>>,
+    /// The tasks to run.
+    pub pending: Vec<usize>,
+}
+
+/// The state of every job of an experiment.
+pub struct Plan {
+    pub(crate) units: Vec<Unit>,
+    pub(crate) tasks: Vec<Task>,
+    hard_seconds: Vec<f64>,
+    /// The lines of the journals that are not sound records.
+    pub damage: Vec<Damage>,
+    /// The versions of the program that made the stored records of these jobs.
+    pub versions: BTreeSet<String>,
+}
+
+impl Plan {
+    /// Compares an experiment with a folder, which need not exist. `None` stands for an empty one.
+    pub fn new(experiment: &Experiment, folder: Option<&Folder>, retry_failed: bool) -> Result<Self, StoreError> {
+        let keep = |record: bicut_records::Record| {
+            let audited = record.audited_cuts.is_some() || record.status.is_failure();
+            (record.program, Stored { status: record.status, audited, value: record.value, point: record.point })
+        };
+        let (mut records, damage) = folder.map(|folder| folder.latest(keep)).transpose()?.unwrap_or_default();
+        let (keys, mut versions) = (experiment.task_keys(), BTreeSet::new());
+        let units = experiment.instances().into_iter().map(|instance| {
+            let found = keys.iter().map(|key| records.remove(&instance.job(key)));
+            let stored: Vec<Option<Stored>> = found
+                .map(|found| {
+                    let (version, stored) = found?;
+                    versions.insert(version);
+                    Some(stored)
+                })
+                .collect();
+            let is_settled = |task: usize, stored: &Stored| {
+                let lacks_audit = experiment.audit && task > 0 && !stored.audited;
+                !(lacks_audit || retry_failed && stored.status.is_failure())
+            };
+            let pending = (0..keys.len())
+                .filter(|&task| !stored[task].as_ref().is_some_and(|stored| is_settled(task, stored)))
+                .collect();
+            Unit { instance, stored, pending }
+        });
+        let (units, tasks) = (units.collect(), Task::all(experiment));
+        Ok(Self {
+            units,
+            hard_seconds: tasks.iter().map(|task| task.hard_seconds(experiment)).collect(),
+            tasks,
+            damage,
+            versions,
+        })
+    }
+
+    /// Leaves jobs to run only for the instances whose positions pass.
+    pub(crate) fn restrict(&mut self, keeps: impl Fn(usize) -> bool) {
+        self.units
+            .iter_mut()
+            .enumerate()
+            .filter(|(position, _)| !keeps(*position))
+            .for_each(|(_, unit)| unit.pending.clear());
+    }
+
+    /// The instance, the method and the hard time limit of each job to run.
+    pub fn pending(&self) -> impl Iterator<Item = (&str, &str, f64)> {
+        let jobs = self.units.iter().flat_map(|unit| unit.pending.iter().map(move |&task| (unit, task)));
+        jobs.map(|(unit, task)| (unit.instance.name.as_str(), self.tasks[task].label(), self.hard_seconds[task]))
+    }
+
+    /// The sum of the hard time limits of an instance's jobs to run.
+    pub(crate) fn worst_seconds(&self, unit: &Unit) -> f64 {
+        unit.pending.iter().map(|&task| self.hard_seconds[task]).sum()
+    }
+
+    /// For the search and each method: its label, and how many of its jobs have each stored status or none.
+    pub fn counts(&self) -> Vec<(&str, BTreeMap<Option<Status>, usize>)> {
+        let counts = self.tasks.iter().enumerate().map(|(index, task)| {
+            let mut counts = BTreeMap::new();
+            self.units.iter().for_each(|unit| {
+                *counts.entry(unit.stored[index].as_ref().map(|stored| stored.status)).or_default() += 1
+            });
+            (task.label(), counts)
+        });
+        counts.collect()
+    }
+}
