@@ -1,5 +1,6 @@
 //! The one representation of a cut, shared by both engines and the audit.
 
+use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_model::{Point, RowSide, SeparableRow, Support};
 
 /// `constant + x·x + y·y + xy·xy + root·√(xy)` in the unit coordinates of a [`Support`].
@@ -85,10 +86,10 @@ impl Term {
         self.pieces.iter().map(|piece| piece.value(coordinates)).fold(f64::INFINITY, f64::min)
     }
 
-    /// The piece that attains the minimum.
+    /// The first piece that attains the minimum, so that a solver's noise breaks no tie.
     pub(crate) fn active_piece(&self, coordinates: [f64; 3]) -> Piece {
-        let values = self.pieces.iter().map(|piece| (piece.value(coordinates), piece));
-        values.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Piece::ZERO, |least| *least.1)
+        let least = self.value(coordinates) + TIGHT_FEASIBILITY;
+        self.pieces.iter().copied().find(|piece| piece.value(coordinates) <= least).unwrap_or(self.pieces[0])
     }
 }
 

@@ -63,6 +63,8 @@ impl Session<'_> {
         // The first task may start before this process ends.
         drop(lock);
 
+        // Slurm expands % in the whole path.
+        let output = |id: &str| format!("--output={}/bicut-{id}.log", logs.to_string_lossy().replace('%', "%%"));
         let submit =
             |own: &[String], command: &str| sbatch(&logs, &experiment.name, &[own, &slurm.options].concat(), command);
         let array = submit(
@@ -70,7 +72,7 @@ impl Session<'_> {
                 format!("--array=0-{}%{}", count - 1, slurm.max_concurrent),
                 format!("--time={}", (seconds / 60.0 + SPARE_MINUTES).ceil()),
                 format!("--mem={}", (experiment.limits.memory_mb + SPARE_MEMORY_MB).ceil()),
-                "--output=bicut-%A-%a.log".to_owned(),
+                output("%A-%a"),
             ],
             &format!("{SLURM_TASK_COMMAND} {} \"$SLURM_ARRAY_TASK_ID\"", quoted(&logs.join(&name))?),
         )?;
@@ -78,7 +80,7 @@ impl Session<'_> {
             format!("--dependency=afterany:{array}"),
             format!("--time={REPORT_MINUTES}"),
             format!("--mem={REPORT_MEMORY_MB}"),
-            "--output=bicut-%j-report.log".to_owned(),
+            output("%j-report"),
         ];
         let report = submit(&after, &format!("report {}", quoted(&results)?)).map_err(|error| {
             RunError::System(format!(

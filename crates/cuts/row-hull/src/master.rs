@@ -28,7 +28,7 @@ pub struct Master {
 impl Master {
     /// Starts anew, without points, from each coordinate's target and positive direction.
     pub fn reset(&mut self, coordinates: impl Iterator<Item = (f64, f64)>) {
-        (self.target, self.direction) = coordinates.unzip();
+        (self.target, self.direction) = coordinates.map(|(x, d)| (on_grid(x), on_grid(d))).unzip();
         let size = self.target.len();
         self.shift = 0.1 + self.target.iter().zip(&self.direction).map(|(x, d)| x / d).fold(0.0, f64::max);
         self.payoffs.clear();
@@ -43,7 +43,8 @@ impl Master {
 
     pub fn add_point(&mut self, point: impl Iterator<Item = f64>) {
         let shift = self.shift;
-        self.payoffs.extend(point.zip(&self.target).zip(&self.direction).map(|((p, x), d)| (p - x) / d + shift));
+        self.payoffs
+            .extend(point.zip(&self.target).zip(&self.direction).map(|((p, x), d)| (on_grid(p) - x) / d + shift));
     }
 
     /// The points, by the order of their addition, that the last combination uses.
@@ -111,6 +112,14 @@ impl Master {
 enum Entering {
     Slack(usize),
     Point(usize),
+}
+
+/// The game is degenerate, so the last bits of its data would decide which prices come out. Without
+/// them, a row and a multiple of it get the same cuts.
+fn on_grid(value: f64) -> f64 {
+    // Floats near this number are 2⁻²⁷ apart.
+    const COARSE: f64 = (3 << 24) as f64;
+    (value + COARSE) - COARSE
 }
 
 /// Four running sums, so that the compiler may use vector instructions.

@@ -10,6 +10,8 @@ use crate::master::Master;
 const GOOD_ENOUGH: f64 = 0.9;
 /// A shallower cut is not worth a row of the LP.
 const MIN_DEPTH: f64 = 10.0 * CUT_VIOLATION;
+/// A point must be this much cheaper than the known ones, or it may be one of them.
+const MIN_IMPROVEMENT: f64 = 5e-8;
 /// The most calls of the oracle for one cut, for each coordinate.
 const CALLS_PER_COORDINATE: usize = 10;
 
@@ -59,7 +61,7 @@ impl Workspace {
             layout.iter().zip(self.master.prices()).for_each(|(&(index, axis), price)| prices[index][axis] = price);
             let at_target: f64 = prices.iter().zip(target).map(|(prices, at)| dot(prices, at)).sum();
             let known = points.len();
-            let rhs = self.cheapest(items, demand, &prices, at_target + distance, points);
+            let rhs = self.cheapest(items, demand, &prices, at_target + distance - MIN_IMPROVEMENT, points);
             if rhs - at_target > depth {
                 (best, depth) = (Some(Inequality { prices: prices.clone(), rhs }), rhs - at_target);
             }

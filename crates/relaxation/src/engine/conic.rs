@@ -76,7 +76,7 @@ impl<'m> ConicEngine<'m> {
         *self.products.entry((x.min(y), x.max(y))).or_insert_with(|| {
             let factors = [x, y].map(|id| (id, self.domain.variables[id.index()]));
             let bounds = factors[0].1.times(factors[1].1);
-            let column = self.layout.add_column(bounds, Interval::at_least(bounds.lower));
+            let column = self.layout.add_column(bounds, bounds);
             self.rows.extend(self.layout.envelope(column, factors));
             column
         })

@@ -129,6 +129,10 @@ fn draw_bar(canvas: &Canvas<'_>, (left, right): (i32, i32), estimate: &Estimate,
         (right, canvas.height_of(estimate.mean.min(0.0))),
         style,
     )?;
+    if estimate.mean == 0.0 {
+        // Otherwise a zero would look like a missing value.
+        return canvas.text("0", ((left + right) / 2, canvas.height_of(0.0) - 18), HPos::Center);
+    }
     let Some((low, high)) = estimate.interval() else { return Ok(()) };
     let (low, high, middle, cap) =
         (canvas.height_of(low), canvas.height_of(high), (left + right) / 2, ((right - left) / 4).clamp(3, 10));

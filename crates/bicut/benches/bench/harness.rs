@@ -1,0 +1,96 @@
+//! Targets, and running the command line in a scratch folder.
+
+use std::collections::HashMap;
+use std::process::{Command, ExitCode, Stdio};
+use std::time::Instant;
+
+use nix::sys::resource::{UsageWho, getrusage};
+
+pub const PEAK_FLAG: &str = "--peak-of";
+
+pub type Row = HashMap<String, String>;
+
+#[derive(Default)]
+pub struct Targets {
+    pub missed: usize,
+}
+
+impl Targets {
+    pub fn at_most(&mut self, what: &str, value: f64, limit: f64) {
+        self.judge(what, value, "at most", limit, value <= limit);
+    }
+
+    pub fn at_least(&mut self, what: &str, value: f64, limit: f64) {
+        self.judge(what, value, "at least", limit, value >= limit);
+    }
+
+    fn judge(&mut self, what: &str, value: f64, relation: &str, limit: f64, met: bool) {
+        println!("{:<6} {what}: {value:.3} ({relation} {limit:.3})", if met { "met" } else { "MISSED" });
+        self.missed += usize::from(!met);
+    }
+}
+
+/// The system keeps one peak for all children of a process, so each measured command gets a parent of its own.
+pub fn print_peak_of(command: &[String]) -> ExitCode {
+    let status = Command::new(&command[0]).args(&command[1..]).status().expect("the command starts");
+    let peak = getrusage(UsageWho::RUSAGE_CHILDREN).expect("usage").max_rss() as f64;
+    println!("{}", peak / if cfg!(target_os = "macos") { 1048576.0 } else { 1024.0 });
+    ExitCode::from(u8::from(!status.success()))
+}
+
+pub struct Measured {
+    pub seconds: f64,
+    pub peak_mb: f64,
+    pub printed: String,
+}
+
+/// A folder with a config named `b`.
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().expect("a scratch folder"))
+    }
+
+    pub fn configure(&self, class: &str, rest: &str) {
+        let text = format!("name = \"b\"\n[[instances]]\nfamily = \"sparse-separable\"\n{class}\n{rest}\n");
+        std::fs::write(self.0.path().join("b.toml"), text).expect("the config is written");
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_bicut"));
+        command.args(arguments.split(' ')).current_dir(self.0.path()).stdout(Stdio::null()).stderr(Stdio::null());
+        command
+    }
+
+    pub fn bicut(&self, arguments: &str) -> Measured {
+        let mut command = Command::new(std::env::current_exe().expect("this binary"));
+        command.args([PEAK_FLAG, env!("CARGO_BIN_EXE_bicut")]).args(arguments.split(' ')).current_dir(self.0.path());
+        let start = Instant::now();
+        let output = command.output().expect("bicut starts");
+        let seconds = start.elapsed().as_secs_f64();
+        let printed = String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned();
+        assert!(output.status.success(), "bicut {arguments}: {printed}");
+        Measured {
+            seconds,
+            peak_mb: printed.lines().last().and_then(|line| line.parse().ok()).expect("a peak"),
+            printed,
+        }
+    }
+
+    pub fn runs(&self, out: &str) -> Vec<Row> {
+        let reader = csv::Reader::from_path(self.0.path().join(out).join("results/b/runs.csv"));
+        reader.expect("runs.csv").deserialize().map(|row| row.expect("a row")).collect()
+    }
+
+    /// How many runs have different bounds in two output folders.
+    pub fn differing_bounds(&self, first: &str, second: &str) -> f64 {
+        let differs =
+            |(a, b): &(Row, Row)| ["status", "bound", "best_known"].iter().any(|&column| a[column] != b[column]);
+        self.runs(first).into_iter().zip(self.runs(second)).filter(differs).count() as f64
+    }
+}
+
+pub fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().expect("a number")
+}

@@ -1,0 +1,11 @@
+//! The command line, run as users run it. One binary, since each takes seconds to link.
+
+mod configs;
+mod faults;
+mod machines;
+mod outputs;
+mod reference;
+mod resume;
+mod single_model;
+mod support;
+mod verify;

@@ -1,0 +1,155 @@
+//! Tables, figures and the page.
+
+use std::process::Command;
+
+use serde_json::json;
+
+use crate::support::*;
+
+const AWKWARD: &str = r#"=a_b & 50% </script><img src=x onerror=document.title=1> \ {#$~^} "é" ρ 漢 |"#;
+
+fn with_awkward_label() -> Lab {
+    let lab = Lab::new(&(config(30, &["lifted-cover", "row-hull"]) + &format!("label = '{AWKWARD}'\n")));
+    lab.expect(0, "run t.toml");
+    lab
+}
+
+#[test]
+fn the_summary_is_the_mean_of_the_runs_and_every_file_is_there() {
+    let lab = Lab::new(&config(4, &["row-hull"]));
+    lab.expect(0, "run t.toml");
+    let gaps: Vec<f64> = lab.runs().iter().map(|row| number(row, "gap_closed")).collect();
+    for (row, gap) in lab.runs().iter().zip(&gaps) {
+        let mccormick = number(row, "mccormick");
+        assert!(
+            (gap - 100.0 * (number(row, "bound") - mccormick) / (number(row, "best_known") - mccormick)).abs() < 1e-6
+        );
+    }
+    let summary = lab.table("results/t/summary.csv").remove(0);
+    assert!((number(&summary, "gap_closed_mean") - gaps.iter().sum::<f64>() / 4.0).abs() < 1e-9);
+    for (file, start) in [
+        ("results/t/runs.parquet", "PAR1"),
+        ("plots/t/gap-closed.pdf", "%PDF"),
+        ("plots/t/bound-by-round.png", "PNG"),
+        ("plots/t/cuts.svg", "<svg"),
+    ] {
+        let before = std::fs::read(lab.path(file)).unwrap();
+        assert!(String::from_utf8_lossy(&before[..4]).contains(start));
+        std::fs::remove_file(lab.path(file)).unwrap();
+        lab.expect(0, "report results/t");
+        // The PDF writer numbers its objects in no fixed order.
+        let after = std::fs::read(lab.path(file)).unwrap();
+        assert!(after == before || (file.ends_with("pdf") && after.starts_with(b"%PDF")), "{file}");
+    }
+}
+
+#[test]
+fn instances_without_a_gap_or_a_point_are_counted_apart() {
+    let lab = Lab::new("name = \"t\"\n[[instances]]\nfiles = \"*.lp\"\n[[methods]]\ncuts = \"square-root\"\n");
+    lab.write("a.lp", HYPERBOLA.replace("min\n x + y", "max\n - x - y"));
+    lab.write("b.lp", HYPERBOLA.replace("0.25", "1"));
+    lab.write("c.lp", HYPERBOLA.replace("0.25", "2"));
+    lab.write("d.lp", HYPERBOLA.replace(">=", "<="));
+    lab.expect(0, "run t.toml");
+    let summary = lab.table("results/t/summary.csv").remove(0);
+    assert_eq!(
+        ["counted", "no_gap", "no_point", "not_applicable", "failed"].map(|column| number(&summary, column)),
+        [1.0, 1.0, 1.0, 1.0, 0.0]
+    );
+    assert!(
+        number(&summary, "gap_closed_mean") > 99.9
+            && lab.runs()[0]["proven_optimal"] == "true"
+            && lab.runs()[3]["gap_closed"].is_empty()
+    );
+}
+
+#[test]
+fn a_bound_beyond_a_feasible_value_is_a_failure() {
+    let lab = Lab::new(&config(1, &["row-hull"]));
+    lab.expect(0, "run t.toml");
+    lab.forge(|record| record["bound"] = json!(1000.0));
+    assert_says(&lab.expect(1, "report results/t"), &["invalid-bound"]);
+    assert_eq!([&lab.runs()[0]["bound"], &lab.runs()[0]["gap_closed"]], ["", ""]);
+}
+
+#[test]
+fn claims_are_judged_from_the_records() {
+    let lab = Lab::new(&format!("study = \"claims.toml\"\n{}", config(8, &["mccormick", "row-hull"])));
+    let claim = |text: &str, rest: &str| {
+        format!("[[claims]]\ntext = \"{text}\"\nfilter = {{ method = \"row-hull\" }}\n{rest}\n")
+    };
+    let ordering = |relation: &str| format!("relation = \"{relation}\"\nversus = {{ method = \"mccormick\" }}");
+    lab.write(
+        "claims.toml",
+        [
+            claim("A", &ordering("above")),
+            claim("B", &ordering("below")),
+            claim("C", "relation = \"about\"\npaper = 10\ntolerance = 5"),
+        ]
+        .concat(),
+    );
+    assert_says(&lab.expect(0, "run t.toml"), &["agrees: A", "differs: B", "differs: C [the paper's: about 10"]);
+}
+
+#[test]
+fn a_users_text_stays_text() {
+    let lab = with_awkward_label();
+    assert_eq!(lab.runs()[1]["method"], format!("'{AWKWARD}"));
+    assert!(["results/t/report.html", "plots/t/gap-closed.svg"].iter().all(|file| !lab.read(file).contains("<img")));
+    assert_says(&lab.read("results/t/summary.tex"), &[r"a\_b \& 50\%"]);
+    assert_says(&lab.read("results/t/summary.md"), &[r"\</script\>", r"\|"]);
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn the_latex_summary_compiles() {
+    let lab = with_awkward_label();
+    lab.write("root.tex", std::fs::read(repository().join("results/sparse-separable-root/summary.tex")).unwrap());
+    lab.write("paper.tex", r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{results/t/summary}\input{root}\end{document}");
+    assert_says(
+        &expect(
+            0,
+            Command::new("pdflatex")
+                .args(["-halt-on-error", "-interaction=nonstopmode", "paper"])
+                .current_dir(lab.path("")),
+        ),
+        &["Output written"],
+    );
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn the_page_sorts_and_filters_in_a_browser_without_a_network() {
+    let lab = with_awkward_label();
+    let user = r##"<script>
+        const column = (index) => [...document.querySelectorAll("#run-table tbody tr")].map((row) => row.cells[index].textContent);
+        const seen = { figures: document.querySelectorAll("figure svg").length, first: column(0).length };
+        document.getElementById("more").click();
+        seen.all = column(0).length;
+        Object.assign(document.getElementById("filter"), { value: "A_B ok" }).dispatchEvent(new Event("input"));
+        [0, 1].forEach(() => document.querySelectorAll("#run-table th")[3].click());
+        Object.assign(seen, { labels: column(1), bounds: column(3).map(Number), title: document.title });
+        seen.outside = document.querySelectorAll("[src], link, a:not([href^='#'])").length;
+        document.body.textContent = [...new TextEncoder().encode(JSON.stringify(seen))].join(" ");
+    </script></body>"##;
+    lab.write("page.html", lab.read("results/t/report.html").replace("</body>", user));
+    let mut browser = Command::new("chromium");
+    browser.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]);
+    browser.args((expect(0, Command::new("id").arg("-u")).trim() == "0").then_some("--no-sandbox"));
+    let page =
+        expect(0, browser.args(["--user-data-dir=profile", "--dump-dom", "page.html"]).current_dir(lab.path("")));
+    let bytes: Vec<u8> =
+        page.split("<body>").nth(1).unwrap().split([' ', '\n', '<']).map_while(|byte| byte.parse().ok()).collect();
+    let seen: serde_json::Value = serde_json::from_slice(&bytes).unwrap();
+    assert_eq!([&seen["figures"], &seen["first"], &seen["all"], &seen["outside"]], [7, 50, 60, 0]);
+    assert_eq!((&seen["labels"], &seen["title"]), (&json!(vec![AWKWARD; 30]), &json!("t – bicut")));
+    assert!(seen["bounds"].as_array().unwrap().is_sorted_by(|a, b| a.as_f64() > b.as_f64()));
+}

@@ -1,0 +1,36 @@
+# Everything uses the release profile and the whole workspace, so that HiGHS is compiled once.
+set positional-arguments
+
+cargo_flags := "--release --locked --manifest-path " + quote(justfile_directory() / "Cargo.toml")
+
+# List the recipes
+default:
+    @just --list
+
+# Run an experiment; further arguments go to `bicut run`
+[no-cd]
+run-experiment config *flags:
+    @cargo run {{ cargo_flags }} --bin bicut -- run "$@"
+
+# Write the tables, figures and report of a results folder again
+[no-cd]
+plot results:
+    @cargo run {{ cargo_flags }} --bin bicut -- report "$@"
+
+# Run any bicut command
+[no-cd]
+bicut *arguments:
+    @cargo run {{ cargo_flags }} --bin bicut -- "$@"
+
+# Run the tests; an argument selects them by name
+test *filter:
+    @cargo test {{ cargo_flags }} --workspace "$@"
+
+# Check formatting and lints
+lint:
+    cargo fmt --all --check
+    cargo clippy {{ cargo_flags }} --workspace --all-targets -- -D warnings
+
+# Measure speed and memory; arguments select the parts (docs/figures.md)
+bench *parts:
+    @cargo test {{ cargo_flags }} --workspace --bench bench -- "$@"
