@@ -93,12 +93,15 @@ pub enum Admits {
     Positive(f64),
     /// One of some words.
     Words(&'static [&'static str]),
+    /// Any text.
+    Text,
 }
 
 impl fmt::Display for Admits {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Flag => write!(out, "true or false"),
+            Self::Text => write!(out, "text"),
             Self::Integers(from, to) => write!(out, "a whole number from {from} to {to}"),
             Self::Reals(from, to) => write!(out, "a number in [{from}, {to}]"),
             Self::Positive(to) => write!(out, "a number in (0, {to}]"),
@@ -136,7 +139,7 @@ impl Parameter {
     pub fn admit(&self, value: &Value) -> Result<Value, String> {
         let number = value.as_number();
         let admitted = match (&self.admits, value) {
-            (Admits::Flag, Value::Flag(_)) => Some(value.clone()),
+            (Admits::Flag, Value::Flag(_)) | (Admits::Text, Value::Text(_)) => Some(value.clone()),
             (Admits::Words(words), Value::Text(text)) => {
                 words.iter().find(|word| word.eq_ignore_ascii_case(text.trim())).map(|word| (*word).into())
             }

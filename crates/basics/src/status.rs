@@ -11,8 +11,14 @@ use serde::{Deserialize, Serialize};
 pub enum Status {
     /// The method ran to its end.
     Ok,
+    /// The global stage closed the gap.
+    Optimal,
     /// The method stopped itself at its time limit; the bound is the one reached.
     TimeLimit,
+    /// The tree reached its node limit.
+    NodeLimit,
+    /// The tree reached its own memory limit.
+    TreeMemoryLimit,
     /// No family of the method applies to any row.
     NotApplicable,
     /// The relaxation has no point, so the model has none.
@@ -21,8 +27,10 @@ pub enum Status {
     Unbounded,
     /// The instance could not be read or relaxed.
     Refused,
-    /// HiGHS or Clarabel gave up.
+    /// A solver gave up.
     SolverFailure,
+    /// An outside solver's licence does not admit the model.
+    LicenceRefused,
     /// A cut removes a feasible point.
     InvalidCut,
     /// The bound passes the value of a feasible point.
@@ -38,9 +46,15 @@ pub enum Status {
 }
 
 impl Status {
+    /// Whether the method stopped in good order at one of its own limits.
+    pub fn is_limit(self) -> bool {
+        matches!(self, Self::TimeLimit | Self::NodeLimit | Self::TreeMemoryLimit)
+    }
+
     /// Whether the job counts as failed: it stays out of every mean and makes the exit status 1.
     pub fn is_failure(self) -> bool {
-        !matches!(self, Self::Ok | Self::TimeLimit | Self::NotApplicable | Self::Infeasible | Self::Unbounded)
+        !self.is_limit()
+            && !matches!(self, Self::Ok | Self::Optimal | Self::NotApplicable | Self::Infeasible | Self::Unbounded)
     }
 }
 

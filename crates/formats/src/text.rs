@@ -6,9 +6,19 @@ use std::path::Path;
 
 use crate::InputError;
 
+/// The content of a text file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Text {
+    /// The characters.
+    pub content: String,
+    /// The file is in some legacy code page and was read as Latin-1, so letters beyond ASCII may be wrong.
+    pub encoding_is_guessed: bool,
+}
+
 /// Reads a text file of at most `max_bytes`, gzipped or not, in UTF-8, UTF-16 or Latin-1, with any
 /// line ends. The result has `\n` line ends and no byte-order mark.
-pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, InputError> {
+pub fn read_text(path: &Path, max_bytes: u64) -> Result<Text, InputError> {
     let refuse = |cause: String| InputError::new(cause).in_file(path);
     let file = File::open(path).map_err(|error| refuse(format!("cannot be opened: {error}")))?;
     let mut bytes = read_at_most(file, max_bytes).map_err(|error| refuse(format!("cannot be read: {error}")))?;
@@ -16,7 +26,8 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, InputError> {
         let unpacked = read_at_most(flate2::read::MultiGzDecoder::new(&bytes[..]), max_bytes);
         bytes = unpacked.map_err(|error| refuse(format!("cannot be unpacked: {error}")))?;
     }
-    let mut text = decode(bytes).ok_or_else(|| refuse("is not text; save it as UTF-8".to_owned()))?;
+    let (mut text, encoding_is_guessed) =
+        decode(bytes).ok_or_else(|| refuse("is not text; save it as UTF-8".to_owned()))?;
     if text.starts_with('\u{feff}') {
         text.remove(0);
     }
@@ -25,7 +36,7 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, InputError> {
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
-    Ok(text)
+    Ok(Text { content: text, encoding_is_guessed })
 }
 
 fn read_at_most(source: impl Read, max_bytes: u64) -> io::Result<Vec<u8>> {
@@ -37,7 +48,8 @@ fn read_at_most(source: impl Read, max_bytes: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode(bytes: Vec<u8>) -> Option<String> {
+fn decode(bytes: Vec<u8>) -> Option<(String, bool)> {
+    let mut guessed = false;
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let (pairs, rest) = bytes.as_chunks::<2>();
         let units = char::decode_utf16(pairs.iter().map(|&pair| unit(pair)));
@@ -46,8 +58,10 @@ fn decode(bytes: Vec<u8>) -> Option<String> {
     let text = match bytes[..] {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes)
-            .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect()),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
+            guessed = true;
+            error.as_bytes().iter().map(|&byte| char::from(byte)).collect()
+        }),
     };
-    (!text.contains('\0')).then_some(text)
+    (!text.contains('\0')).then_some((text, guessed))
 }

@@ -20,7 +20,7 @@ fn a_file_means_what_it_says() {
 
 #[test]
 fn dialects_give_the_same_model() {
-    let dialect = "\\* a comment *\\\nMAX\n+2x\n-1 y + 7 + [ x*y + y*x + y * y ]\ns.t.\nc : [ 6 y*x ]/2 + x + 1 =< 5 \\ why\n\
+    let dialect = "\\* a comment *\\\nMAX\n+2x\n-1 y + 7 + [ x*y + y x + y * y ]\ns.t.\nc : [ 6 y*x ]/2 + x + 1 =< 5 \\ why\n\
                    d: - z + y == 5e-1\nbounds\n2 >= x >= -1\n3 >= y\n-1e30 <= z <= +INF\ngeneral\nx\nend";
     assert_eq!(parse_lp(dialect).unwrap(), parse_lp(PLAIN).unwrap());
 }

@@ -122,6 +122,27 @@ impl ModelBuilder {
     }
 }
 
+/// A builder that holds a model, to which more can be added.
+impl From<&Model> for ModelBuilder {
+    fn from(model: &Model) -> Self {
+        let terms = |expression: &Expression, sign: f64| Quadratic {
+            linear: expression.linear.iter().map(|&(id, a)| (id, sign * a)).collect(),
+            products: expression
+                .products
+                .iter()
+                .map(|&(id, a)| (model.products[id.index()].0, model.products[id.index()].1, sign * a))
+                .collect(),
+        };
+        Self {
+            variables: model.variables.clone(),
+            rows: model.rows.iter().map(|row| (row.name.clone(), terms(&row.expression, 1.0), row.bounds)).collect(),
+            objective: terms(&model.cost, model.sense.sign()),
+            constant: model.sense.sign() * model.cost_constant,
+            sense: model.sense,
+        }
+    }
+}
+
 struct Merged {
     linear: Vec<(VarId, f64)>,
     products: Vec<((VarId, VarId), f64)>,

@@ -1,6 +1,6 @@
 //! The box in which a relaxation is built.
 
-use crate::{Interval, Model, Propagator};
+use crate::{Interval, Model, Point, Propagator};
 
 /// Why a model has no box to relax it in.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -59,6 +59,13 @@ impl Domain {
             Some(factor) => Err(DomainError::UnboundedFactor(model.variables()[factor.index()].name.clone())),
             None => Ok(Self::with_variables(model, variables)),
         }
+    }
+
+    /// Whether a point lies inside.
+    pub fn contains(&self, point: &Point) -> bool {
+        let mut coordinates =
+            self.variables.iter().zip(&point.variables).chain(self.products.iter().zip(&point.products));
+        coordinates.all(|(bounds, &value)| bounds.distance(value) == 0.0)
     }
 
     fn with_variables(model: &Model, variables: Vec<Interval>) -> Self {

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use bicut_basics::rounding::{add_down, add_up, sum_error};
 
 use crate::domain::whole;
-use crate::{Domain, Interval, Model};
+use crate::{Domain, Interval, Model, ProductId};
 
 /// A change under this share of the width is not passed on: such changes can go on for ever.
 const SIGNIFICANT_SHRINK: f64 = 1e-3;
@@ -13,10 +13,14 @@ const SIGNIFICANT_SHRINK: f64 = 1e-3;
 const MAX_VISITS: usize = 10;
 
 /// Tightens domains of one model. *Atoms* number the variables, then the products; *rules* number
-/// the rows, then the definitions of the products.
+/// the rows, then the cost, then the definitions of the products.
 pub struct Propagator<'m> {
     model: &'m Model,
     rows: Vec<Vec<(usize, f64)>>,
+    /// Points that cost more may be removed.
+    cutoff: f64,
+    /// Products whose factors are left alone.
+    untied: Vec<bool>,
     rules_of_atom: Vec<Vec<usize>>,
     queue: VecDeque<usize>,
     queued: Vec<bool>,
@@ -26,10 +30,10 @@ impl<'m> Propagator<'m> {
     /// Indexes the model.
     pub fn new(model: &'m Model) -> Self {
         let variables = model.variables().len();
-        let rows: Vec<Vec<(usize, f64)>> = (model.rows().iter())
-            .map(|row| {
-                let linear = row.expression.linear.iter().map(|&(id, a)| (id.index(), a));
-                linear.chain(row.expression.products.iter().map(|&(id, a)| (variables + id.index(), a))).collect()
+        let rows: Vec<Vec<(usize, f64)>> = (model.rows().iter().map(|row| &row.expression).chain([model.cost()]))
+            .map(|expression| {
+                let linear = expression.linear.iter().map(|&(id, a)| (id.index(), a));
+                linear.chain(expression.products.iter().map(|&(id, a)| (variables + id.index(), a))).collect()
             })
             .collect();
         let mut rules_of_atom = vec![Vec::new(); variables + model.products().len()];
@@ -42,7 +46,25 @@ impl<'m> Propagator<'m> {
             }
         }
         let queued = vec![false; rows.len() + model.products().len()];
-        Self { model, rows, rules_of_atom, queue: VecDeque::new(), queued }
+        Self {
+            model,
+            rows,
+            cutoff: f64::INFINITY,
+            untied: vec![false; model.products().len()],
+            rules_of_atom,
+            queue: VecDeque::new(),
+            queued,
+        }
+    }
+
+    /// From now on, also removes points that cost more than `cutoff`.
+    pub fn set_cutoff(&mut self, cutoff: f64) {
+        self.cutoff = cutoff;
+    }
+
+    /// From now on, tightens this product without regard to its factors.
+    pub fn untie(&mut self, product: ProductId) {
+        self.untied[product.index()] = true;
     }
 
     /// Applies every rule. Returns false if the domain holds no feasible point.
@@ -69,7 +91,7 @@ impl<'m> Propagator<'m> {
                 visits -= 1;
                 feasible = match rule.checked_sub(self.rows.len()) {
                     None => self.apply_row(rule, domain),
-                    Some(product) => self.apply_product(product, domain),
+                    Some(product) => self.untied[product] || self.apply_product(product, domain),
                 };
             }
         }
@@ -93,7 +115,8 @@ impl<'m> Propagator<'m> {
     }
 
     fn apply_row(&mut self, row: usize, domain: &mut Domain) -> bool {
-        let Interval { lower, upper } = self.model.rows()[row].bounds;
+        let of_cost = || Interval::at_most(add_up(self.cutoff, -self.model.cost_constant()));
+        let Interval { lower, upper } = self.model.rows().get(row).map_or_else(of_cost, |row| row.bounds);
         [(1.0, lower), (-1.0, -upper)]
             .into_iter()
             .all(|(sign, rhs)| rhs.is_infinite() || self.apply_side(row, sign, rhs, domain))

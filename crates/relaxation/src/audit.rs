@@ -3,16 +3,53 @@
 use std::collections::HashMap;
 
 use bicut_basics::tolerance::CUT_VALIDITY;
-use bicut_model::{Axis, Domain, FeasiblePoint, Model, RowSide, SeparableRow, Support};
+use bicut_model::{Axis, Block, Domain, FeasiblePoint, Interval, Model, RowSide, SeparableRow, Support};
 
 use crate::oracle::{Knapsack, corners, least_at_level};
-use crate::{Cut, Term};
+use crate::{Cut, FoundCut, Piece, Term};
 
 /// The audit gives up on a cut after this many nodes, which take about a second.
 const MAX_AUDIT_NODES: usize = 10_000_000;
 
+/// Checks each cut before a solver sees it, so that no bound ever rests on a cut known to be wrong.
+pub struct Checker<'m> {
+    auditor: Auditor<'m>,
+    known_points: Vec<&'m FeasiblePoint>,
+    audit: bool,
+}
+
+impl<'m> Checker<'m> {
+    /// For cuts that must be valid in `domain`, and points that lie in it.
+    pub fn new(model: &'m Model, domain: &'m Domain, known_points: Vec<&'m FeasiblePoint>, audit: bool) -> Self {
+        Self { auditor: Auditor::new(model, domain), known_points, audit }
+    }
+
+    /// Whether the audit proved the cut valid, or a message that names its row, its family and its fault.
+    pub fn check(&mut self, found: &FoundCut) -> Result<bool, String> {
+        let Auditor { model, domain, .. } = self.auditor;
+        let fault = malformed(&found.cut, model, domain)
+            .or_else(|| self.known_points.iter().find_map(|point| removes(&found.cut, point)));
+        let fault = match fault {
+            Some(fault) => fault,
+            None => match self.audit.then(|| self.auditor.audit(&found.cut)) {
+                Some(Verdict::Invalid(violation)) => {
+                    format!("the audit found a point of the row that it misses by {violation:.3e}")
+                }
+                verdict => return Ok(verdict == Some(Verdict::Valid)),
+            },
+        };
+        Err(accusation(model, found, &fault))
+    }
+}
+
+pub(crate) fn accusation(model: &Model, found: &FoundCut, fault: &str) -> String {
+    let row = found.cut.source.and_then(|source| model.rows().get(source.row.index()));
+    let origin = row.map_or_else(String::new, |row| format!(" from row `{}`", row.name));
+    format!("a `{}` cut{origin} is invalid: {fault}", found.family)
+}
+
 /// What is wrong with the form of a cut, if anything.
-pub fn malformed(cut: &Cut, model: &Model, domain: &Domain) -> Option<String> {
+fn malformed(cut: &Cut, model: &Model, domain: &Domain) -> Option<String> {
     let numbers = cut.pieces().flat_map(|piece| piece.coefficients().into_iter().chain([piece.constant]));
     let covers = |axis: &Axis| {
         let bounds = domain.variables.get(axis.variable.index());
@@ -35,7 +72,7 @@ pub fn malformed(cut: &Cut, model: &Model, domain: &Domain) -> Option<String> {
 }
 
 /// Says so if the cut removes the point.
-pub fn removes(cut: &Cut, point: &FeasiblePoint) -> Option<String> {
+pub(crate) fn removes(cut: &Cut, point: &FeasiblePoint) -> Option<String> {
     let violation = cut.violation(point.point());
     // The point itself may miss a row a little, and a square root turns a miss of ε into √ε.
     let invalid = violation > 0.0 && violation > cut.scale() * (CUT_VALIDITY + point.violation().sqrt());
@@ -76,16 +113,31 @@ impl<'m> Auditor<'m> {
         let Some((row, terms)) = row.as_ref().and_then(|row| Some((row, terms_by_block(row, cut)?))) else {
             return Verdict::Undecided;
         };
-        self.knapsack.clear();
-        for (block, term) in row.blocks.iter().zip(&terms) {
-            let cost = |x: f64, y: f64| term.map_or(0.0, |term| term.value([x, y, x * y]));
-            self.knapsack.add_item(corners(block).map(|(activity, [x, y])| (activity, cost(x, y))));
-        }
         let finish = |item: usize, level| {
-            let pieces = terms[item].iter().flat_map(|term| &term.pieces);
-            let costs = pieces.filter_map(|piece| least_at_level(&row.blocks[item], piece, level));
+            let pieces = terms[item].map_or(&[Piece::ZERO][..], |term| &term.pieces);
+            let costs = pieces.iter().filter_map(|piece| least_at_level(&row.blocks[item], piece, level));
             costs.map(|(cost, _)| cost).fold(f64::INFINITY, f64::min)
         };
+        self.knapsack.clear();
+        for (item, (block, term)) in row.blocks.iter().zip(&terms).enumerate() {
+            let at_corners = || {
+                corners(block).map(|(activity, [x, y])| (activity, term.map_or(0.0, |term| term.value([x, y, x * y]))))
+            };
+            // The least cost is concave in the product, so the ends of a narrowed range serve as corners.
+            let at_end = |w: f64| {
+                let level = block.xy * w;
+                (
+                    level,
+                    at_corners()
+                        .filter(|corner| corner.0 == level)
+                        .fold(finish(item, level), |least, corner| least.min(corner.1)),
+                )
+            };
+            match narrowed_product(block, self.domain) {
+                Some(range) => self.knapsack.add_item([range.lower, range.upper].map(at_end)),
+                None => self.knapsack.add_item(at_corners()),
+            }
+        }
         let threshold = cut.rhs - CUT_VALIDITY * cut.scale();
         let minimum = self.knapsack.minimise(row.rhs, threshold, MAX_AUDIT_NODES, finish);
         match minimum.best {
@@ -94,6 +146,14 @@ impl<'m> Auditor<'m> {
             None => Verdict::Undecided,
         }
     }
+}
+
+/// The range of a pure product of continuous variables in [0, 1], if a tree has narrowed it.
+fn narrowed_product(block: &Block, domain: &Domain) -> Option<Interval> {
+    let (y, product) = block.support.y?;
+    let is_plain = [block.support.x, y].iter().all(|axis| (axis.origin, axis.span, axis.binary) == (0.0, 1.0, false));
+    Some(domain.products[product.index()])
+        .filter(|&range| is_plain && (block.x, block.y) == (0.0, 0.0) && range != Interval::UNIT)
 }
 
 /// The cut's term for each block, if the terms sit on distinct blocks and have closed-form minima.

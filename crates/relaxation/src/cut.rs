@@ -130,7 +130,8 @@ impl Cut {
         self.terms.iter().flat_map(|term| &term.pieces)
     }
 
-    pub(crate) fn is_linear(&self) -> bool {
+    /// Whether every term is one piece without a root.
+    pub fn is_linear(&self) -> bool {
         self.terms.iter().all(|term| matches!(term.pieces[..], [piece] if piece.root == 0.0))
     }
 }

@@ -9,9 +9,10 @@ use bicut_basics::status::Status;
 use bicut_basics::tolerance;
 use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point};
 
-use crate::audit::{self, Auditor, Verdict};
+use crate::audit::{self, Checker};
 use crate::engine::{Bound, ConicEngine, Engine, LinearEngine, Stop, pool};
 use crate::program::Coordinates;
+use crate::stopping::Progress;
 use crate::{Context, Cut, Method, Separator};
 
 /// The state after one solve. Round zero is the McCormick relaxation.
@@ -34,6 +35,13 @@ pub struct FoundCut {
     pub family: &'static str,
     /// The cut.
     pub cut: Arc<Cut>,
+}
+
+impl FoundCut {
+    /// See the fields.
+    pub fn new(family: &'static str, cut: Cut) -> Self {
+        Self { family, cut: Arc::new(cut) }
+    }
 }
 
 /// What a run of the loop needs beside the model and the method.
@@ -86,7 +94,7 @@ impl Relaxation {
     pub fn check_against(&mut self, model: &Model, point: &FeasiblePoint) {
         let removal = self.cuts.iter().find_map(|found| Some((found, audit::removes(&found.cut, point)?)));
         if let Some((found, fault)) = removal {
-            self.end(Ending::invalid_cut(model, found, &fault));
+            self.end(Ending(Status::InvalidCut, audit::accusation(model, found, &fault)));
         } else if self.status == Status::Infeasible
             || self.bound().is_some_and(|bound| tolerance::overshoots(bound, point.cost()))
         {
@@ -108,14 +116,6 @@ impl Relaxation {
 
 /// Any end of the loop but the regular one.
 struct Ending(Status, String);
-
-impl Ending {
-    fn invalid_cut(model: &Model, found: &FoundCut, fault: &str) -> Self {
-        let row = found.cut.source.and_then(|source| model.rows().get(source.row.index()));
-        let origin = row.map_or_else(String::new, |row| format!(" from row `{}`", row.name));
-        Self(Status::InvalidCut, format!("a `{}` cut{origin} is invalid: {fault}", found.family))
-    }
-}
 
 /// Bounds the model's cost from below with a method's cuts. Integrality is relaxed.
 pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
@@ -174,16 +174,17 @@ impl Loop<'_> {
         self.result.measures = separators.iter().flat_map(|(_, separator)| separator.measure(&point)).collect();
 
         let mut random = Random::new(self.run.seed, "separation");
-        let mut auditor = self.run.audit.then(|| Auditor::new(model, &domain));
+        let mut checker = Checker::new(model, &domain, self.run.known_points.iter().collect(), self.run.audit);
         let mut seen = HashSet::new();
-        let mut stalls = 0;
+        let mut progress = Progress::new(settings, self.result.bound().unwrap_or_default());
         for round in 1..=settings.count("max_rounds") {
             let mut context = Context { point: &point, round, random: &mut random, deadline: Some(self.deadline) };
             let found =
                 timed(&mut self.result.separating_seconds, || separate(&mut separators, &mut context, &mut seen));
             let progressed = !found.is_empty() || !blocks.is_empty();
             for found in found {
-                self.check(&found, &domain, auditor.as_mut())?;
+                let proven = checker.check(&found).map_err(|message| Ending(Status::InvalidCut, message))?;
+                self.result.audited_cuts += usize::from(proven);
                 engine.add_cut(found.cut.clone());
                 self.result.cuts.push(found);
             }
@@ -196,23 +197,11 @@ impl Loop<'_> {
             if progressed {
                 point = self.solve(engine.as_mut())?;
             }
-            stalls = if !progressed || self.last_round_stalled() { stalls + 1 } else { 0 };
-            let stalled = stalls >= settings.count("patience");
-            if if settings.word("stop") == "both" { stalled && !progressed } else { stalled || !progressed } {
+            if progress.ends(progressed, self.result.bound().unwrap_or_default()) {
                 break;
             }
         }
         Ok(())
-    }
-
-    fn last_round_stalled(&self) -> bool {
-        let ([first, ..], [.., before, last]) = (&self.result.rounds[..], &self.result.rounds[..]) else {
-            return false;
-        };
-        let (first, before, last) = (first.bound.value, before.bound.value, last.bound.value);
-        let settings = self.method.settings();
-        let required = (settings.real("min_gain") * before.abs()).max(settings.real("min_progress") * (last - first));
-        last - before <= required.max(tolerance::TIE * before.abs())
     }
 
     fn solve(&mut self, engine: &mut dyn Engine) -> Result<Point, Ending> {
@@ -239,23 +228,6 @@ impl Loop<'_> {
             Stop::Failure(cause) => Ending(Status::SolverFailure, cause),
         }
     }
-
-    /// A cut is checked before the engine sees it, so that no bound ever rests on a cut known to be wrong.
-    fn check(&mut self, found: &FoundCut, domain: &Domain, auditor: Option<&mut Auditor<'_>>) -> Result<(), Ending> {
-        let fault = audit::malformed(&found.cut, self.model, domain)
-            .or_else(|| self.run.known_points.iter().find_map(|point| audit::removes(&found.cut, point)))
-            .or_else(|| match auditor?.audit(&found.cut) {
-                Verdict::Valid => {
-                    self.result.audited_cuts += 1;
-                    None
-                }
-                Verdict::Invalid(violation) => {
-                    Some(format!("the audit found a point of the row that it misses by {violation:.3e}"))
-                }
-                Verdict::Undecided => None,
-            });
-        fault.map_or(Ok(()), |fault| Err(Ending::invalid_cut(self.model, found, &fault)))
-    }
 }
 
 /// The separators of the families that apply, and the reasons of the others.
@@ -275,7 +247,7 @@ fn separate(separators: &mut Separators, context: &mut Context<'_>, seen: &mut H
     let mut found = Vec::new();
     for (family, separator) in separators {
         let new = separator.separate(context).into_iter().filter(|cut| seen.insert(pool::signature(cut)));
-        found.extend(new.map(|cut| FoundCut { family, cut: Arc::new(cut) }));
+        found.extend(new.map(|cut| FoundCut::new(family, cut)));
     }
     found
 }

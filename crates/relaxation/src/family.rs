@@ -24,6 +24,12 @@ pub trait Separator {
     /// Cuts for this round. They need not all be violated; one that was returned before is dropped.
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut>;
 
+    /// Moves to the domain of another node of the tree, in which later cuts must be valid. A separator
+    /// that returns false, as by default, is replaced by a newly prepared one.
+    fn move_to(&mut self, _model: &Model, _domain: &Domain) -> bool {
+        false
+    }
+
     /// Groups of variables u for which the matrix [1 uᵀ; u uuᵀ] is held positive semidefinite, with
     /// McCormick's inequalities on all its entries. Only the conic engine can do that.
     fn semidefinite_blocks(&self) -> Vec<Vec<VarId>> {

@@ -8,14 +8,18 @@ mod cut;
 mod cut_loop;
 #[doc(hidden)]
 pub mod engine;
+mod export;
 mod family;
 mod method;
 #[doc(hidden)]
 pub mod oracle;
 #[doc(hidden)]
 pub mod program;
+#[doc(hidden)]
+pub mod stopping;
 
 pub use cut::{Cut, Piece, Term};
 pub use cut_loop::{FoundCut, Relaxation, Round, Run, relax};
+pub use export::with_cuts;
 pub use family::{Context, CutFamily, Description, NotApplicable, Separator};
 pub use method::{Method, loop_parameters};

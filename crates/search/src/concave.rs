@@ -53,12 +53,23 @@ impl<'m> Descent<'m> {
         Self { model, costs, product_costs, highs, deadline }
     }
 
-    pub fn search(&mut self, start: Option<&Point>, restarts: usize, random: &mut Random) -> Option<FeasiblePoint> {
+    pub fn search(
+        &mut self,
+        start: Option<&Point>,
+        known: Option<&FeasiblePoint>,
+        restarts: usize,
+        random: &mut Random,
+    ) -> Option<FeasiblePoint> {
         let guide = match start {
             Some(point) => point.products.clone(),
             None => self.solve(self.costs.iter().map(|pair| pair.x + pair.y).collect())?.products,
         };
         let mut best = self.descend(self.slopes(&guide, SMALLEST_START))?;
+        if let Some(known) =
+            known.map(|known| self.vertex(&known.point().products)).filter(|known| known.cost < best.cost)
+        {
+            best = known;
+        }
         for _ in 0..restarts {
             let share = random.between(SHAKEN_SHARE.0, SHAKEN_SHARE.1);
             let mut slopes = self.slopes(&best.products, SMALLEST_START);
@@ -74,6 +85,10 @@ impl<'m> Descent<'m> {
             }
         }
         self.point(&best.products)
+    }
+
+    pub fn work(&self) -> usize {
+        self.highs.work
     }
 
     fn slopes(&self, products: &[f64], floor: f64) -> Vec<f64> {
@@ -94,17 +109,15 @@ impl<'m> Descent<'m> {
     fn solve(&mut self, mut slopes: Vec<f64>) -> Option<Vertex> {
         slopes.iter_mut().zip(&self.product_costs).for_each(|(slope, own)| *slope += own);
         self.highs.set_costs(&slopes);
-        (self.highs.solve(self.deadline) == LpStatus::Optimal).then(|| {
-            // Noise of 1e-15 in a product would cost its square root.
-            let products: Vec<f64> =
-                self.highs.values.iter().map(|&w| if w < 1e-12 { 0.0 } else { w.min(1.0) }).collect();
-            let costs = products
-                .iter()
-                .zip(&self.costs)
-                .zip(&self.product_costs)
-                .map(|((&w, pair), own)| pair.least(w) + own * w);
-            Vertex { cost: costs.sum(), products }
-        })
+        (self.highs.solve(self.deadline) == LpStatus::Optimal).then(|| self.vertex(&self.highs.values))
+    }
+
+    fn vertex(&self, products: &[f64]) -> Vertex {
+        // Noise of 1e-15 in a product would cost its square root.
+        let products: Vec<f64> = products.iter().map(|&w| if w < 1e-12 { 0.0 } else { w.min(1.0) }).collect();
+        let costs =
+            products.iter().zip(&self.costs).zip(&self.product_costs).map(|((&w, pair), own)| pair.least(w) + own * w);
+        Vertex { cost: costs.sum(), products }
     }
 
     fn point(&self, products: &[f64]) -> Option<FeasiblePoint> {

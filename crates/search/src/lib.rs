@@ -1,12 +1,16 @@
-//! Feasible points, which give the gap its denominator and every cut its check.
+//! Feasible points, branch-and-cut, and outside solvers.
 
 mod concave;
+pub mod outside;
+mod solution;
+mod tree;
 mod trust_region;
 
 use std::time::{Duration, Instant};
 
 use bicut_basics::random::Random;
 use bicut_model::{Domain, FeasiblePoint, Model, Point};
+pub use solution::{Moment, Solution, Solver, global_parameters, with_settings};
 
 /// How long to search. The result depends on the seed and the restarts alone, unless the time runs out.
 #[derive(Clone, Copy, Debug)]
@@ -32,9 +36,43 @@ pub fn find_point(model: &Model, start: Option<&Point>, effort: Effort) -> Optio
     let domain = Domain::of(model).ok()?;
     let mut random = Random::new(effort.seed, "feasible points");
     let deadline = Instant::now() + effort.time_limit;
-    match model.only_pair_costs() {
-        Some(costs) => concave::Descent::new(model, costs, deadline).search(start, effort.restarts, &mut random),
-        None => trust_region::Descent::new(model, &domain, deadline).search(start, effort.restarts, &mut random),
+    LocalSearch::new(model, &domain, deadline).search(start, None, effort.restarts, &mut random)
+}
+
+/// The local search that suits a model.
+enum LocalSearch<'m> {
+    Concave(concave::Descent<'m>),
+    TrustRegion(trust_region::Descent<'m>),
+}
+
+impl<'m> LocalSearch<'m> {
+    fn new(model: &'m Model, domain: &'m Domain, deadline: Instant) -> Self {
+        match model.only_pair_costs() {
+            Some(costs) => Self::Concave(concave::Descent::new(model, costs, deadline)),
+            None => Self::TrustRegion(trust_region::Descent::new(model, domain, deadline)),
+        }
+    }
+
+    /// Descends from `start`, then restarts around the better of that result and `best`.
+    fn search(
+        &mut self,
+        start: Option<&Point>,
+        best: Option<&FeasiblePoint>,
+        restarts: usize,
+        random: &mut Random,
+    ) -> Option<FeasiblePoint> {
+        match self {
+            Self::Concave(descent) => descent.search(start, best, restarts, random),
+            Self::TrustRegion(descent) => descent.search(start, best, restarts, random),
+        }
+    }
+
+    /// The work so far, in the units of [`Highs::work`](bicut_relaxation::program::Highs::work).
+    fn work(&self) -> usize {
+        match self {
+            Self::Concave(descent) => descent.work(),
+            Self::TrustRegion(descent) => descent.work.get(),
+        }
     }
 }
 

@@ -1,12 +1,13 @@
 //! Local search for any model: successive linear programming on an exact penalty, in a trust region.
 //! Integers are first relaxed, then fixed a few at a time.
 
+use std::cell::Cell;
 use std::time::Instant;
 
 use bicut_basics::random::Random;
 use bicut_basics::tolerance::{FEASIBILITY, TIGHT_FEASIBILITY};
 use bicut_model::{Domain, Expression, FeasiblePoint, Interval, Model, Point};
-use bicut_relaxation::program::{Affine, Column, Highs, LpStatus};
+use bicut_relaxation::program::{Affine, Basis, Column, Highs, LpStatus};
 
 use crate::cheaper;
 
@@ -22,15 +23,22 @@ pub struct Descent<'m> {
     domain: &'m Domain,
     is_factor: Vec<bool>,
     deadline: Instant,
+    pub work: Cell<usize>,
 }
 
 impl<'m> Descent<'m> {
     pub fn new(model: &'m Model, domain: &'m Domain, deadline: Instant) -> Self {
         let is_factor = model.product_degrees().into_iter().map(|degree| degree > 0).collect();
-        Self { model, domain, is_factor, deadline }
+        Self { model, domain, is_factor, deadline, work: Cell::new(0) }
     }
 
-    pub fn search(&self, start: Option<&Point>, restarts: usize, random: &mut Random) -> Option<FeasiblePoint> {
+    pub fn search(
+        &self,
+        start: Option<&Point>,
+        known: Option<&FeasiblePoint>,
+        restarts: usize,
+        random: &mut Random,
+    ) -> Option<FeasiblePoint> {
         let bounds = &self.domain.variables;
         let first: Vec<f64> = match start {
             Some(point) => point.variables.iter().zip(bounds).map(|(&value, bounds)| bounds.nearest(value)).collect(),
@@ -41,7 +49,7 @@ impl<'m> Descent<'m> {
                 })
                 .collect(),
         };
-        let mut best = self.dive(first.clone(), || 0.5);
+        let mut best = cheaper(known.cloned(), self.dive(first.clone(), || 0.5));
         for _ in (0..restarts.div_ceil(RESTARTS_PER_DESCENT)).take_while(|_| Instant::now() < self.deadline) {
             let mut values = best.as_ref().map_or(&first, |best| &best.point().variables).clone();
             let share = random.between(0.1, 1.0);
@@ -89,13 +97,14 @@ impl<'m> Descent<'m> {
 
     fn descend(&self, values: Vec<f64>, bounds: &[Interval]) -> Vec<f64> {
         let mut point = self.model.lift(values);
+        let mut basis = None;
         for penalty in PENALTIES {
             let merit = |point: &Point| {
                 self.model.cost().value(point) / self.model.cost().scale() + penalty * self.infeasibility(point)
             };
             let (mut radius, mut current) = (0.5, merit(&point));
             for _ in 0..MAX_STEPS {
-                let Some((next, predicted)) = self.step(&point, bounds, radius, penalty) else { break };
+                let Some((next, predicted)) = self.step(&point, bounds, radius, penalty, &mut basis) else { break };
                 let (hoped, gained) = (current - predicted, current - merit(&next));
                 if gained > 0.0 {
                     (point, current) = (next, current - gained);
@@ -119,8 +128,15 @@ impl<'m> Descent<'m> {
     }
 
     /// The optimum of the model linearised at `point`, with factors held within `radius` times
-    /// their range, and the merit that the linearisation promises there.
-    fn step(&self, point: &Point, bounds: &[Interval], radius: f64, penalty: f64) -> Option<(Point, f64)> {
+    /// their range, and the merit that the linearisation promises there. `basis` is carried from step to step.
+    fn step(
+        &self,
+        point: &Point,
+        bounds: &[Interval],
+        radius: f64,
+        penalty: f64,
+        basis: &mut Option<Basis>,
+    ) -> Option<(Point, f64)> {
         let column = |cost, bounds| Column { cost, bounds, needed_bounds: bounds };
         let region = |((bounds, &value), &is_factor): ((&Interval, &f64), &bool)| {
             let reach = if is_factor { radius * bounds.width() } else { f64::INFINITY };
@@ -143,7 +159,11 @@ impl<'m> Descent<'m> {
         let mut highs = Highs::with_cost_unit(&columns, 1.0);
         highs.set_feasibility_tolerance(TIGHT_FEASIBILITY);
         highs.add_rows(&rows);
-        (highs.solve(self.deadline) == LpStatus::Optimal).then(|| {
+        basis.iter().for_each(|basis| highs.set_basis(basis));
+        let status = highs.solve(self.deadline);
+        *basis = highs.basis();
+        self.work.set(self.work.get() + highs.work);
+        (status == LpStatus::Optimal).then(|| {
             let predicted = columns.iter().zip(&highs.values).map(|(column, value)| column.cost * value).sum::<f64>()
                 - cost.bounds.lower;
             (

@@ -11,7 +11,7 @@ mod row;
 mod separation;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
-use bicut_model::{Domain, Form, Model, SeparableRow};
+use bicut_model::{Domain, Form, Model, PairCost, SeparableRow};
 use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 use row::HullRow;
 use separation::Workspace;
@@ -54,12 +54,13 @@ impl CutFamily for RowHull {
             pair_costs.fill(None);
         }
         let rows = SeparableRow::all(model, domain, Form::Paired).into_iter().filter(SeparableRow::has_product);
-        let rows: Vec<HullRow> = rows.map(|row| HullRow::new(row, domain, &pair_costs)).collect();
+        let rows: Vec<HullRow> = rows.map(|row| HullRow::new(row, model, domain, &pair_costs)).collect();
         if rows.is_empty() {
             return Err(NotApplicable("no bounded row has a product".to_owned()));
         }
         Ok(Box::new(HullSeparator {
             rows,
+            pair_costs,
             uses_pair_costs: settings.word("space") == "auto",
             max_terms: settings.count("max_terms"),
             workspace: Workspace::new(settings.count("oracle_nodes")),
@@ -69,6 +70,7 @@ impl CutFamily for RowHull {
 
 struct HullSeparator {
     rows: Vec<HullRow>,
+    pair_costs: Vec<Option<PairCost>>,
     uses_pair_costs: bool,
     max_terms: usize,
     workspace: Workspace,
@@ -78,6 +80,11 @@ impl Separator for HullSeparator {
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
         let in_time = self.rows.iter_mut().take_while(|_| !context.is_out_of_time());
         in_time.filter_map(|row| row.separate(context.point, self.max_terms, &mut self.workspace)).collect()
+    }
+
+    fn move_to(&mut self, model: &Model, domain: &Domain) -> bool {
+        self.rows.iter_mut().for_each(|row| row.move_to(model, domain, &self.pair_costs));
+        true
     }
 
     fn needs_only_pair_costs(&self) -> bool {

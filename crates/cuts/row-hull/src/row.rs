@@ -2,7 +2,7 @@
 
 use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::CUT_VIOLATION;
-use bicut_model::{Domain, Interval, PairCost, Point, SeparableRow};
+use bicut_model::{Domain, Interval, Model, PairCost, Point, SeparableRow};
 use bicut_relaxation::{Cut, Term};
 
 use crate::item::{Item, Location, Shape, Vector};
@@ -14,6 +14,8 @@ const MIN_SIZE: f64 = 1e-9;
 /// Σ activity of the items ≥ demand.
 pub struct HullRow {
     row: SeparableRow,
+    /// The bounds under which the items were made.
+    bounds: Vec<Interval>,
     items: Vec<Item>,
     demand: f64,
     /// Points of the row from the last separation, one after another.
@@ -21,7 +23,7 @@ pub struct HullRow {
 }
 
 impl HullRow {
-    pub fn new(row: SeparableRow, domain: &Domain, pair_costs: &[Option<PairCost>]) -> Self {
+    pub fn new(row: SeparableRow, model: &Model, domain: &Domain, pair_costs: &[Option<PairCost>]) -> Self {
         let (mut items, mut demand, mut size) = (Vec::new(), row.rhs, row.rhs.abs());
         for block in &row.blocks {
             let on_unit_box = |(y, _): &(bicut_model::Axis, _)| {
@@ -43,7 +45,17 @@ impl HullRow {
             }
         }
         demand -= sum_error(2 * row.blocks.len(), size);
-        Self { row, items, demand, remembered: Vec::new() }
+        Self { bounds: bounds_of(&row, model, domain).collect(), row, items, demand, remembered: Vec::new() }
+    }
+
+    /// Makes the items anew if a bound that they depend on has changed.
+    pub fn move_to(&mut self, model: &Model, domain: &Domain, pair_costs: &[Option<PairCost>]) {
+        if bounds_of(&self.row, model, domain).ne(self.bounds.iter().copied()) {
+            match SeparableRow::new(model, domain, self.row.source) {
+                Some(row) => *self = Self::new(row, model, domain, pair_costs),
+                None => (self.items, self.bounds) = (Vec::new(), Vec::new()),
+            }
+        }
     }
 
     pub fn separate(&mut self, point: &Point, max_terms: usize, workspace: &mut Workspace) -> Option<Cut> {
@@ -126,4 +138,13 @@ impl HullRow {
         // The oracle's sums and the change of coordinates are both rounded.
         Cut::from_row(&self.row, terms, inequality.rhs - sum_error(100 * prices.len(), size))
     }
+}
+
+fn bounds_of<'d>(row: &SeparableRow, model: &'d Model, domain: &'d Domain) -> impl Iterator<Item = Interval> + use<'d> {
+    let expression = &model.rows()[row.source.row.index()].expression;
+    let of_products = expression.products.iter().flat_map(|&(id, _)| {
+        let (x, y) = model.products()[id.index()];
+        [domain.products[id.index()], domain.variables[x.index()], domain.variables[y.index()]]
+    });
+    of_products.chain(expression.linear.iter().map(|(id, _)| domain.variables[id.index()]))
 }

@@ -174,7 +174,8 @@ impl<'t> Parser<'t> {
                 self.sign()?.or(products.is_empty().then_some(1.0)).ok_or_else(|| self.expected("`+`, `-` or `]`"))?;
             let coefficient = sign * self.coefficient()?.unwrap_or(1.0);
             let x = self.variable()?;
-            let y = if self.accept('*')? {
+            // Older SCIP leaves out the `*`.
+            let y = if self.accept('*')? || matches!(self.token, Token::Name(_)) {
                 self.variable()?
             } else if self.accept('^')? && self.token == Token::Number(2.0) {
                 self.advance()?;

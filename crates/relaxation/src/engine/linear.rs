@@ -134,7 +134,7 @@ impl<'m> LinearEngine<'m> {
             LpStatus::Optimal => {}
             LpStatus::Infeasible => return Err(Stop::Infeasible { certified: self.prove_infeasibility() }),
             LpStatus::Unbounded => return Err(Stop::Unbounded),
-            LpStatus::TimeLimit => return Err(Stop::TimeLimit),
+            LpStatus::TimeLimit | LpStatus::Stopped => return Err(Stop::TimeLimit),
             LpStatus::Failure(cause) => return Err(Stop::Failure(cause)),
         }
         let fixed = self.rows.len() - self.ages.len();

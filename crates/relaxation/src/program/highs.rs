@@ -14,6 +14,9 @@ use highs_sys::*;
 
 use super::{Column, LinearRow};
 
+/// Setting up a solve takes about as long as this many iterations.
+const WORK_OF_A_START: usize = 15;
+
 /// The version of HiGHS.
 pub fn highs_version() -> String {
     unsafe { format!("{}.{}.{}", Highs_versionMajor(), Highs_versionMinor(), Highs_versionPatch()) }
@@ -24,6 +27,8 @@ pub fn highs_version() -> String {
 pub enum LpStatus {
     /// Solved.
     Optimal,
+    /// Stopped at the cutoff or the iteration limit. The multipliers are there, the values are not.
+    Stopped,
     /// There is no point.
     Infeasible,
     /// There is no finite optimum.
@@ -32,6 +37,13 @@ pub enum LpStatus {
     TimeLimit,
     /// HiGHS gave up.
     Failure(String),
+}
+
+/// HiGHS's status of each column and row.
+#[derive(Clone, Debug, Default)]
+pub struct Basis {
+    columns: Vec<u8>,
+    rows: Vec<u8>,
 }
 
 /// A linear program that keeps its basis between changes, solved on one thread.
@@ -45,6 +57,8 @@ pub struct Highs {
     pub values: Vec<f64>,
     /// The rows' multipliers after the last solve.
     pub duals: Vec<f64>,
+    /// A reproducible stand-in for the time of all solves: their iterations, and a charge for each start.
+    pub work: usize,
 }
 
 impl Highs {
@@ -62,6 +76,7 @@ impl Highs {
             refused: None,
             values: Vec::new(),
             duals: Vec::new(),
+            work: 0,
         };
         highs.set_option(c"output_flag", c"false");
         highs.set_option(c"threads", c"1");
@@ -183,6 +198,45 @@ impl Highs {
         self.note(status, "a tolerance");
     }
 
+    /// Lets later solves stop once the cost must exceed `cutoff`, or after some iterations.
+    pub fn stop_early(&mut self, cutoff: f64, iterations: Option<usize>) {
+        let iterations = iterations.map_or(HighsInt::MAX, |count| count as HighsInt);
+        unsafe {
+            Highs_setDoubleOptionValue(self.handle, c"objective_bound".as_ptr(), cutoff * self.cost_scale);
+            Highs_setIntOptionValue(self.handle, c"simplex_iteration_limit".as_ptr(), iterations);
+        }
+    }
+
+    /// The present basis, if there is one.
+    pub fn basis(&self) -> Option<Basis> {
+        let mut validity = 0;
+        let (mut columns, mut rows) = (vec![0; self.column_count()], vec![0; self.row_count()]);
+        unsafe {
+            Highs_getIntInfoValue(self.handle, c"basis_validity".as_ptr(), &mut validity);
+            if validity == 0 {
+                return None;
+            }
+            Highs_getBasis(self.handle, columns.as_mut_ptr(), rows.as_mut_ptr());
+        }
+        let narrow = |statuses: Vec<HighsInt>| statuses.iter().map(|&status| status as u8).collect();
+        Some(Basis { columns: narrow(columns), rows: narrow(rows) })
+    }
+
+    /// Starts the next solve from a basis. Rows added since it was taken are basic.
+    pub fn set_basis(&mut self, basis: &Basis) {
+        let widen = |statuses: &[u8], count| {
+            statuses
+                .iter()
+                .map(|&status| HighsInt::from(status))
+                .chain(std::iter::repeat(kHighsBasisStatusBasic))
+                .take(count)
+                .collect::<Vec<_>>()
+        };
+        let (columns, rows) = (widen(&basis.columns, self.column_count()), widen(&basis.rows, self.row_count()));
+        // A refused basis only costs time.
+        unsafe { Highs_setBasis(self.handle, columns.as_ptr(), rows.as_ptr()) };
+    }
+
     /// Solves from the last basis, and once more from scratch if that fails.
     pub fn solve(&mut self, deadline: Instant) -> LpStatus {
         if let Some(what) = self.refused {
@@ -193,9 +247,10 @@ impl Highs {
             unsafe { Highs_clearSolver(self.handle) };
             status = self.run(deadline);
         }
+        self.work += WORK_OF_A_START + self.iterations();
         self.values.resize(self.column_count(), 0.0);
         self.duals.resize(self.row_count(), 0.0);
-        if status == LpStatus::Optimal {
+        if matches!(status, LpStatus::Optimal | LpStatus::Stopped) {
             unsafe {
                 Highs_getSolution(
                     self.handle,
@@ -223,6 +278,7 @@ impl Highs {
         };
         match status {
             MODEL_STATUS_OPTIMAL | MODEL_STATUS_MODEL_EMPTY => LpStatus::Optimal,
+            MODEL_STATUS_OBJECTIVE_BOUND | MODEL_STATUS_REACHED_ITERATION_LIMIT => LpStatus::Stopped,
             MODEL_STATUS_INFEASIBLE => LpStatus::Infeasible,
             MODEL_STATUS_UNBOUNDED => LpStatus::Unbounded,
             MODEL_STATUS_REACHED_TIME_LIMIT => LpStatus::TimeLimit,
@@ -230,8 +286,7 @@ impl Highs {
         }
     }
 
-    /// The simplex iterations of the last solve.
-    pub fn iterations(&self) -> usize {
+    fn iterations(&self) -> usize {
         let mut count: HighsInt = 0;
         unsafe { Highs_getIntInfoValue(self.handle, c"simplex_iteration_count".as_ptr(), &mut count) };
         count.max(0) as usize

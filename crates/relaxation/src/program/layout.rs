@@ -6,7 +6,10 @@ use bicut_basics::rounding::add_down;
 use bicut_model::{Axis, Domain, Expression, Interval, Model, PairCost, Point, ProductId, Support, VarId};
 
 use super::{Affine, Column, LinearRow};
-use crate::Piece;
+use crate::{Cut, Piece};
+
+/// √(xy) has no tangent plane on the axes; one is taken this far from them.
+const MIN_TANGENT_COORDINATE: f64 = 1e-4;
 
 /// How a product w = xy is laid out when x and y lie in [0, 1] and are factors of nothing else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +43,22 @@ pub struct Layout {
 impl Layout {
     /// The columns and the rows of the McCormick relaxation; the model's own rows come first.
     pub fn new(model: &Model, domain: &Domain, coordinates: Coordinates) -> (Self, Vec<LinearRow>) {
+        Self::with_simplices(model, domain, coordinates, |_| true)
+    }
+
+    /// As `new`, but only product-only pairs get the special coordinates. Every other variable is a
+    /// column, so that a tree can branch on its bounds.
+    pub fn for_branching(model: &Model, domain: &Domain, coordinates: Coordinates) -> (Self, Vec<LinearRow>) {
+        let pair_costs = model.pair_costs();
+        Self::with_simplices(model, domain, coordinates, |product| pair_costs[product].is_some())
+    }
+
+    fn with_simplices(
+        model: &Model,
+        domain: &Domain,
+        coordinates: Coordinates,
+        may_be_simplex: impl Fn(usize) -> bool,
+    ) -> (Self, Vec<LinearRow>) {
         let pair_costs =
             if coordinates == Coordinates::PairCosts { model.pair_costs() } else { vec![None; model.products().len()] };
         let mut layout =
@@ -51,8 +70,11 @@ impl Layout {
         let is_lone_unit = |id: VarId| degrees[id.index()] == 1 && domain.variables[id.index()] == Interval::UNIT;
         let mut places = vec![None; degrees.len()];
         let mut simplices = Vec::new();
-        for (w, &(x, y)) in
-            model.products().iter().enumerate().filter(|(_, (x, y))| is_lone_unit(*x) && is_lone_unit(*y))
+        for (w, &(x, y)) in model
+            .products()
+            .iter()
+            .enumerate()
+            .filter(|(w, (x, y))| may_be_simplex(*w) && is_lone_unit(*x) && is_lone_unit(*y))
         {
             let first = layout.add_column(Interval::UNIT, Interval::at_least(0.0));
             let second = if layout.pair_costs[w].is_some() {
@@ -107,6 +129,22 @@ impl Layout {
         expression.linear.iter().for_each(|&(id, a)| self.add_variable(&mut sum, id, a));
         expression.products.iter().for_each(|&(id, a)| sum.add(id.index(), a));
         sum
+    }
+
+    /// The column of a variable; in special coordinates, of the variable minus its product.
+    pub fn own_column(&self, variable: VarId) -> usize {
+        self.places[variable.index()].own
+    }
+
+    /// The row that equals a cut at a point and is implied by it, without columns for the roots.
+    pub fn tangent_row(&self, cut: &Cut, point: &Point) -> LinearRow {
+        let mut sum = Affine::default();
+        for term in &cut.terms {
+            let at @ [x, y, _] = term.support.coordinates(point);
+            let alpha = (y.max(MIN_TANGENT_COORDINATE) / x.max(MIN_TANGENT_COORDINATE)).sqrt();
+            self.add_piece(&mut sum, &term.support, term.active_piece(at).tangent(alpha));
+        }
+        sum.normalised(Interval::at_least(cut.rhs), &self.columns)
     }
 
     /// Adds a multiple of a variable to a sum.
@@ -191,7 +229,7 @@ impl Layout {
     }
 }
 
-fn root_key(support: &Support) -> [u64; 6] {
+pub(crate) fn root_key(support: &Support) -> [u64; 6] {
     let key = |axis: &Axis| [axis.variable.index() as u64, axis.origin.to_bits(), axis.span.to_bits()];
     let ([a, b, c], [d, e, f]) = (key(&support.x), support.y.map_or([u64::MAX; 3], |(axis, _)| key(&axis)));
     [a, b, c, d, e, f]

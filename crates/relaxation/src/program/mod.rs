@@ -7,6 +7,7 @@ mod layout;
 mod row;
 
 pub use certificate::{Bound, Lagrangian};
-pub use highs::{Highs, LpStatus, highs_version};
+pub use highs::{Basis, Highs, LpStatus, highs_version};
+pub(crate) use layout::root_key;
 pub use layout::{Coordinates, Layout};
 pub use row::{Affine, Column, LinearRow};

@@ -1,0 +1,97 @@
+"""Solves an LP file with SCIP or Gurobi on one thread, and writes bicut's result file.
+
+Usage: solve.py scip|gurobi MODEL RESULT TIME_LIMIT NODE_LIMIT GAP SEED
+With the solver's name alone, it checks that the solver can be imported.
+"""
+
+import importlib
+import json
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Result = dict[str, Any]
+MODULES = {"scip": "pyscipopt", "gurobi": "gurobipy"}
+# Both solvers write infinity as a large number.
+INFINITE = 1e19
+
+
+@dataclass
+class Job:
+    model: str
+    time_limit: float
+    node_limit: int
+    gap: float
+    seed: int
+
+
+def finite(value: float) -> float | None:
+    return value if abs(value) < INFINITE else None
+
+
+def solve_with_scip(scip: Any, job: Job) -> Result:
+    model = scip.Model()
+    model.hideOutput()
+    model.readProblem(job.model)
+    model.setParam("limits/time", job.time_limit)
+    model.setParam("limits/totalnodes", job.node_limit)
+    model.setParam("limits/gap", job.gap)
+    model.setParam("lp/threads", 1)
+    model.setParam("randomization/randomseedshift", job.seed)
+    model.optimize()
+    names = {"gaplimit": "optimal", "timelimit": "time-limit", "totalnodelimit": "node-limit"}
+    found = model.getNSols() > 0
+    return {
+        "status": names.get(model.getStatus(), model.getStatus()),
+        "version": f"SCIP {model.version()}",
+        "dual_bound": finite(model.getDualbound()),
+        "nodes": model.getNTotalNodes(),
+        "solution": {v.name: model.getVal(v) for v in model.getVars()} if found else None,
+    }
+
+
+def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
+    codes = gurobi.GRB
+    try:
+        with gurobi.Env(params={"OutputFlag": 0}) as env, gurobi.read(job.model, env) as model:
+            model.Params.Threads = 1
+            model.Params.NonConvex = 2
+            model.Params.TimeLimit = job.time_limit
+            model.Params.NodeLimit = job.node_limit
+            model.Params.MIPGap = job.gap
+            model.Params.Seed = job.seed
+            model.optimize()
+            names = {
+                codes.OPTIMAL: "optimal",
+                codes.TIME_LIMIT: "time-limit",
+                codes.NODE_LIMIT: "node-limit",
+                codes.INFEASIBLE: "infeasible",
+                codes.UNBOUNDED: "unbounded",
+            }
+            # A convex model that is solved has a value but may have no bound.
+            solved = model.ObjVal if model.Status == codes.OPTIMAL else INFINITE
+            return {
+                "status": names.get(model.Status, f"status {model.Status}"),
+                "version": "Gurobi " + ".".join(map(str, gurobi.gurobi.version())),
+                "dual_bound": finite(getattr(model, "ObjBound", solved)),
+                "nodes": int(model.NodeCount),
+                "solution": {v.VarName: v.X for v in model.getVars()} if model.SolCount else None,
+            }
+    except gurobi.GurobiError as error:
+        refusals = (codes.Error.NO_LICENSE, codes.Error.SIZE_LIMIT_EXCEEDED)
+        status = "licence-refused" if error.errno in refusals else "solver-failure"
+        return {"status": status, "message": str(error)}
+
+
+def main(solver: str, *arguments: str) -> None:
+    module = importlib.import_module(MODULES[solver])
+    if arguments:
+        model, result, time_limit, node_limit, gap, seed = arguments
+        job = Job(model, float(time_limit), int(node_limit), float(gap), int(seed))
+        solve = solve_with_scip if solver == "scip" else solve_with_gurobi
+        Path(result).write_text(json.dumps(solve(module, job)), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
