@@ -3,6 +3,10 @@ set positional-arguments
 
 cargo_flags := "--release --locked --manifest-path " + quote(justfile_directory() / "Cargo.toml")
 
+# The outside solvers live here after `just setup-solvers`.
+venv := justfile_directory() / ".venv"
+export BICUT_PYTHON := env("BICUT_PYTHON", if path_exists(venv) == "true" { venv / "bin/python" } else { "" })
+
 # List the recipes
 default:
     @just --list
@@ -30,6 +34,18 @@ test *filter:
 lint:
     cargo fmt --all --check
     cargo clippy {{ cargo_flags }} --workspace --all-targets -- -D warnings
+
+# Check the Python that drives the outside solvers
+lint-python: setup-solvers
+    .venv/bin/pip install --quiet ruff mypy
+    .venv/bin/ruff format --check --no-cache crates
+    .venv/bin/ruff check --no-cache crates
+    .venv/bin/mypy --strict --cache-dir target/mypy crates/search/src/outside/solve.py
+
+# Put SCIP and Gurobi (with its size-limited licence) into .venv
+setup-solvers:
+    python3 -m venv .venv
+    .venv/bin/pip install --quiet pyscipopt gurobipy
 
 # Measure speed and memory; arguments select the parts (docs/figures.md)
 bench *parts:

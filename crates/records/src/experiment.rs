@@ -131,12 +131,21 @@ pub struct MethodSpec {
     pub cuts: String,
     /// A value for every parameter.
     pub settings: Settings,
+    /// The settings of its global stage, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub global: Option<Settings>,
 }
 
 impl MethodSpec {
     /// A fingerprint of the families, the settings and the seed.
     pub fn key(&self, seed: u64) -> String {
-        fingerprint(format!("{} {} seed={seed}", self.cuts, self.settings))
+        let global = self.global.as_ref().map_or_else(String::new, |global| format!(" {global}"));
+        fingerprint(format!("{} {}{global} seed={seed}", self.cuts, self.settings))
+    }
+
+    /// The solver of its global stage.
+    pub fn solver(&self) -> Option<String> {
+        Some(self.global.as_ref()?.get("solver")?.to_string())
     }
 }
 

@@ -14,6 +14,9 @@ pub const MEASURES: &[(&str, &str)] = &[
     ("seconds", "time (s)"),
     ("separating_seconds", "time in separation (s)"),
     ("solving_seconds", "time in solvers (s)"),
+    ("root_gap_closed", "root gap closed (%)"),
+    ("root_seconds", "time at the root (s)"),
+    ("nodes", "nodes"),
     ("peak_memory_mb", "peak memory (MB)"),
 ];
 

@@ -18,6 +18,22 @@ pub struct JobKey {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Step(pub f64, pub usize, pub f64);
 
+/// The seconds so far, the dual bound and the primal bound.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bounds(pub f64, pub Option<f64>, pub Option<f64>);
+
+/// What a global stage adds to a record.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Global {
+    /// The name and version of an outside solver.
+    pub version: Option<String>,
+    /// The nodes that it solved.
+    pub nodes: usize,
+    /// Both bounds over time. The last entry is the end.
+    pub trace: Vec<Bounds>,
+}
+
 /// The result of one job. Bounds and values are in the sense of the model's objective.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -64,6 +80,9 @@ pub struct Record {
     /// A feasible point, if the job improved on the search's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub point: Option<Vec<f64>>,
+    /// The global stage, if the method has one. `bound` is then its final bound, and `trace` is the root's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub global: Option<Global>,
     /// The families' own figures.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub measures: BTreeMap<String, f64>,
@@ -93,6 +112,7 @@ impl Record {
             peak_memory_mb: None,
             value: None,
             point: None,
+            global: None,
             measures: BTreeMap::new(),
         }
     }

@@ -93,6 +93,9 @@ impl<'r> Run<'r> {
             "seconds" => Some(record.seconds),
             "separating_seconds" => Some(record.separating_seconds),
             "solving_seconds" => Some(record.solving_seconds),
+            "root_gap_closed" => self.case.gap_closed(record.trace.last()?.0),
+            "root_seconds" => Some(record.trace.last()?.2),
+            "nodes" => Some(record.global.as_ref()?.nodes as f64),
             "peak_memory_mb" => record.peak_memory_mb,
             _ => record.measures.get(name).copied(),
         }

@@ -29,6 +29,9 @@ pub struct Cell {
     pub gap_closed: Option<Estimate>,
     pub cuts: Option<f64>,
     pub rounds: Option<f64>,
+    pub nodes: Option<f64>,
+    /// How many instances a global stage solved.
+    pub solved: usize,
     /// The shifted geometric mean.
     pub seconds: Option<f64>,
 }
@@ -107,7 +110,7 @@ impl Cell {
                 None => &mut counts.missing,
                 Some(status) if status.is_failure() => &mut counts.failed,
                 Some(Status::NotApplicable) => &mut counts.not_applicable,
-                Some(Status::TimeLimit) if run.sound().is_none() => &mut counts.failed,
+                Some(status) if status.is_limit() && run.sound().is_none() => &mut counts.failed,
                 _ if run.case.best_known.is_none() => &mut counts.no_point,
                 _ if run.measure("gap_closed").is_none() => &mut counts.no_gap,
                 _ => &mut counts.counted,
@@ -119,6 +122,12 @@ impl Cell {
             gap_closed: Estimate::of(&values("gap_closed")),
             cuts: mean(&values("cuts")),
             rounds: mean(&values("rounds")),
+            nodes: mean(&values("nodes")),
+            solved: runs
+                .clone()
+                .filter_map(|run| run.sound())
+                .filter(|record| record.status == Status::Optimal)
+                .count(),
             seconds: shifted_geometric_mean(&values("seconds")),
         }
     }

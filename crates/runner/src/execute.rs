@@ -68,7 +68,13 @@ impl<'a> Session<'a> {
         program: &'a Program,
         options: Options,
     ) -> Result<Self, RunError> {
-        let (experiment, lock) = (&config.experiment, folder.lock(options.shard.is_some())?);
+        let experiment = &config.experiment;
+        for spec in &experiment.methods {
+            let installed =
+                program.solver(spec).and_then(|solver| solver.map_or(Ok(()), |solver| solver.check_installed()));
+            installed.map_err(|cause| InputError::new(format!("method `{}`: {cause}", spec.label)))?;
+        }
+        let lock = folder.lock(options.shard.is_some())?;
         if options.fresh {
             folder.clear(&lock)?;
         }

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use bicut_records::{MethodSpec, Provenance};
 use bicut_relaxation::{CutFamily, Method};
+use bicut_search::Solver;
 
 /// The families and the version of the running binary.
 #[derive(Clone)]
 pub struct Program {
     /// Every family that a config may name.
     pub families: Vec<Arc<dyn CutFamily>>,
-    /// The method whose optimum the search for feasible points starts from.
+    /// The strongest method: the default of `solve`, and the one whose optimum the search for feasible points starts from.
     pub guide: &'static str,
     /// Differs between any two builds that may compute different results.
     pub version: String,
@@ -22,6 +23,11 @@ impl Program {
     /// The method that was stored as `spec`.
     pub fn method(&self, spec: &MethodSpec) -> Result<Method, String> {
         Method::named(&spec.cuts, &self.families)?.with(&spec.settings)
+    }
+
+    /// The global stage that was stored with `spec`, if it has one.
+    pub fn solver(&self, spec: &MethodSpec) -> Result<Option<Solver>, String> {
+        spec.global.as_ref().map(|settings| Solver::new(settings, &self.method(spec)?)).transpose()
     }
 
     pub(crate) fn provenance(&self, threads: usize) -> Provenance {

@@ -51,7 +51,9 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
                 Err(error) => record.model.as_ref().map(|_| format!("its instance cannot be made again: {error}")),
             };
             result.faults.extend(fault.map(|fault| format!("{}: {fault}", record.job)));
-            if record.status == Status::Ok && matches!(task, Task::Method(_)) {
+            // A results folder may be a stranger's, so no command that it names is ever run.
+            let is_own = matches!(task, Task::Method(spec) if spec.solver().is_none_or(|solver| solver == "builtin"));
+            if is_own && matches!(record.status, Status::Ok | Status::Optimal | Status::NodeLimit) {
                 repeatable.push((instance, task, record));
             }
         }

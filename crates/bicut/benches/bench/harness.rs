@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::process::{Command, ExitCode, Stdio};
 use std::time::Instant;
 
+use bicut_records::Folder;
 use nix::sys::resource::{UsageWho, getrusage};
 
 pub const PEAK_FLAG: &str = "--peak-of";
@@ -53,7 +54,15 @@ impl Scratch {
     }
 
     pub fn configure(&self, class: &str, rest: &str) {
-        let text = format!("name = \"b\"\n[[instances]]\nfamily = \"sparse-separable\"\n{class}\n{rest}\n");
+        self.configure_instances(&format!("family = \"sparse-separable\"\n{class}"), rest);
+    }
+
+    pub fn results(&self) -> Folder {
+        Folder::under(self.0.path(), "b")
+    }
+
+    pub fn configure_instances(&self, instances: &str, rest: &str) {
+        let text = format!("name = \"b\"\n[[instances]]\n{instances}\n{rest}\n");
         std::fs::write(self.0.path().join("b.toml"), text).expect("the config is written");
     }
 

@@ -4,6 +4,7 @@
 mod cut_loop;
 mod harness;
 mod runner;
+mod tree;
 
 use std::process::ExitCode;
 
@@ -17,6 +18,7 @@ const PARTS: &[Part] = &[
     ("parallel", runner::parallel),
     ("runner", runner::overhead),
     ("report", runner::report),
+    ("tree", tree::against_solvers),
 ];
 
 fn main() -> ExitCode {

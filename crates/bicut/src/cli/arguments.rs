@@ -10,6 +10,7 @@ const AFTER_HELP: &str = "\
 Examples:
   bicut run configs/quick.toml
   bicut bound model.lp --method lifted-cover+row-hull --json
+  bicut solve model.lp --time-limit 60
   bicut verify results/quick --rerun 5
 
 Exit status: 0 done, 1 a job or a verification failed, 2 the input was refused, 130 interrupted.";
@@ -72,6 +73,10 @@ pub enum Command {
     },
     /// Bound one model with one method; integrality is relaxed
     Bound(BoundArguments),
+    /// Solve one model to optimality by branch-and-cut
+    Solve(SolveArguments),
+    /// Write one model with a method's cuts as an LP file, for any other solver
+    Export(ExportArguments),
     /// List the cut families and the generators, with their parameters
     Methods,
     #[command(name = WORKER_COMMAND, hide = true)]
@@ -138,4 +143,37 @@ pub struct BoundArguments {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+pub struct SolveArguments {
+    #[command(flatten)]
+    pub model: ModelArguments,
+    /// A family, or several joined by + [default: the strongest]
+    #[arg(long, short)]
+    pub method: Option<String>,
+    /// Stop after this time [default: 1800]
+    #[arg(long, value_name = "SECONDS")]
+    pub time_limit: Option<f64>,
+    /// Stop after this many nodes; the result is then reproducible
+    #[arg(long, value_name = "N")]
+    pub node_limit: Option<i64>,
+    /// builtin, scip, gurobi or command
+    #[arg(long, default_value = "builtin")]
+    pub solver: String,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct ExportArguments {
+    #[command(flatten)]
+    pub model: ModelArguments,
+    /// A family, or several joined by +
+    #[arg(long, short)]
+    pub method: String,
+    /// The LP file to write
+    #[arg(long, value_name = "OUT.lp")]
+    pub out: PathBuf,
 }

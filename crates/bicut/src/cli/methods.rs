@@ -12,7 +12,11 @@ pub fn describe(program: &Program) -> String {
         }
         text += &listed(&family.parameters);
     }
-    text += &format!("\nThe cut loop of every method\n{}\nGenerators\n", listed(&bicut_relaxation::loop_parameters()));
+    text += &format!("\nThe cut loop of every method\n{}", listed(&bicut_relaxation::loop_parameters()));
+    text += &format!(
+        "\nThe global stage, which a method has if `solver` is given\n{}\nGenerators\n",
+        listed(&bicut_search::global_parameters())
+    );
     for generator in bicut_generator::all() {
         text += &format!("\n{}: {}\n{}", generator.name(), generator.about(), listed(&generator.parameters()));
     }

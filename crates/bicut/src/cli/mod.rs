@@ -4,6 +4,7 @@ mod arguments;
 mod experiment;
 mod methods;
 mod single_model;
+mod solve;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -101,6 +102,8 @@ fn dispatch(command: Command, program: &Program) -> Result<Outcome, Error> {
         }
         Command::Generate { config, out } => experiment::generate(&config, &out, program),
         Command::Bound(arguments) => single_model::bound(&arguments, program),
+        Command::Solve(arguments) => solve::solve(&arguments, program),
+        Command::Export(arguments) => single_model::export(&arguments, program),
         Command::Methods => {
             say(methods::describe(program));
             Ok(Outcome::Done)

@@ -1,42 +1,77 @@
-//! The commands on one model file.
+//! `bicut bound` and `bicut export`.
 
 use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
-use bicut_formats::{InputError, read_model};
-use bicut_model::Sense;
-use bicut_relaxation::{Method, Run};
+use bicut_formats::{InputError, read_model, write_lp};
+use bicut_model::{Model, Sense};
+use bicut_records::write_atomically;
+use bicut_relaxation::{Method, Relaxation, Run, with_cuts};
 use bicut_runner::{Program, bound_with_checks};
 use serde_json::json;
 
-use super::arguments::{BoundArguments, ModelArguments};
+use super::arguments::{BoundArguments, ExportArguments, ModelArguments};
 use super::{Error, Outcome, say, tell};
 
 impl ModelArguments {
-    fn changed_settings(&self) -> Result<Settings, InputError> {
+    pub(super) fn changed_settings(&self) -> Result<Settings, InputError> {
         self.settings.iter().try_fold(Settings::default(), |all, setting| {
             let (name, value) =
                 setting.split_once('=').ok_or_else(|| InputError::new(format!("--set {setting}: write NAME=VALUE")))?;
             Ok(all.with(name.trim(), Value::parse(value.trim())))
         })
     }
+
+    pub(super) fn run(&self) -> Run<'static> {
+        let mut run = Run::default();
+        (run.seed, run.audit) = (self.seed, self.audit);
+        run
+    }
+
+    /// Turns the status of a model that cannot be relaxed into a refusal of its file.
+    pub(super) fn accept(&self, status: Status, message: Option<&String>) -> Result<(), InputError> {
+        if status == Status::Refused {
+            return Err(InputError::new(message.cloned().unwrap_or_default()).in_file(&self.file));
+        }
+        message.inspect(|message| tell(format!("{status}: {message}")));
+        Ok(())
+    }
+
+    fn method(&self, name: &str, program: &Program) -> Result<Method, InputError> {
+        let changes = self.changed_settings()?;
+        Method::named(name, &program.families).and_then(|method| method.with(&changes)).map_err(InputError::new)
+    }
+
+    fn relax(&self, method: &Method) -> Result<(Model, Relaxation), InputError> {
+        let model = read_model(&self.file)?;
+        let (result, _) = bound_with_checks(&model, method, &self.run());
+        self.accept(result.status, result.message.as_ref())?;
+        Ok((model, result))
+    }
+}
+
+pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome, Error> {
+    let (input, method) = (&arguments.model, arguments.model.method(&arguments.method, program)?);
+    bicut_search::outside::check_exportable(&method).map_err(InputError::new)?;
+    if arguments.out.canonicalize().is_ok_and(|out| input.file.canonicalize().is_ok_and(|file| file == out)) {
+        return Err(InputError::new("is the input and would be replaced; use another --out")
+            .in_file(&arguments.out)
+            .into());
+    }
+    let (model, result) = input.relax(&method)?;
+    if !result.status.is_failure() {
+        let extended =
+            with_cuts(&model, &result.cuts).map_err(|error| InputError::new(error.to_string()).in_file(&input.file))?;
+        write_atomically(&arguments.out, write_lp(&extended).as_bytes())?;
+        say(format!("wrote the model with {} cuts to {}", result.cuts.len(), arguments.out.display()));
+    }
+    Ok(Outcome::failed_if(result.status.is_failure()))
 }
 
 pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, Error> {
-    let (input, changes) = (&arguments.model, arguments.model.changed_settings()?);
-    let method = Method::named(&arguments.method, &program.families)
-        .and_then(|method| method.with(&changes))
-        .map_err(InputError::new)?;
-    let model = read_model(&input.file)?;
-    let mut run = Run::default();
-    (run.seed, run.audit) = (input.seed, input.audit);
-    let (result, _) = bound_with_checks(&model, &method, &run);
-    if result.status == Status::Refused {
-        return Err(InputError::new(result.message.unwrap_or_default()).in_file(&input.file).into());
-    }
-
+    let (input, method) = (&arguments.model, arguments.model.method(&arguments.method, program)?);
+    let (model, result) = input.relax(&method)?;
     let bound = result.bound().map(|bound| model.sense().sign() * bound + 0.0);
     let (rounds, seconds) = (result.rounds.len().saturating_sub(1), result.separating_seconds + result.solving_seconds);
-    result.message.iter().for_each(|message| tell(format!("{}: {message}", result.status)));
     if arguments.json {
         say(json!({
             "method": method.name(),

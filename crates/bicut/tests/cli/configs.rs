@@ -46,6 +46,10 @@ fn a_config_as_windows_saves_it_means_the_same() {
         .replace('\n', "\r\n");
     lab.write("t.toml", typed.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
     assert_eq!(lab.expect(0, "run t.toml --dry-run"), expected);
+    lab.write("t.toml", [b"# caf\xe9\n", plain.as_bytes()].concat());
+    assert_eq!(lab.expect(0, "run t.toml --dry-run"), expected);
+    lab.write("t.toml", [plain.as_bytes(), b"label = 'caf\xe9'"].concat());
+    assert_says(&lab.expect(2, "run t.toml"), &["t.toml:10: ", "UTF-8"]);
 }
 
 #[test]

@@ -13,7 +13,7 @@ fn finished() -> Lab {
 #[test]
 fn the_committed_results_verify() {
     let lab = Lab::new("");
-    let published = ["sparse-separable-root", "sdp-comparison"];
+    let published = ["sparse-separable-root", "sparse-separable-global", "sdp-comparison"];
     for name in published {
         assert_says(&expect(0, lab.command("verify").arg(repository().join("results").join(name))), &["all agree"]);
     }
@@ -53,7 +53,8 @@ fn an_edited_record_is_named() {
 
 #[test]
 fn a_record_that_is_forged_with_its_check_and_tables_is_still_caught() {
-    let forgeries: [(fn(&mut Value), &str); 4] = [
+    type Forgery = fn(&mut Value);
+    let forgeries: [(Forgery, &str); 4] = [
         (|record| record["model"] = "0123456789abcdef".into(), "hash"),
         (|record| record["point"] = json!(vec![0.0; 40]), "not feasible"),
         (|record| record["value"] = json!(1000.0), "`value`"),

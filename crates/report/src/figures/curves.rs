@@ -21,25 +21,24 @@ pub fn progress(results: &Results, figure: &Figure) -> Result<String, Undrawn> {
     let (measure, by_round) = (&figure.quantity.measure, figure.kind == FigureKind::Rounds);
     let runs: Vec<Run<'_>> = results
         .select(&figure.quantity.filter)
-        .filter(|run| run.measure(measure).is_some() && !trace(run).is_empty())
+        .filter(|run| run.measure(measure).is_some() && !trace(run, by_round).is_empty())
         .collect();
     let series = Series::new(results, figure, &runs)?;
-    let place = |round: usize, seconds: f64| if by_round { round as f64 } else { seconds.max(SHORTEST_TIME).log10() };
-    let places = runs.iter().flat_map(|run| trace(run).iter().enumerate().map(|(round, step)| place(round, step.2)));
+    let places = runs.iter().flat_map(|run| trace(run, by_round)).map(|step| step.0);
     let x = if by_round { Scale::linear("round", places, 1.0) } else { Scale::logarithmic("time (s)", places) };
     let grid = grid(&x, if by_round { SAMPLES.min(x.to as usize) } else { SAMPLES });
 
     let mut sums = vec![(vec![0.0; grid.len()], 0.0); series.legend.len()];
     for (run, &own) in runs.iter().zip(&series.of_run) {
-        let (steps, mut reached) = (trace(run), 0);
+        let (steps, mut reached) = (trace(run, by_round), 0);
         for (sum, &at) in sums[own].0.iter_mut().zip(&grid) {
-            while steps.get(reached + 1).is_some_and(|next| place(reached + 1, next.2) <= at + 1e-9) {
+            while steps.get(reached + 1).is_some_and(|next| next.0 <= at + 1e-9) {
                 reached += 1;
             }
             *sum += if measure == "bound" {
-                steps[reached].0
+                steps[reached].1
             } else {
-                run.case.gap_closed(steps[reached].0).unwrap_or(0.0)
+                run.case.gap_closed(steps[reached].1).unwrap_or(0.0)
             };
         }
         sums[own].1 += 1.0;
@@ -49,8 +48,26 @@ pub fn progress(results: &Results, figure: &Figure) -> Result<String, Undrawn> {
     draw(&x, &y, &grid, &curves, &series, false)
 }
 
-fn trace<'r>(run: &Run<'r>) -> &'r [bicut_records::Step] {
-    run.sound().map_or(&[], |record| &record.trace)
+/// The place on the x axis and the bound: of each round, and against time also of a global stage.
+fn trace(run: &Run<'_>, by_round: bool) -> Vec<(f64, f64)> {
+    let Some(record) = run.sound() else { return Vec::new() };
+    if by_round {
+        return record.trace.iter().enumerate().map(|(round, step)| (round as f64, step.0)).collect();
+    }
+    let root_ends = record.trace.last().map_or(0.0, |step| step.2);
+    let later = record
+        .global
+        .iter()
+        .flat_map(|global| &global.trace)
+        .filter_map(|bounds| Some((bounds.0, bounds.1?)))
+        .filter(|step| step.0 > root_ends);
+    record
+        .trace
+        .iter()
+        .map(|step| (step.2, step.0))
+        .chain(later)
+        .map(|(seconds, bound)| (seconds.max(SHORTEST_TIME).log10(), bound))
+        .collect()
 }
 
 /// The share of instances on which a method is within a factor of the best (Dolan and Moré,

@@ -12,7 +12,11 @@ pub fn figures(results: &Results) -> Vec<Figure> {
     let mut figures = results.manifest.config.figures.clone();
     // A method that never leaves round zero is the baseline of the gap, and would be a row of empty bars.
     let moves = |method: usize| {
-        results.cases.iter().filter_map(|case| case.records[method].as_ref()).any(|record| record.trace.len() > 1)
+        results
+            .cases
+            .iter()
+            .filter_map(|case| case.records[method].as_ref())
+            .any(|record| record.trace.len() > 1 || record.global.is_some())
     };
     let methods: Vec<Value> = (0..results.labels().len())
         .filter(|&method| moves(method))

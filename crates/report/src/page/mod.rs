@@ -1,5 +1,7 @@
 //! `report.html`: one page that needs no other file and no network.
 
+use std::collections::BTreeSet;
+
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::json;
 
@@ -84,10 +86,11 @@ fn provenance(results: &Results) -> Grid {
         results.versions().iter().map(|(version, count)| format!("{version} ({count} records)")).collect();
     let records = || results.runs().filter_map(|run| run.record());
     let audited: usize = records().filter_map(|record| record.audited_cuts).sum();
+    let outside: BTreeSet<&str> = records().filter_map(|record| record.global.as_ref()?.version.as_deref()).collect();
     let facts = [
         ("bicut", versions.join(", ")),
         ("commit", machine.commit.clone().unwrap_or("unknown".to_owned())),
-        ("solvers", machine.solvers.join(", ")),
+        ("solvers", machine.solvers.iter().map(String::as_str).chain(outside).collect::<Vec<_>>().join(", ")),
         (
             "machine of the last run",
             format!("{}, {}, {} jobs at once", machine.processor, machine.platform, machine.threads),
@@ -105,10 +108,12 @@ fn provenance(results: &Results) -> Grid {
             format!("{} restarts, at most {} s", config.feasible_points.restarts, config.feasible_points.time_limit),
         ),
     ];
-    let methods = config
-        .methods
-        .iter()
-        .map(|method| vec![method.label.clone(), format!("cuts={} {}", method.cuts, method.settings)]);
+    let methods = config.methods.iter().map(|method| {
+        vec![
+            method.label.clone(),
+            format!("cuts={} {} {}", method.cuts, method.settings, method.global.clone().unwrap_or_default()),
+        ]
+    });
     Grid::new(
         &["what", "value"],
         2,

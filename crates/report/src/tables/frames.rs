@@ -60,6 +60,11 @@ pub fn runs(results: &Results) -> PolarsResult<DataFrame> {
         number("seconds", |record| Some(record.seconds)),
         number("separating_seconds", |record| Some(record.separating_seconds)),
         number("solving_seconds", |record| Some(record.solving_seconds)),
+        column("solver", &runs, |run| results.manifest.config.methods[run.method].solver()),
+        number("root_bound", |record| Some(record.trace.last()?.0)),
+        column("root_gap_closed", &runs, |run| run.measure("root_gap_closed")),
+        number("primal_bound", |record| record.global.as_ref()?.trace.last()?.2),
+        count("nodes", |record| Some(record.global.as_ref()?.nodes)),
         column("certified", &runs, |run| run.record().map(|record| record.certified)),
         count("audited_cuts", |record| record.audited_cuts),
         number("peak_memory_mb", |record| record.peak_memory_mb),
@@ -99,6 +104,8 @@ pub fn summary(results: &Results, summary: &Summary<'_>) -> PolarsResult<DataFra
         number("cuts_mean", |cell| cell.cuts),
         number("rounds_mean", |cell| cell.rounds),
         number("seconds_sgm", |cell| cell.seconds),
+        count("solved", |cell| cell.solved),
+        number("nodes_mean", |cell| cell.nodes),
     ]);
     DataFrame::new(rows.len(), columns)
 }

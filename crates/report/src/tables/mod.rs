@@ -62,6 +62,7 @@ pub fn for_terminal(results: &Results) -> String {
 
 fn summary_grid(results: &Results, summary: &Summary<'_>) -> Grid {
     let fixed = |value: Option<f64>, digits: usize| value.map_or("-".to_owned(), |value| format!("{value:.digits$}"));
+    let is_global = results.manifest.config.methods.iter().any(|method| method.global.is_some());
     let rows = summary.groups.iter().flat_map(|group| {
         group.cells.iter().zip(results.labels()).map(|(cell, label)| {
             let inapplicable = cell.counts.not_applicable == group.cases.len();
@@ -69,14 +70,26 @@ fn summary_grid(results: &Results, summary: &Summary<'_>) -> Grid {
                 label.to_owned(),
                 if inapplicable { "not-applicable".to_owned() } else { with_margin(cell.gap_closed, 1) },
                 fixed(cell.cuts, 0),
-                fixed(cell.rounds, 1),
+                if is_global { fixed(cell.nodes, 0) } else { fixed(cell.rounds, 1) },
                 fixed(cell.seconds, 3),
                 format!("{} of {}", cell.counts.counted, group.cases.len()),
                 cell.counts.failed.to_string(),
             ];
-            [&group.key[..], &cells].concat()
+            group.key.iter().cloned().chain(cells).chain(is_global.then(|| cell.solved.to_string())).collect()
         })
     });
-    let own = ["method", "gap closed (%)", "cuts", "rounds", "time (s)", "counted", "failed"];
-    Grid::new(&[&summary.columns[..], &own].concat(), summary.columns.len() + 1, rows.collect())
+    let own = [
+        "method",
+        "gap closed (%)",
+        "cuts",
+        if is_global { "nodes" } else { "rounds" },
+        "time (s)",
+        "counted",
+        "failed",
+    ];
+    Grid::new(
+        &[&summary.columns[..], &own, if is_global { &["solved"] } else { &[] }].concat(),
+        summary.columns.len() + 1,
+        rows.collect(),
+    )
 }

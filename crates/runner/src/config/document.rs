@@ -8,6 +8,8 @@ use bicut_formats::{InputError, read_text};
 use toml::de::{DeTable, DeValue};
 
 const MAX_CONFIG_BYTES: u64 = 1 << 20;
+/// macOS writes é as e and one of these.
+const COMBINING_ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
 /// The most combinations of one sweep.
 const MAX_SWEEP: usize = 10_000;
 
@@ -32,8 +34,13 @@ pub struct Table {
 }
 
 pub fn read(path: &Path) -> Read<Table> {
+    let file = read_text(path, MAX_CONFIG_BYTES)?;
+    let is_doubtful = |line: &str| file.encoding_is_guessed && !line.split('#').next().unwrap_or_default().is_ascii();
+    if let Some(index) = file.content.lines().position(is_doubtful) {
+        return Err(InputError::at(index + 1, "this line has letters in an unknown encoding; save the file as UTF-8"));
+    }
     // Text copied from a web page or a word processor indents with no-break spaces.
-    let text = read_text(path, MAX_CONFIG_BYTES)?.replace('\u{a0}', " ");
+    let text = file.content.replace('\u{a0}', " ");
     let starts: Vec<usize> =
         [0].into_iter().chain(text.match_indices('\n').map(|(position, _)| position + 1)).collect();
     let line_of = |offset: usize| starts.partition_point(|&start| start <= offset);
@@ -108,7 +115,9 @@ impl Entry {
     /// Text that is safe as the name of a file.
     pub fn file_name(&self) -> Read<&str> {
         let name = self.text()?;
-        let allowed = |character: char| character.is_alphanumeric() || "-_. +".contains(character);
+        let allowed = |character: char| {
+            character.is_alphanumeric() || COMBINING_ACCENTS.contains(&character) || "-_. +".contains(character)
+        };
         if name.len() > 100 || name.starts_with(['.', '-', ' ']) || !name.chars().all(allowed) {
             return Err(self.error(format!(
                 "`{}` names a file; use up to 100 letters, digits and `-_. +`, starting with a letter or digit",

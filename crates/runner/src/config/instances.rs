@@ -10,8 +10,10 @@ use bicut_records::{Class, StoredFile};
 
 use super::document::{Entry, Read, Table};
 
-/// The classes, and where each model file is by the name of its copy.
-pub fn read(tables: &[&Table], base: &Path, max_instances: usize) -> Read<(Vec<Class>, Vec<(String, PathBuf)>)> {
+/// Where each model file is, by the name of its copy.
+type Paths = Vec<(String, PathBuf)>;
+
+pub fn read(tables: &[&Table], base: &Path, max_instances: usize) -> Read<(Vec<Class>, Paths)> {
     let (mut classes, mut files, mut names, mut instances) = (Vec::new(), Files::default(), HashSet::new(), 0);
     for table in tables {
         let is_generated = table.get("family").is_some();
@@ -94,7 +96,7 @@ fn generated(table: &Table) -> Read<Vec<Class>> {
 
 #[derive(Default)]
 struct Files {
-    paths: Vec<(String, PathBuf)>,
+    paths: Paths,
     names: HashSet<String>,
 }
 

@@ -3,6 +3,7 @@
 use bicut_basics::parameters::Settings;
 use bicut_records::{MethodSpec, Search};
 use bicut_relaxation::Method;
+use bicut_search::global_parameters;
 
 use super::document::{Read, Table};
 use crate::Program;
@@ -17,15 +18,20 @@ pub fn read(tables: &[&Table], program: &Program) -> Read<(Vec<MethodSpec>, Vec<
             let families = program.families.iter().flat_map(|family| family.describe().parameters);
             table.allow(
                 &["cuts", "label"],
-                &bicut_relaxation::loop_parameters().into_iter().chain(families).collect::<Vec<_>>(),
+                &bicut_relaxation::loop_parameters()
+                    .into_iter()
+                    .chain(families)
+                    .chain(global_parameters())
+                    .collect::<Vec<_>>(),
             )?;
         }
         let names = table.require("cuts", "cuts = \"lifted-cover\"")?.items()?;
         for cuts in names {
             let method = Method::named(cuts.text()?, &program.families).map_err(|cause| cuts.error(cause))?;
             measures.extend(method.families().iter().flat_map(|family| family.describe().measures));
-            table.allow(&["cuts", "label"], &method.parameters())?;
-            let sweep = table.sweep(&method.parameters())?;
+            let parameters = [method.parameters(), global_parameters()].concat();
+            table.allow(&["cuts", "label"], &parameters)?;
+            let sweep = table.sweep(&parameters)?;
             for given in &sweep {
                 let is_swept = |name: &str| sweep.iter().any(|other| other.get(name) != given.get(name));
                 let label = match table.text("label")? {
@@ -36,10 +42,12 @@ pub fn read(tables: &[&Table], program: &Program) -> Read<(Vec<MethodSpec>, Vec<
                     None if specs.iter().any(|spec| spec.label == method.name()) => {
                         label_with(&method.name(), given, |_| true)
                     }
-                    None => label_with(&method.name(), given, is_swept),
+                    None => label_with(&method.name(), given, |name| is_swept(name) || name == "solver"),
                 };
-                let settings = method.clone().with(given).map_err(|cause| table.error(cause))?.settings().clone();
-                let spec = MethodSpec { label, cuts: method.name(), settings };
+                let (method, solver) =
+                    bicut_search::with_settings(method.clone(), given).map_err(|cause| table.error(cause))?;
+                let global = solver.map(|solver| solver.settings().clone());
+                let spec = MethodSpec { label, cuts: method.name(), settings: method.settings().clone(), global };
                 check_new(&spec, &specs).map_err(|cause| table.error(cause))?;
                 specs.push(spec);
             }
@@ -58,9 +66,7 @@ fn label_with(start: &str, given: &Settings, shows: impl Fn(&str) -> bool) -> St
 fn check_new(spec: &MethodSpec, earlier: &[MethodSpec]) -> Result<(), String> {
     if earlier.len() == MAX_METHODS {
         Err(format!("an experiment may have {MAX_METHODS} methods; split it into several"))
-    } else if let Some(twin) =
-        earlier.iter().find(|other| (&other.cuts, &other.settings) == (&spec.cuts, &spec.settings))
-    {
+    } else if let Some(twin) = earlier.iter().find(|other| other.key(0) == spec.key(0)) {
         Err(format!("this method has the same cuts and settings as `{}`; remove one", twin.label))
     } else if spec.label == Search::LABEL || earlier.iter().any(|other| other.label == spec.label) {
         Err(format!("the label `{}` is taken; give this method another `label`", spec.label))

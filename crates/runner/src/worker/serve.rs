@@ -30,7 +30,7 @@ pub fn serve(program: &Program) {
     let (sender, requests) = mpsc::channel::<Request>();
     thread::spawn(move || {
         let lines = std::io::stdin().lines().map_while(Result::ok);
-        lines.map_while(|line| serde_json::from_str(&line).ok()).try_for_each(|request| sender.send(request)).ok();
+        lines.map_while(|line| serde_json::from_str(&line).ok()).try_for_each(|request| sender.send(request).ok());
         end_with_children();
     });
     thread::spawn(|| {

@@ -1,0 +1,155 @@
+//! The built-in global stage.
+
+use bicut::{Method, Run, Settings, Status, families, read_model};
+use bicut_search::{Solution, with_settings};
+use bicut_testkit::{Kind, Reference, optimum_of_one_row, random_model};
+
+use crate::support::*;
+
+pub fn solve(model: &bicut::model::Model, cuts: &str, settings: Settings) -> Solution {
+    let (method, solver) = with_settings(
+        Method::named(&format!("mccormick+{cuts}").replace("+mccormick", ""), &families()).unwrap(),
+        &settings,
+    )
+    .unwrap();
+    let mut run = Run::default();
+    run.audit = true;
+    solver.unwrap().solve(model, &method, &run, &|_| {})
+}
+
+pub fn builtin() -> Settings {
+    Settings::default().with("solver", "builtin")
+}
+
+#[test]
+fn every_family_leads_to_the_optimum_of_brute_force() {
+    let kinds = [
+        Kind::Covering,
+        Kind::Mixed,
+        Kind::Ties,
+        Kind::TinyExcess,
+        Kind::Linear,
+        Kind::AnyBox,
+        Kind::Fixed,
+        Kind::Binary,
+        Kind::Equality,
+        Kind::Infeasible,
+    ];
+    for (kind, seed) in kinds.into_iter().flat_map(|kind| (0..5).map(move |seed| (kind, seed))) {
+        let model = random_model(kind, seed, 1, 1.0);
+        let optimum = optimum_of_one_row(&model);
+        for cuts in ["mccormick", "square-root", "lifted-cover", "row-hull", "sdp"] {
+            let solution = solve(&model, cuts, builtin());
+            let context = format!("{kind:?} {seed} {cuts}: {optimum:?} {:?} {:?}", solution.end, solution.message);
+            assert_eq!(
+                solution.status,
+                if optimum.is_some() { Status::Optimal } else { Status::Infeasible },
+                "{context}"
+            );
+            assert!(solution.end.certified && solution.end.dual <= optimum, "{context}");
+            assert!(optimum.is_none_or(|optimum| (solution.end.primal.unwrap() - optimum).abs() < 2e-3), "{context}");
+        }
+    }
+}
+
+#[test]
+fn cuts_in_the_tree_pass_the_audit_and_change_no_optimum() {
+    let generated = |seed: usize| {
+        let class = Settings::default()
+            .with("m", 16)
+            .with("n", 14)
+            .with("density", 0.4)
+            .with("signs", ["mixed", "non-negative"][seed % 2]);
+        bicut_generator::find("sparse-separable").unwrap().generate(&class, 1, seed)
+    };
+    let general = Kind::ALL.into_iter().flat_map(|kind| (0..6).map(move |seed| random_model(kind, seed, 4, 1.0)));
+    let mut cuts_below_the_root = 0;
+    for (index, model) in (0..30).map(generated).chain(general).enumerate() {
+        let plain = solve(&model, "mccormick", builtin());
+        for (cuts, in_tree) in [("row-hull", true), ("row-hull", false), ("lifted-cover", true)] {
+            let solution = solve(&model, cuts, builtin().with("tree_cuts", in_tree));
+            let context = format!("{index} {cuts}: {:?} {:?} {:?}", plain.end, solution.end, solution.message);
+            assert!(
+                solution.status == plain.status && matches!(plain.status, Status::Optimal | Status::Infeasible),
+                "{context}"
+            );
+            assert_eq!(solution.audited_cuts, solution.end.cuts, "{context}");
+            for (dual, primal) in [(solution.end.dual, plain.end.primal), (plain.end.dual, solution.end.primal)] {
+                assert!(dual <= primal.map(|primal| primal + 1e-5), "{context}");
+            }
+            let below = solution.end.cuts - solution.root.last().map_or(solution.end.cuts, |root| root.cuts);
+            assert!(in_tree || below == 0);
+            cuts_below_the_root += below;
+        }
+    }
+    assert!(cuts_below_the_root > 200, "{cuts_below_the_root}");
+}
+
+#[test]
+fn a_node_limit_is_reproducible_and_no_bound_passes_the_best_known_value() {
+    for reference in Reference::all().iter().filter(|reference| reference.name.contains("n100")) {
+        let model = read_model(&reference.path).unwrap();
+        let [first, second] = [0, 1].map(|_| solve(&model, "row-hull", builtin().with("node_limit", 25)));
+        assert!(first.end.dual.unwrap() <= reference.best_known + 1e-6 && first.end.nodes <= 25, "{}", reference.name);
+        assert!(
+            matches!(first.status, Status::NodeLimit | Status::Optimal)
+                && first.trace.is_sorted_by(|a, b| a.dual <= b.dual)
+        );
+        assert_eq!((first.end.dual, first.end.nodes, first.point), (second.end.dual, second.end.nodes, second.point));
+    }
+}
+
+#[test]
+fn limits_on_time_and_memory_end_the_search_with_its_bounds() {
+    let model = read_model(&Reference::all()[16].path).unwrap();
+    for (name, limit, status) in
+        [("solve_time_limit", 1.0, Status::TimeLimit), ("tree_memory_mb", 0.1, Status::TreeMemoryLimit)]
+    {
+        let solution = solve(&model, "mccormick", builtin().with(name, limit));
+        assert!(solution.status == status && solution.end.dual.is_none_or(|dual| dual < 68.0), "{:?}", solution.end);
+    }
+}
+
+#[test]
+fn solve_prints_a_log_and_one_object_in_the_sense_of_the_file() {
+    let lab = Lab::new("");
+    lab.write("four.lp", "max\n [ a*c + a*d + b*c - b*d ]\nbounds\n -1<=a<=1\n -1<=b<=1\n -1<=c<=1\n -1<=d<=1\nend");
+    lab.write(
+        "whole.lp",
+        "min\n z\nst\n z - 3 i - 2 j = 0\n [ i * j ] >= 3.5\nbounds\n z free\n i <= 5\n j <= 5\ngeneral\n i j\nend",
+    );
+    lab.write("none.lp", HYPERBOLA.replace("0.25", "2"));
+    for (arguments, optimum) in
+        [("four.lp", 2.0), ("four.lp --method lifted-cover", 2.0), ("whole.lp --time-limit 60", 10.0)]
+    {
+        let result = lab.json(0, &format!("solve {arguments} --json"));
+        assert!(result["status"] == "optimal" && result["nodes"].is_u64() && result["certified"] == true, "{result}");
+        assert!(
+            ["dual_bound", "primal_bound"]
+                .iter()
+                .all(|key| (result[key].as_f64().unwrap() - optimum).abs() <= 1e-4 * optimum),
+            "{result}"
+        );
+    }
+    assert_says(&lab.expect(0, "solve whole.lp"), &["dual bound", "gap", "i = 2", "j = 2"]);
+    lab.write("empty-row.lp", "min\n x\nst\n 0 x >= 1\nbounds\n x <= 1\nend");
+    for file in ["none.lp", "empty-row.lp"] {
+        assert_eq!(lab.json(0, &format!("solve {file} --json"))["status"], "infeasible");
+    }
+    assert_says(&lab.expect(2, "solve four.lp --time-limit 0"), &["solve_time_limit"]);
+}
+
+#[test]
+fn a_method_of_a_config_can_have_a_global_stage() {
+    let lab = Lab::new(&(config(3, &["mccormick", "row-hull"]) + "solver = \"builtin\"\ntree_cuts = [false, true]\n"));
+    assert_says(&lab.expect(0, "run t.toml"), &["row-hull solver=builtin tree_cuts=true", "solved"]);
+    for row in lab.runs().iter().filter(|row| row["solver"] == "builtin") {
+        assert!(row["status"] == "optimal" && row["proven_optimal"] == "true" && number(row, "nodes") >= 1.0);
+        assert!(
+            number(row, "root_bound") <= number(row, "bound") && number(row, "bound") <= number(row, "primal_bound")
+        );
+    }
+    assert_says(&lab.expect(0, "verify results/t --rerun 9"), &["9 jobs run again: all agree"]);
+    lab.write("t.toml", config(1, &["row-hull"]) + "node_limit = 5\n");
+    assert_says(&lab.expect(2, "run t.toml"), &["t.toml:8: ", "`solver` is missing"]);
+}

@@ -1,0 +1,127 @@
+//! One job: what it is, and what it says while it runs.
+
+mod instance;
+mod work;
+
+use bicut_basics::parameters::Settings;
+use bicut_records::{Bounds, Experiment, Folder, Instance, MethodSpec, Record, Search, Source, Step};
+pub use instance::{load_model, model_fingerprint};
+use serde::{Deserialize, Serialize};
+use work::POLISH_TIME;
+pub use work::{Jobs, bound_with_checks};
+
+use crate::Program;
+
+/// A worker is killed this many seconds, and a tenth, after it should have stopped by itself.
+const GRACE_SECONDS: f64 = 30.0;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Task {
+    Search(Search),
+    Method(MethodSpec),
+}
+
+impl Task {
+    /// The tasks of each instance, in the order of [`Experiment::task_keys`].
+    pub fn all(experiment: &Experiment) -> Vec<Self> {
+        [Self::Search(experiment.feasible_points)]
+            .into_iter()
+            .chain(experiment.methods.iter().cloned().map(Self::Method))
+            .collect()
+    }
+
+    pub fn label(&self) -> &str {
+        match self {
+            Self::Search(_) => Search::LABEL,
+            Self::Method(spec) => &spec.label,
+        }
+    }
+
+    /// The seconds after which the worker is killed.
+    pub fn hard_seconds(&self, experiment: &Experiment) -> f64 {
+        let own = match self {
+            Self::Search(search) => search.time_limit,
+            Self::Method(spec) => {
+                let seconds =
+                    |settings: &Settings, name| settings.get(name).and_then(|limit| limit.as_number()).unwrap_or(0.0);
+                let root = if spec.solver().as_deref() == Some("builtin") {
+                    0.0
+                } else {
+                    seconds(&spec.settings, "time_limit")
+                };
+                root + spec.global.as_ref().map_or(0.0, |global| seconds(global, "solve_time_limit"))
+                    + POLISH_TIME.as_secs_f64()
+            }
+        };
+        experiment.limits.job_seconds.unwrap_or(1.1 * own + GRACE_SECONDS)
+    }
+}
+
+/// All that a worker needs for a job.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Request {
+    /// The record to fill in.
+    pub record: Record,
+    pub source: Source,
+    /// The results folder, which holds the copies of model files. As bytes, since a path need not be UTF-8.
+    pub folder: std::ffi::OsString,
+    pub task: Task,
+    pub seed: u64,
+    pub audit: bool,
+    /// The feasible points of the instance so far, and the value of the search's.
+    pub known_points: Vec<Vec<f64>>,
+    pub search_value: Option<f64>,
+    pub memory_mb: f64,
+    pub hard_seconds: f64,
+}
+
+impl Request {
+    pub fn new(experiment: &Experiment, folder: &Folder, instance: &Instance, task: &Task, program: &Program) -> Self {
+        let key = match task {
+            Task::Search(search) => search.key(experiment.seed),
+            Task::Method(spec) => spec.key(experiment.seed),
+        };
+        Self {
+            record: Record::new(
+                format!("{} / {}", instance.name, task.label()),
+                instance.job(&key),
+                program.version.clone(),
+            ),
+            source: instance.source.clone(),
+            folder: folder.path().into(),
+            task: task.clone(),
+            seed: experiment.seed,
+            audit: experiment.audit,
+            known_points: Vec::new(),
+            search_value: None,
+            memory_mb: experiment.limits.memory_mb,
+            hard_seconds: task.hard_seconds(experiment),
+        }
+    }
+}
+
+/// What a job says while it runs, so that a job that dies still has a record.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Update {
+    Loaded { model: String, maximize: bool },
+    Round { step: Step, certified: bool },
+    Global { bounds: Bounds, nodes: usize, certified: bool },
+}
+
+impl Update {
+    pub fn apply(self, record: &mut Record) {
+        match self {
+            Self::Loaded { model, maximize } => (record.model, record.maximize) = (Some(model), maximize),
+            Self::Global { bounds, nodes, certified } => {
+                (record.bound, record.certified) = (bounds.1, certified);
+                let global = record.global.get_or_insert_default();
+                global.nodes = nodes;
+                global.trace.push(bounds);
+            }
+            Self::Round { step, certified } => {
+                (record.bound, record.cuts, record.certified) = (Some(step.0), step.1, certified);
+                record.trace.push(step);
+            }
+        }
+    }
+}

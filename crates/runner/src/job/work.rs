@@ -1,0 +1,167 @@
+//! Doing a job, and filling in its record.
+
+use std::time::{Duration, Instant};
+
+use bicut_basics::parameters::Settings;
+use bicut_basics::status::Status;
+use bicut_model::{FeasiblePoint, Model, Sense};
+use bicut_records::{Bounds, Folder, Record, Search, Source, Step};
+use bicut_relaxation::{Method, Relaxation, Round, Run, relax};
+use bicut_search::{Effort, Moment, Solver, find_point};
+
+use super::{Request, Task, Update, load_model, model_fingerprint};
+use crate::Program;
+
+/// The time of the one descent from a method's own optimum.
+pub const POLISH_TIME: Duration = Duration::from_secs(10);
+/// The guide only has to point the search the right way.
+const GUIDE_ROUNDS: i64 = 10;
+
+/// Runs a method, descends from its optimum to a feasible point, and checks the cuts against that point too.
+pub fn bound_with_checks(model: &Model, method: &Method, run: &Run<'_>) -> (Relaxation, Option<FeasiblePoint>) {
+    let mut relaxation = relax(model, method, run);
+    let found = relaxation
+        .point
+        .as_ref()
+        .and_then(|start| find_point(model, Some(start), Effort::new(run.seed, 0, POLISH_TIME)));
+    found.iter().for_each(|point| relaxation.check_against(model, point));
+    (relaxation, found)
+}
+
+/// Does jobs, keeping the last model, since the jobs of an instance mostly follow each other.
+pub struct Jobs<'p> {
+    program: &'p Program,
+    loaded: Option<(Source, Model, String)>,
+}
+
+impl<'p> Jobs<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        Self { program, loaded: None }
+    }
+
+    pub fn run(&mut self, request: &Request, tell: &dyn Fn(Update)) -> Record {
+        let mut record = request.record.clone();
+        if let Err(cause) = self.fill(request, &mut record, tell) {
+            (record.status, record.message) = (Status::Refused, Some(cause));
+        }
+        record
+    }
+
+    fn fill(&mut self, request: &Request, record: &mut Record, tell: &dyn Fn(Update)) -> Result<(), String> {
+        let (_, model, hash) = match self.loaded.take().filter(|loaded| loaded.0 == request.source) {
+            Some(loaded) => self.loaded.insert(loaded),
+            None => {
+                let folder = Folder::at(request.folder.as_ref());
+                let model =
+                    load_model(&request.source, |copy| folder.instance(copy)).map_err(|error| error.to_string())?;
+                let hash = model_fingerprint(&model);
+                self.loaded.insert((request.source.clone(), model, hash))
+            }
+        };
+        let loaded = Update::Loaded { model: hash.clone(), maximize: model.sense() == Sense::Maximize };
+        tell(loaded.clone());
+        loaded.apply(record);
+        match &request.task {
+            Task::Search(search) => run_search(model, self.program, *search, request.seed, record),
+            Task::Method(spec) => {
+                let known: Vec<FeasiblePoint> =
+                    request.known_points.iter().filter_map(|values| model.check(values.clone()).ok()).collect();
+                let on_round = |round: &Round| tell(round_update(model, round));
+                let mut run = Run::default();
+                (run.seed, run.audit, run.known_points) = (request.seed, request.audit, &known);
+                run.on_round = Some(&on_round);
+                let method = self.program.method(spec)?;
+                let found = match self.program.solver(spec)? {
+                    Some(solver) => run_global(model, &method, &solver, &run, record, tell),
+                    None => run_root(model, &method, &run, record),
+                };
+                let to_beat = request.search_value.map_or(f64::INFINITY, |value| record.sign() * value);
+                store_point(record, found.filter(|point| point.cost() < to_beat));
+                Ok(())
+            }
+        }
+    }
+}
+
+fn round_update(model: &Model, round: &Round) -> Update {
+    let step = Step(model.sense().sign() * round.bound.value, round.cuts, microseconds(round.seconds));
+    Update::Round { step, certified: round.bound.certified }
+}
+
+fn microseconds(seconds: f64) -> f64 {
+    (seconds * 1e6).round() / 1e6
+}
+
+fn store_point(record: &mut Record, point: Option<FeasiblePoint>) {
+    record.value = point.as_ref().map(|point| record.sign() * point.cost());
+    record.point = point.map(|point| point.point().variables.clone());
+}
+
+fn run_search(model: &Model, program: &Program, search: Search, seed: u64, record: &mut Record) -> Result<(), String> {
+    let start = Instant::now();
+    let limits = Settings::default().with("max_rounds", GUIDE_ROUNDS).with("time_limit", search.time_limit / 2.0);
+    let guide = relax(model, &Method::named(program.guide, &program.families)?.with(&limits)?, &Run::default());
+    match guide.rounds.first() {
+        Some(mccormick) => round_update(model, mccormick).apply(record),
+        None => {
+            (record.status, record.message, record.certified) = (guide.status, guide.message.clone(), guide.certified)
+        }
+    }
+    let time_left = Duration::from_secs_f64(search.time_limit).saturating_sub(start.elapsed());
+    store_point(record, find_point(model, guide.point.as_ref(), Effort::new(seed, search.restarts, time_left)));
+    record.seconds = microseconds(start.elapsed().as_secs_f64());
+    Ok(())
+}
+
+/// Returns the feasible point that it found.
+fn run_root(model: &Model, method: &Method, run: &Run<'_>, record: &mut Record) -> Option<FeasiblePoint> {
+    let (relaxation, found) = bound_with_checks(model, method, run);
+    relaxation.rounds.iter().for_each(|round| round_update(model, round).apply(record));
+    record.bound = relaxation.bound().map(|bound| record.sign() * bound);
+    (record.status, record.certified, record.cuts) = (relaxation.status, relaxation.certified, relaxation.cuts.len());
+    (record.message, record.audited_cuts) = (relaxation.message, run.audit.then_some(relaxation.audited_cuts));
+    store_times(record, relaxation.separating_seconds, relaxation.solving_seconds);
+    let finite = relaxation.measures.into_iter().filter(|measure| measure.1.is_finite());
+    record.measures = finite.map(|(name, value)| (name.to_owned(), value)).collect();
+    found
+}
+
+/// Returns the feasible point that it found.
+fn run_global(
+    model: &Model,
+    method: &Method,
+    solver: &Solver,
+    run: &Run<'_>,
+    record: &mut Record,
+    tell: &dyn Fn(Update),
+) -> Option<FeasiblePoint> {
+    let sign = model.sense().sign();
+    let update = |moment: &Moment| Update::Global {
+        bounds: Bounds(
+            microseconds(moment.seconds),
+            moment.dual.map(|cost| sign * cost),
+            moment.primal.map(|cost| sign * cost),
+        ),
+        nodes: moment.nodes,
+        certified: moment.certified,
+    };
+    let solution = solver.solve(model, method, run, &|moment| tell(update(moment)));
+    let rounds = solution
+        .root
+        .iter()
+        .filter_map(|moment| Some(Step(sign * moment.dual?, moment.cuts, microseconds(moment.seconds))));
+    record.trace = rounds.collect();
+    solution.trace.iter().for_each(|moment| update(moment).apply(record));
+    record.global.get_or_insert_default().version = solution.version;
+    let end = solution.end;
+    (record.status, record.bound, record.certified, record.cuts) =
+        (solution.status, end.dual.map(|cost| sign * cost), end.certified, end.cuts);
+    (record.message, record.audited_cuts) = (solution.message, run.audit.then_some(solution.audited_cuts));
+    store_times(record, solution.separating_seconds, end.seconds - solution.separating_seconds);
+    solution.point
+}
+
+fn store_times(record: &mut Record, separating: f64, solving: f64) {
+    (record.separating_seconds, record.solving_seconds) = (microseconds(separating), microseconds(solving));
+    record.seconds = microseconds(record.separating_seconds + record.solving_seconds);
+}
