@@ -35,7 +35,7 @@ impl Separator for Fault {
             ("slightly-wrong", _) => return first_at_least(0.3),
             ("slow", 1) => {
                 println!("families may print");
-                std::thread::sleep(Duration::from_millis(40));
+                std::thread::sleep(Duration::from_millis(100));
             }
             ("panics", 2) if std::env::var_os("MENDED").is_none() => panic!("on purpose"),
             ("aborts", 2) => std::process::abort(),

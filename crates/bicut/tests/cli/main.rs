@@ -1,6 +1,7 @@
 //! The command line, run as users run it. One binary, since each takes seconds to link.
 
 mod configs;
+mod docs;
 mod faults;
 mod machines;
 mod outputs;

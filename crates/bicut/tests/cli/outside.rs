@@ -62,6 +62,17 @@ fn a_command_template_is_a_solver_whose_answers_are_checked() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_memory_limit_counts_an_outside_solver() {
+    let method = "solver = \"command\"\ncommand = \"sh hog {model} {result}\"\n[limits]\nmemory_mb = 150\n";
+    let lab = Lab::new(&(config(1, &["row-hull"]) + method));
+    // tail holds a whole line in memory.
+    lab.write("hog", "(head -c 400000000 /dev/zero; sleep 5) | tail -n 1 > /dev/null");
+    lab.expect(1, "run t.toml");
+    assert!(lab.runs()[0]["status"] == "memory-limit" && !lab.runs()[0]["bound"].is_empty());
+}
+
+#[test]
 fn a_missing_solver_is_reported_before_any_job() {
     for (solver, cure) in [
         ("solver = \"scip\"", "just setup-solvers"),

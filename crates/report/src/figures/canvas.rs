@@ -23,7 +23,8 @@ const MAX_LABEL: usize = 44;
 /// in grey print and to colour-blind readers. Further series repeat them under stripes or dashes.
 const COLOURS: [RGBColor; 4] =
     [RGBColor(0xdd, 0xaa, 0x33), RGBColor(0xbb, 0x55, 0x66), RGBColor(0x00, 0x44, 0x88), RGBColor(0xc6, 0xe2, 0xf5)];
-pub const STYLES: usize = 4 * COLOURS.len();
+pub const PLAIN_STYLES: usize = COLOURS.len();
+pub const STYLES: usize = 4 * PLAIN_STYLES;
 
 type Drawn = Result<(), Undrawn>;
 pub type Pixel = (i32, i32);

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use bicut_records::Figure;
 
 use super::Undrawn;
-use super::canvas::STYLES;
+use super::canvas::{PLAIN_STYLES, STYLES};
 use crate::results::{Results, Run};
 use crate::summary::class_columns;
 
@@ -67,6 +67,11 @@ impl Series {
                 values.len()
             )));
         }
+        // A method keeps its style from figure to figure, unless that brings in needless stripes or dashes.
+        let own_style =
+            |texts: &Vec<String>| results.labels().position(|label| columns == ["method"] && label == texts[0]);
+        let keeps_styles =
+            values.iter().all(|texts| own_style(texts).is_some_and(|style| style < values.len().max(PLAIN_STYLES)));
         let legend = values.iter().enumerate().map(|(position, texts)| {
             let parts = columns.iter().zip(texts).map(|(column, text)| {
                 if text.parse::<f64>().is_ok() && column != "method" {
@@ -75,12 +80,10 @@ impl Series {
                     text.clone()
                 }
             });
-            // A method keeps its style from figure to figure.
-            let own = results
-                .labels()
-                .position(|label| columns == ["method"] && label == texts[0])
-                .filter(|_| results.labels().len() <= STYLES);
-            (parts.collect::<Vec<_>>().join(", "), own.unwrap_or(position))
+            (
+                parts.collect::<Vec<_>>().join(", "),
+                if keeps_styles { own_style(texts).unwrap_or(position) } else { position },
+            )
         });
         Ok(Self { legend: legend.collect(), of_run })
     }
