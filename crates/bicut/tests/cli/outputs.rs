@@ -92,6 +92,31 @@ fn claims_are_judged_from_the_records() {
 }
 
 #[test]
+fn the_interval_of_a_difference_may_reach_below_zero() {
+    let lab = Lab::new(
+        &(config(2, &["mccormick", "row-hull"])
+            + "[[figures]]\nname = \"more\"\nmeasure = \"cuts\"\nbaseline = \"mccormick\"\n"),
+    );
+    lab.expect(0, "run t.toml");
+    lab.forge(|record| {
+        let job = record["job"].as_str().unwrap();
+        record["cuts"] = json!(if job.ends_with("0 / row-hull") { 10 } else { 0 });
+    });
+    lab.expect(0, "report results/t");
+    assert_says(&lab.read("plots/t/more.svg"), &["−"]);
+}
+
+#[test]
+fn runs_that_stop_at_a_limit_have_no_place_in_a_profile_of_time() {
+    let lab = Lab::new(&config(2, &["lifted-cover", "row-hull"]));
+    lab.expect(0, "run t.toml");
+    assert!(lab.path("plots/t/profile-time.svg").exists());
+    lab.forge(|record| record["status"] = json!("time-limit"));
+    lab.expect(0, "report results/t");
+    assert!(!lab.path("plots/t/profile-time.svg").exists() && lab.path("plots/t/profile-gap.svg").exists());
+}
+
+#[test]
 fn a_users_text_stays_text() {
     let lab = with_awkward_label();
     assert_eq!(lab.runs()[1]["method"], format!("'{AWKWARD}"));

@@ -31,7 +31,9 @@ pub fn draw(results: &Results, figure: &Figure) -> Result<String, Undrawn> {
     let estimates: Vec<Option<Estimate>> = samples.iter().map(|sample| Estimate::of(sample)).collect();
 
     // An interval from a small sample can reach past what is possible; the axis does not follow it there.
-    let floor = if numbers.iter().all(|&number| number >= 0.0) { 0.0 } else { f64::NEG_INFINITY };
+    // A difference can be negative even if none of the sample is.
+    let is_difference = figure.quantity.baseline.is_some();
+    let floor = if !is_difference && numbers.iter().all(|&number| number >= 0.0) { 0.0 } else { f64::NEG_INFINITY };
     let ceiling = if figure.quantity.measure.ends_with("gap_closed") { 100.0 } else { f64::INFINITY };
     let reach = estimates
         .iter()

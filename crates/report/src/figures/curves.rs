@@ -72,23 +72,28 @@ fn trace(run: &Run<'_>, by_round: bool) -> Vec<(f64, f64)> {
 
 /// The share of instances on which a method is within a factor of the best (Dolan and Moré,
 /// Benchmarking optimization software with performance profiles). For the gap closed, the distance
-/// is a difference in points. A run without a value is never within reach.
+/// is a difference in points. A run without a value is never within reach, and neither is the
+/// effort of one that stopped at a limit.
 pub fn profile(results: &Results, figure: &Figure) -> Result<String, Undrawn> {
     let (measure, runs) = (&figure.quantity.measure, Vec::from_iter(results.select(&figure.quantity.filter)));
     let series = Series::new(results, figure, &runs)?;
     let is_gap = measure.ends_with("gap_closed");
     let floor = if measure.ends_with("seconds") { SHORTEST_TIME } else { 1.0 };
-    let costs =
-        runs.iter().map(|run| run.measure(measure).map(|value| if is_gap { -value } else { value.max(floor).log10() }));
+    let has_finished = |run: &Run<'_>| run.record().is_some_and(|record| !record.status.is_limit());
+    let costs = runs.iter().map(|run| {
+        run.measure(measure)
+            .filter(|_| is_gap || has_finished(run))
+            .map(|value| if is_gap { -value } else { value.max(floor).log10() })
+    });
     let scored: Vec<(&Run<'_>, Option<f64>, usize)> =
         runs.iter().zip(costs).zip(&series.of_run).map(|((run, cost), &own)| (run, cost, own)).collect();
     let (mut distances, mut instances) = (vec![Vec::new(); series.legend.len()], 0.0);
     for of_case in scored.chunk_by(|a, b| std::ptr::eq(a.0.case, b.0.case)) {
-        let Some(best) = of_case.iter().filter_map(|run| run.1).reduce(f64::min) else { continue };
+        let best = of_case.iter().filter_map(|run| run.1).fold(f64::INFINITY, f64::min);
         of_case.iter().for_each(|&(_, cost, own)| distances[own].extend(cost.map(|cost| cost - best)));
         instances += 1.0;
     }
-    if instances == 0.0 {
+    if distances.iter().all(Vec::is_empty) {
         return Err(Undrawn::Skipped("no run has a value for it".to_owned()));
     }
     let all = distances.iter().flatten().copied();
