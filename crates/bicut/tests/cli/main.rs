@@ -9,6 +9,7 @@ mod outputs;
 mod outside;
 mod own_models;
 mod reference;
+mod release;
 mod resume;
 mod setup;
 mod single_model;

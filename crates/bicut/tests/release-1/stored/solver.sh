@@ -1,0 +1,1 @@
+echo '{"status": "time-limit", "nodes": 3}' > "$2"
