@@ -72,6 +72,7 @@ pub struct Folder {
     path: PathBuf,
 }
 
+const PUBLISHED: &str = "published";
 const MANIFEST: &str = "manifest.json";
 /// Lists the tables and figures that the report wrote, so that only those are ever deleted.
 const OUTPUTS: &str = "outputs.txt";
@@ -80,6 +81,17 @@ impl Folder {
     /// The folder of an experiment under `--out`.
     pub fn under(out: &Path, name: &str) -> Self {
         Self::at(&out.join("results").join(name))
+    }
+
+    /// The folder of the run of an experiment that a repository's docs cite.
+    pub fn published_under(repository: &Path, name: &str) -> Self {
+        Self::at(&repository.join("results").join(PUBLISHED).join(name))
+    }
+
+    /// Whether this is `results/published` with runs in it, and so no place for a run of that name.
+    fn holds_published_runs(&self) -> bool {
+        let holds_run = |path: &PathBuf| Self::at(path).has_manifest();
+        self.path.ends_with(PUBLISHED) && files_in(&self.path, |_| true).unwrap_or_default().iter().any(holds_run)
     }
 
     /// The folder at a path.
@@ -94,11 +106,13 @@ impl Folder {
         &self.path
     }
 
-    /// `plots/NAME` beside `results/`, or `plots` inside a folder that was moved out of `results/`.
+    /// `plots/NAME` or `plots/published/NAME` beside `results/`, or `plots` inside a folder that was moved out of it.
     pub fn plots(&self) -> PathBuf {
         let beside = |path: &Path| {
-            let results = path.parent().filter(|parent| parent.ends_with("results"))?;
-            Some(results.with_file_name("plots").join(path.file_name()?))
+            let parent = path.parent()?;
+            let results = if parent.ends_with(PUBLISHED) { parent.parent()? } else { parent };
+            let within = path.strip_prefix(results).ok().filter(|_| results.ends_with("results"))?;
+            Some(results.with_file_name("plots").join(within))
         };
         beside(&self.path)
             .or_else(|| beside(&self.path.canonicalize().ok()?))
@@ -139,6 +153,9 @@ impl Folder {
 
     /// Creates the folder and locks it. Shards share the lock; each writes a journal of its own.
     pub fn lock(&self, shared: bool) -> Result<Lock, StoreError> {
+        if self.holds_published_runs() {
+            return Err(StoreError::refused(&self.path, "holds the published runs; give the config another `name`"));
+        }
         let path = self.path.join(".lock");
         let open = || {
             fs::create_dir_all(&self.path)

@@ -21,7 +21,8 @@ fn each_studys_page_shows_the_claims_of_its_committed_results() {
         ("binary-cover", &["binary-cover"]),
         ("sequential-convexification", &["sequential-convexification"]),
     ] {
-        let computed: String = results.iter().map(|name| page(&format!("results/{name}/summary.md"))).collect();
+        let computed: String =
+            results.iter().map(|name| page(&format!("results/published/{name}/summary.md"))).collect();
         assert_eq!(claims(&page(&format!("experiments/{study}/README.md"))), claims(&computed));
         assert!(!claims(&computed).is_empty());
     }
@@ -29,7 +30,7 @@ fn each_studys_page_shows_the_claims_of_its_committed_results() {
 
 #[test]
 fn the_headline_table_comes_from_the_committed_results() {
-    let (readme, summary) = (page("README.md"), page("results/sparse-separable-root/summary.md"));
+    let (readme, summary) = (page("README.md"), page("results/published/sparse-separable-root/summary.md"));
     let rows: Vec<Vec<&str>> = readme
         .lines()
         .filter(|line| line.starts_with("| ") && line.contains('±'))

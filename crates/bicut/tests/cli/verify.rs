@@ -16,7 +16,10 @@ fn the_committed_results_verify() {
     let recipes = page("justfile");
     let published = recipes.lines().find_map(|line| line.strip_prefix("studies := ")).unwrap();
     for name in published.trim_matches('"').split(' ') {
-        assert_says(&expect(0, lab.command("verify").arg(repository().join("results").join(name))), &["all agree"]);
+        assert_says(
+            &expect(0, lab.command("verify").arg(repository().join("results/published").join(name))),
+            &["all agree"],
+        );
     }
 }
 
