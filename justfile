@@ -1,11 +1,12 @@
 # Everything uses the release profile and the whole workspace, so that HiGHS is compiled once.
 set positional-arguments
+set shell := ["bash", "-cu"]
 
 cargo_flags := "--release --locked --manifest-path " + quote(justfile_directory() / "Cargo.toml")
 
 studies := "lifting-figure-1 lifting-theory sdp-comparison polynomial-covering trim-loss orthogonal-table-1 binary-cover sparse-separable-root sequential-convexification sparse-separable-global"
 
-# The outside solvers live here after `just setup-solvers`.
+# The external solvers live here after `just setup-solvers`.
 venv := justfile_directory() / ".venv"
 export BICUT_PYTHON := env("BICUT_PYTHON", if path_exists(venv) == "true" { venv / "bin/python" } else { "" })
 
@@ -33,26 +34,31 @@ reproduce *flags: setup-solvers
       cargo run {{ cargo_flags }} --bin bicut -- run "configs/$study.toml" --out reproduced "$@" || exit; \
     done
 
+# Run configs/NAME.toml, and make that run the one that the docs cite
+publish name *flags:
+    cargo run {{ cargo_flags }} --bin bicut -- run "configs/$1.toml" "${@:2}"
+    scripts/publish "${CARGO_TARGET_DIR:-target}/release/bicut" "$1"
+
 # Run any bicut command
 [no-cd]
 bicut *arguments:
     @cargo run {{ cargo_flags }} --bin bicut -- "$@"
 
-# Run the tests; an argument selects them by name
+# Run the tests, with overflow checks and debug assertions; an argument selects them by name
 test *filter:
-    @cargo test {{ cargo_flags }} --workspace "$@"
+    @cargo test {{ cargo_flags }} --config .cargo/checked.toml --workspace "$@"
 
 # Check formatting and lints
 lint:
     cargo fmt --all --check
     cargo clippy {{ cargo_flags }} --workspace --all-targets -- -D warnings
 
-# Check the Python that drives the outside solvers
+# Check the Python that drives the external solvers
 lint-python: setup-solvers
     .venv/bin/pip install --quiet ruff mypy
     .venv/bin/ruff format --check --no-cache crates
     .venv/bin/ruff check --no-cache crates
-    .venv/bin/mypy --strict --cache-dir target/mypy crates/search/src/outside/solve.py
+    .venv/bin/mypy --strict --cache-dir target/mypy crates/solver/external/src/solve.py
 
 # Check the shipped configs against the JSON schema
 lint-configs: setup-solvers

@@ -50,6 +50,13 @@ pub fn div_up(a: f64, b: f64) -> f64 {
 /// A bound on the error of a floating-point sum of `count` terms, each the result of at most eight
 /// roundings, whose absolute values add up to `magnitude` (Higham, Accuracy and Stability of
 /// Numerical Algorithms, section 3.1, with a factor of two to spare).
+///
+/// ```
+/// # use bicut_basics::rounding::sum_error;
+/// // In floating point, ten tenths add up to less than one.
+/// let sum: f64 = [0.1; 10].iter().sum();
+/// assert!(sum < 1.0 && sum + sum_error(10, sum) >= 1.0);
+/// ```
 pub fn sum_error(count: usize, magnitude: f64) -> f64 {
     (count + 8) as f64 * f64::EPSILON * magnitude
 }

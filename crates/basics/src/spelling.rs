@@ -1,12 +1,28 @@
 //! Advice for a name that is not known.
 
-/// "unknown KIND `name`", with the nearest known name and the list of all.
-pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+/// A name that is not known. Its message has the nearest known name and the list of all.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("unknown {kind} `{name}`; {advice}")]
+pub struct UnknownName {
+    kind: String,
+    name: String,
+    advice: String,
+}
+
+/// The error for a `name` of some `kind` that is not among the `known` ones.
+pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> UnknownName {
     let known: Vec<&str> = known.into_iter().collect();
     let typed: String = name.to_lowercase().chars().take(80).collect();
     let similarity = |candidate: &str| strsim::normalized_damerau_levenshtein(&typed, candidate);
-    match known.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b))) {
-        Some(nearest) => format!("unknown {kind} `{name}`; the nearest is `{nearest}` (known: {})", known.join(", ")),
-        None => format!("unknown {kind} `{name}`; remove it"),
+    let advice = match known.iter().rev().max_by(|a, b| similarity(a).total_cmp(&similarity(b))) {
+        Some(nearest) => format!("the nearest is `{nearest}` (known: {})", known.join(", ")),
+        None => "remove it".to_owned(),
+    };
+    UnknownName { kind: kind.to_owned(), name: name.to_owned(), advice }
+}
+
+impl From<UnknownName> for String {
+    fn from(error: UnknownName) -> Self {
+        error.to_string()
     }
 }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 pub enum Status {
     /// The method ran to its end.
     Ok,
-    /// The global stage closed the gap.
+    /// Branch-and-bound closed the gap.
     Optimal,
     /// The method stopped itself at its time limit; the bound is the one reached.
     TimeLimit,
@@ -29,7 +29,7 @@ pub enum Status {
     Refused,
     /// A solver gave up.
     SolverFailure,
-    /// An outside solver's licence does not admit the model.
+    /// An external solver's licence does not admit the model.
     LicenceRefused,
     /// A cut removes a feasible point.
     InvalidCut,

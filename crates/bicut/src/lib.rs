@@ -2,20 +2,47 @@
 //!
 //! What this crate exports is bicut's stable interface. Without the default feature `cli` it has no
 //! command line, and needs neither polars nor plotters.
+//!
+//! Draw an instance, bound it with cuts, and solve it:
+//!
+//! ```
+//! use bicut::{Method, Run, Settings, Solver, Status};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let class = Settings::default().with("m", 10).with("n", 10).with("density", 0.4);
+//! let model = bicut::generator("sparse-separable")?.generate(&class, 1, 0)?;
+//! let method = Method::parse("row-hull", &bicut::families())?;
+//!
+//! let root = bicut::relax(&model, &method, &Run::default());
+//! let bound: bicut::Bound = root.rounds.last().ok_or("no bound")?.bound;
+//! assert!(bound.certified);
+//!
+//! let solver = Solver::new(&Settings::default().with("solver", "builtin"), &method)?;
+//! let result = solver.solve(&model, &method, &Run::default(), &|_progress| {});
+//! assert_eq!(result.status, Status::Optimal);
+//! assert!(Some(bound.value) <= result.end.primal);
+//! # Ok(())
+//! # }
+//! ```
 
 #[cfg(feature = "cli")]
 mod cli;
 
 use std::sync::Arc;
 
-pub use bicut_basics::parameters::{Admits, Parameter, Settings, Value};
+pub use bicut_basics::parameters::{Admits, Parameter, SettingError, Settings, Value};
 pub use bicut_basics::random::Random;
+pub use bicut_basics::rounding::sum_error as rounding_margin;
 pub use bicut_basics::status::Status;
+pub use bicut_cut_loop::{Relaxation, Round, Run, relax};
+pub use bicut_driver::{Progress, SolveResult, Solver, SolverError};
 pub use bicut_formats::{InputError, parse_lp, parse_mps, parse_pip, parse_qplib, read_model, write_lp};
+pub use bicut_generator::{Generator, GeneratorError, all as generators, find as generator};
 pub use bicut_model as model;
-pub use bicut_relaxation::{
-    Context, Cut, CutFamily, Description, FoundCut, Method, NotApplicable, Piece, Relaxation, Round, Run, Separator,
-    Term, relax,
+pub use bicut_program::Bound;
+pub use bicut_separation::{
+    Context, Cut, CutFamily, Description, FoundCut, Method, MethodError, NotApplicable, Piece, Prepared, Separator,
+    Term,
 };
 
 /// The built-in families.

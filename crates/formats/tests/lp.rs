@@ -93,7 +93,7 @@ fn written_and_read_again_a_model_is_unchanged() {
                 Admits::Words(words) => class.with(parameter.name, words[words.len() - 1]),
                 _ => class.with(parameter.name, 0.3),
             });
-        models.extend((0..5).map(|index| generator.generate(&class, 1, index)));
+        models.extend((0..5).map(|index| generator.generate(&class, 1, index).unwrap()));
     }
     for model in models {
         assert_eq!(parse_lp(&write_lp(&model)).unwrap(), model);

@@ -1,10 +1,12 @@
 //! Single covering rows, as the papers study them.
 
-use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_basics::parameters::{Admits, Parameter};
 use bicut_basics::random::Random;
 use bicut_model::{Interval, Model, ModelBuilder, Quadratic, Sense};
+use serde::Deserialize;
 
-use crate::{Generator, sparse_rows};
+use crate::recipe::{Recipe, built};
+use crate::sparse_rows;
 
 fn pairs() -> Parameter {
     Parameter::required("n", Admits::Integers(1, 100_000), "pairs of variables")
@@ -13,29 +15,31 @@ fn pairs() -> Parameter {
 fn with_one_row(mut builder: ModelBuilder, cost: Quadratic, row: Quadratic, demand: f64) -> Model {
     builder.set_objective(Sense::Minimize, cost, 0.0);
     builder.add_row("cover", row, Interval::at_least(demand));
-    crate::built(builder)
+    built(builder)
 }
 
-pub struct BilinearCovering;
+#[derive(Deserialize)]
+pub struct BilinearCovering {
+    n: usize,
+}
 
-impl Generator for BilinearCovering {
-    fn name(&self) -> &'static str {
-        "bilinear-covering"
-    }
+impl Recipe for BilinearCovering {
+    const NAME: &str = "bilinear-covering";
+    const ABOUT: &str = "one row with linear terms on a random box (Tawarmalani, Richard and Chung, section 4)";
 
-    fn about(&self) -> &'static str {
-        "one row with linear terms on a random box (Tawarmalani, Richard and Chung, section 4)"
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
+    fn parameters() -> Vec<Parameter> {
         vec![pairs()]
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
+    fn row_length(&self) -> f64 {
+        self.n as f64
+    }
+
+    fn draw(&self, random: &mut Random) -> Model {
         let (mut builder, mut cost, mut row) = (ModelBuilder::default(), Quadratic::default(), Quadratic::default());
         // What is drawn is r′, the demand that is left at the lower corner.
-        let mut demand = random.between(1.0, 200.0 * class.real("n"));
-        for i in 0..class.count("n") {
+        let mut demand = random.between(1.0, 200.0 * self.n as f64);
+        for i in 0..self.n {
             let [a, b, c] = [1.0, 0.0, 0.0].map(|least| random.between(least, 10.0));
             let [(x, low_x), (y, low_y)] = ["x", "y"].map(|letter| {
                 let lower = random.between(0.0, 10.0);
@@ -53,25 +57,27 @@ impl Generator for BilinearCovering {
     }
 }
 
-pub struct MinimalCover;
+#[derive(Deserialize)]
+pub struct MinimalCover {
+    n: usize,
+}
 
-impl Generator for MinimalCover {
-    fn name(&self) -> &'static str {
-        "minimal-cover"
-    }
+impl Recipe for MinimalCover {
+    const NAME: &str = "minimal-cover";
+    const ABOUT: &str = "one row on the unit box whose coefficients are a minimal cover of its right-hand side";
 
-    fn about(&self) -> &'static str {
-        "one row on the unit box whose coefficients are a minimal cover of its right-hand side"
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
+    fn parameters() -> Vec<Parameter> {
         vec![pairs()]
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
+    fn row_length(&self) -> f64 {
+        self.n as f64
+    }
+
+    fn draw(&self, random: &mut Random) -> Model {
         let (mut builder, mut cost, mut row) = (ModelBuilder::default(), Quadratic::default(), Quadratic::default());
         let (mut sum, mut smallest) = (0.0, 1f64);
-        for [x, y] in sparse_rows::add_pairs(&mut builder, class.count("n")) {
+        for [x, y] in sparse_rows::add_pairs(&mut builder, self.n) {
             let a = random.between(0.1, 1.0);
             cost.add_linear(random.unit(), x).add_linear(random.unit(), y);
             row.add_product(a, x, y);
@@ -81,18 +87,18 @@ impl Generator for MinimalCover {
     }
 }
 
-pub struct PolynomialCovering;
+#[derive(Deserialize)]
+pub struct PolynomialCovering {
+    n: usize,
+    monomials: usize,
+    linear: f64,
+}
 
-impl Generator for PolynomialCovering {
-    fn name(&self) -> &'static str {
-        "polynomial-covering"
-    }
+impl Recipe for PolynomialCovering {
+    const NAME: &str = "polynomial-covering";
+    const ABOUT: &str = "one row of monomials in pairs of variables (Tawarmalani, Richard and Chung, Theorem 3.3)";
 
-    fn about(&self) -> &'static str {
-        "one row of monomials in pairs of variables (Tawarmalani, Richard and Chung, Theorem 3.3)"
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
+    fn parameters() -> Vec<Parameter> {
         vec![
             pairs(),
             Parameter::new(
@@ -105,23 +111,23 @@ impl Generator for PolynomialCovering {
         ]
     }
 
-    fn row_length(&self, class: &Settings) -> f64 {
-        class.real("n") * class.real("monomials")
+    fn row_length(&self) -> f64 {
+        self.n as f64 * self.monomials as f64
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
+    fn draw(&self, random: &mut Random) -> Model {
         let (mut builder, mut cost, mut row) = (ModelBuilder::default(), Quadratic::default(), Quadratic::default());
-        for i in 0..class.count("n") {
+        for i in 0..self.n {
             let [x, y] =
                 ["x", "y"].map(|letter| builder.add_variable(format!("{letter}{i}"), Interval::new(0.0, 20.0)));
             let mut unused = vec![vec![x, y], vec![x, x, y], vec![x, y, y], vec![x, x, y, y]];
-            for _ in 0..class.count("monomials") {
+            for _ in 0..self.monomials {
                 let factors = unused.remove(random.below(unused.len()));
                 builder.add_monomial(&mut row, random.between(1.5, 5.0), &factors);
             }
             for variable in [x, y] {
                 cost.add_linear(random.between(1.0, 5.0), variable);
-                row.add_linear(-random.between(0.0, class.real("linear")), variable);
+                row.add_linear(-random.between(0.0, self.linear), variable);
             }
         }
         with_one_row(builder, cost, row, random.between(10.0, 100.0))

@@ -1,55 +1,50 @@
 //! Covering rows with binary x: as products, and as flows with fixed charges.
 
-use bicut_basics::parameters::{Parameter, Settings};
+use bicut_basics::parameters::Parameter;
 use bicut_basics::random::Random;
 use bicut_model::{Interval, Model, ModelBuilder, Quadratic};
+use serde::Deserialize;
 
-use crate::{Generator, sparse_rows};
+use crate::recipe::{Recipe, Unsuitable, built};
+use crate::sparse_rows::{self, SparseRows};
+
+pub type BinaryCovering = FixedCharge<false>;
+pub type FixedChargeFlow = FixedCharge<true>;
 
 /// The recipe of `sparse-separable` with non-negative coefficients, in one of two forms.
-pub enum FixedCharge {
-    Products,
-    Flows,
-}
+#[derive(Deserialize)]
+pub struct FixedCharge<const FLOWS: bool>(SparseRows);
 
-impl Generator for FixedCharge {
-    fn name(&self) -> &'static str {
-        match self {
-            Self::Products => "binary-covering",
-            Self::Flows => "fixed-charge-flow",
-        }
-    }
+impl<const FLOWS: bool> Recipe for FixedCharge<FLOWS> {
+    const NAME: &str = if FLOWS { "fixed-charge-flow" } else { "binary-covering" };
+    const ABOUT: &str = match FLOWS {
+        false => "rows Σ a x y ≥ d with binary x (Chung, Richard and Tawarmalani's set B)",
+        true => "rows Σ a y ≥ d with y ≤ x and binary x (their set F)",
+    };
 
-    fn about(&self) -> &'static str {
-        match self {
-            Self::Products => "rows Σ a x y ≥ d with binary x (Chung, Richard and Tawarmalani's set B)",
-            Self::Flows => "rows Σ a y ≥ d with y ≤ x and binary x (their set F)",
-        }
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
+    fn parameters() -> Vec<Parameter> {
         sparse_rows::parameters().into_iter().filter(|parameter| parameter.name != "signs").collect()
     }
 
-    fn check(&self, class: &Settings) -> Result<(), String> {
-        sparse_rows::check(class, class.real("n"))
+    fn check(&self) -> Result<(), Unsuitable> {
+        self.0.check(self.0.n as f64)
     }
 
-    fn row_length(&self, class: &Settings) -> f64 {
-        class.real("n") * class.real("density")
+    fn row_length(&self) -> f64 {
+        self.0.n as f64 * self.0.density
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
+    fn draw(&self, random: &mut Random) -> Model {
         let mut builder = ModelBuilder::default();
-        let pairs = sparse_rows::add_priced_pairs(&mut builder, class.count("n"), random);
+        let pairs = sparse_rows::add_priced_pairs(&mut builder, self.0.n, random);
         pairs.iter().for_each(|&[x, _]| builder.variable_mut(x).integer = true);
-        let terms = pairs.iter().map(|pair| if matches!(self, Self::Flows) { &pair[1..] } else { &pair[..] });
-        sparse_rows::add_rows(&mut builder, class, terms, random);
-        for (i, &[x, y]) in pairs.iter().enumerate().filter(|_| matches!(self, Self::Flows)) {
+        let terms = pairs.iter().map(|pair| if FLOWS { &pair[1..] } else { &pair[..] });
+        self.0.add_rows(&mut builder, terms, random);
+        for (i, &[x, y]) in pairs.iter().enumerate().filter(|_| FLOWS) {
             let mut charge = Quadratic::default();
             charge.add_linear(1.0, y).add_linear(-1.0, x);
             builder.add_row(format!("charge{i}"), charge, Interval::at_most(0.0));
         }
-        crate::built(builder)
+        built(builder)
     }
 }

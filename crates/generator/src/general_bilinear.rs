@@ -1,23 +1,41 @@
 //! Programs over the set (1) of Rahimian and Mehrotra, Sequential convexification of a bilinear set.
 
-use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_basics::parameters::{Admits, Parameter};
 use bicut_basics::random::Random;
 use bicut_model::{Interval, Model, ModelBuilder, Quadratic, Sense, VarId};
+use serde::Deserialize;
 
-use crate::{Generator, sparse_rows};
+use crate::recipe::{Recipe, Unsuitable, built};
+use crate::sparse_rows;
 
-pub struct GeneralBilinear;
+#[derive(Deserialize)]
+pub struct GeneralBilinear {
+    m: usize,
+    n: usize,
+    density: f64,
+    r#box: BoxKind,
+    objective: Objective,
+}
 
-impl Generator for GeneralBilinear {
-    fn name(&self) -> &'static str {
-        "general-bilinear"
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum BoxKind {
+    Unit,
+    Centred,
+}
 
-    fn about(&self) -> &'static str {
-        "rows fᵀx + gᵀy + xᵀAy ≤ b with entries from [-1, 1], all tight at one random point"
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Objective {
+    Bilinear,
+    Linear,
+}
 
-    fn parameters(&self) -> Vec<Parameter> {
+impl Recipe for GeneralBilinear {
+    const NAME: &str = "general-bilinear";
+    const ABOUT: &str = "rows fᵀx + gᵀy + xᵀAy ≤ b with entries from [-1, 1], all tight at one random point";
+
+    fn parameters() -> Vec<Parameter> {
         vec![
             Parameter::required("m", Admits::Integers(0, 10_000), "rows"),
             Parameter::required("n", Admits::Integers(1, 1000), "variables in each of x and y"),
@@ -37,31 +55,31 @@ impl Generator for GeneralBilinear {
         ]
     }
 
-    fn check(&self, class: &Settings) -> Result<(), String> {
+    fn check(&self) -> Result<(), Unsuitable> {
         // The linear terms are dense.
-        sparse_rows::check(class, class.real("n").powi(2) + 2.0 * class.real("n") / class.real("density"))
+        sparse_rows::check_size(self.m, self.density, (self.n as f64).powi(2) + 2.0 * self.n as f64 / self.density)
     }
 
-    fn row_length(&self, class: &Settings) -> f64 {
-        class.real("n").powi(2) * class.real("density")
+    fn row_length(&self) -> f64 {
+        (self.n as f64).powi(2) * self.density
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
-        let bounds = Interval::new(if class.word("box") == "unit" { 0.0 } else { -1.0 }, 1.0);
+    fn draw(&self, random: &mut Random) -> Model {
+        let bounds = Interval::new(if self.r#box == BoxKind::Unit { 0.0 } else { -1.0 }, 1.0);
         let mut builder = ModelBuilder::default();
         let sides = ["x", "y"].map(|letter| {
             let variable =
                 |i| (builder.add_variable(format!("{letter}{i}"), bounds), random.between(bounds.lower, bounds.upper));
-            (0..class.count("n")).map(variable).collect::<Vec<_>>()
+            (0..self.n).map(variable).collect::<Vec<_>>()
         });
-        let density = class.real("density");
-        let (objective, _) = function(&sides, if class.word("objective") == "linear" { 0.0 } else { density }, random);
+        let density = self.density;
+        let (objective, _) = function(&sides, if self.objective == Objective::Linear { 0.0 } else { density }, random);
         builder.set_objective(Sense::Minimize, objective, 0.0);
-        for row in 0..class.count("m") {
+        for row in 0..self.m {
             let (terms, value) = function(&sides, density, random);
             builder.add_row(format!("r{row}"), terms, Interval::at_most(value));
         }
-        crate::built(builder)
+        built(builder)
     }
 }
 

@@ -1,24 +1,34 @@
 //! Pooling problems: inputs are mixed in pools, and the pools are blended into outputs of limited quality.
 //! The variables are the share q of each input in each pool, and the flow y from each pool to each output.
 
-use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_basics::parameters::{Admits, Parameter};
 use bicut_basics::random::Random;
 use bicut_model::{Interval, Model, ModelBuilder, Quadratic, Sense, VarId};
+use serde::Deserialize;
 
-use crate::Generator;
+use crate::recipe::{Recipe, built};
 
-pub struct Pooling;
+#[derive(Deserialize)]
+pub struct Pooling {
+    inputs: usize,
+    pools: usize,
+    outputs: usize,
+    qualities: usize,
+    formulation: Formulation,
+}
 
-impl Generator for Pooling {
-    fn name(&self) -> &'static str {
-        "pooling"
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Formulation {
+    Q,
+    Pq,
+}
 
-    fn about(&self) -> &'static str {
-        "every input feeds every pool and every pool every output; purer inputs cost more, and stricter outputs pay more"
-    }
+impl Recipe for Pooling {
+    const NAME: &str = "pooling";
+    const ABOUT: &str = "every input feeds every pool and every pool every output; purer inputs cost more, and stricter outputs pay more";
 
-    fn parameters(&self) -> Vec<Parameter> {
+    fn parameters() -> Vec<Parameter> {
         let count = |name, least, about| Parameter::required(name, Admits::Integers(least, 30), about);
         vec![
             count("inputs", 2, "raw materials"),
@@ -34,18 +44,17 @@ impl Generator for Pooling {
         ]
     }
 
-    fn row_length(&self, class: &Settings) -> f64 {
-        class.real("inputs") * class.real("pools")
+    fn row_length(&self) -> f64 {
+        self.inputs as f64 * self.pools as f64
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
-        let mut sites = |count: &str, levels: [f64; 2], margin: f64| -> Vec<Site> {
-            (0..class.count(count)).map(|_| Site::draw(class.count("qualities"), levels, margin, random)).collect()
+    fn draw(&self, random: &mut Random) -> Model {
+        let mut sites = |count: usize, levels: [f64; 2], margin: f64| -> Vec<Site> {
+            (0..count).map(|_| Site::draw(self.qualities, levels, margin, random)).collect()
         };
-        let (inputs, outputs) = (sites("inputs", [0.0, 1.0], 0.0), sites("outputs", [0.3, 0.7], 3.0));
+        let (inputs, outputs) = (sites(self.inputs, [0.0, 1.0], 0.0), sites(self.outputs, [0.3, 0.7], 3.0));
         let mut builder = ModelBuilder::default();
-        let pools: Vec<Pool> =
-            (0..class.count("pools")).map(|l| Pool::add(&mut builder, l, class, &outputs, random)).collect();
+        let pools: Vec<Pool> = (0..self.pools).map(|l| Pool::add(&mut builder, l, self, &outputs, random)).collect();
 
         let mut cost = Quadratic::default();
         for (j, output) in outputs.iter().enumerate() {
@@ -74,7 +83,7 @@ impl Generator for Pooling {
             builder.add_row(format!("supply{i}"), used, Interval::at_most(2.0 * input.capacity));
         }
         builder.set_objective(Sense::Minimize, cost, 0.0);
-        crate::built(builder)
+        built(builder)
     }
 }
 
@@ -100,11 +109,11 @@ struct Pool {
 
 impl Pool {
     /// Adds a pool's variables, and the rows that concern it alone.
-    fn add(builder: &mut ModelBuilder, l: usize, class: &Settings, outputs: &[Site], random: &mut Random) -> Self {
+    fn add(builder: &mut ModelBuilder, l: usize, class: &Pooling, outputs: &[Site], random: &mut Random) -> Self {
         let capacity =
-            random.between(0.6, 1.2) * outputs.iter().map(|output| output.capacity).sum::<f64>() / class.real("pools");
+            random.between(0.6, 1.2) * outputs.iter().map(|output| output.capacity).sum::<f64>() / class.pools as f64;
         let shares: Vec<VarId> =
-            (0..class.count("inputs")).map(|i| builder.add_variable(format!("q{i}_{l}"), Interval::UNIT)).collect();
+            (0..class.inputs).map(|i| builder.add_variable(format!("q{i}_{l}"), Interval::UNIT)).collect();
         let flow = |(j, output): (usize, &Site)| {
             builder.add_variable(format!("y{l}_{j}"), Interval::new(0.0, output.capacity.min(capacity)))
         };
@@ -115,7 +124,7 @@ impl Pool {
             let mut sum = Quadratic::default();
             summed.iter().for_each(|&variable| _ = sum.add_linear(1.0, variable));
             builder.add_row(format!("{name}{l}"), sum, bounds);
-            for (index, &other) in others.iter().enumerate().filter(|_| class.word("formulation") == "pq") {
+            for (index, &other) in others.iter().enumerate().filter(|_| class.formulation == Formulation::Pq) {
                 let mut multiplied = Quadratic::default();
                 summed.iter().for_each(|&variable| _ = multiplied.add_product(1.0, variable, other));
                 multiplied.add_linear(-bounds.upper, other);

@@ -1,45 +1,43 @@
 //! Instances that are not separable: every variable can be a factor of many products.
 
-use bicut_basics::parameters::{Parameter, Settings};
+use bicut_basics::parameters::Parameter;
 use bicut_basics::random::Random;
 use bicut_model::{Model, ModelBuilder, Quadratic, Sense, VarId};
+use serde::Deserialize;
 
-use crate::{Generator, sparse_rows};
+use crate::recipe::{Recipe, Unsuitable, built};
+use crate::sparse_rows::{self, SparseRows};
 
-pub struct SparseBipartite;
+#[derive(Deserialize)]
+pub struct SparseBipartite(SparseRows);
 
-impl Generator for SparseBipartite {
-    fn name(&self) -> &'static str {
-        "sparse-bipartite"
-    }
+impl Recipe for SparseBipartite {
+    const NAME: &str = "sparse-bipartite";
+    const ABOUT: &str = "rows over all products x_i y_k, and a bilinear objective in the centred variables";
 
-    fn about(&self) -> &'static str {
-        "rows over all products x_i y_k, and a bilinear objective in the centred variables"
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
+    fn parameters() -> Vec<Parameter> {
         sparse_rows::parameters()
     }
 
-    fn check(&self, class: &Settings) -> Result<(), String> {
-        if class.count("n") > 1000 {
-            return Err("`n` is too large: the objective has n² products; make it 1000 or less".to_owned());
+    fn check(&self) -> Result<(), Unsuitable> {
+        if self.0.n > 1000 {
+            return Err(Unsuitable("is too large: the objective has n² products; make `n` 1000 or less"));
         }
-        sparse_rows::check(class, class.real("n").powi(2))
+        self.0.check((self.0.n as f64).powi(2))
     }
 
-    fn row_length(&self, class: &Settings) -> f64 {
-        class.real("n").powi(2) * class.real("density")
+    fn row_length(&self) -> f64 {
+        (self.0.n as f64).powi(2) * self.0.density
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
-        let n = class.count("n");
+    fn draw(&self, random: &mut Random) -> Model {
+        let n = self.0.n;
         let products = (0..n).flat_map(|i| (0..n).map(move |k| (i, k)));
         let mut builder = ModelBuilder::default();
         let pairs = sparse_rows::add_pairs(&mut builder, n);
         builder.set_objective(Sense::Minimize, centred_objective(&pairs, random), 0.0);
-        sparse_rows::add_rows(&mut builder, class, products.map(|(i, k)| [pairs[i][0], pairs[k][1]]), random);
-        crate::built(builder)
+        self.0.add_rows(&mut builder, products.map(|(i, k)| [pairs[i][0], pairs[k][1]]), random);
+        built(builder)
     }
 }
 

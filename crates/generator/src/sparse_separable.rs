@@ -1,38 +1,36 @@
 //! The instances of Gu, Dey and Richard's computational study.
 
-use bicut_basics::parameters::{Parameter, Settings};
+use bicut_basics::parameters::Parameter;
 use bicut_basics::random::Random;
 use bicut_model::{Model, ModelBuilder};
+use serde::Deserialize;
 
-use crate::{Generator, sparse_rows};
+use crate::recipe::{Recipe, Unsuitable, built};
+use crate::sparse_rows::{self, SparseRows};
 
-pub struct SparseSeparable;
+#[derive(Deserialize)]
+pub struct SparseSeparable(SparseRows);
 
-impl Generator for SparseSeparable {
-    fn name(&self) -> &'static str {
-        "sparse-separable"
-    }
+impl Recipe for SparseSeparable {
+    const NAME: &str = "sparse-separable";
+    const ABOUT: &str = "rows over the products x_i y_i (Gu, Dey and Richard, section 4.1)";
 
-    fn about(&self) -> &'static str {
-        "rows over the products x_i y_i (Gu, Dey and Richard, section 4.1)"
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
+    fn parameters() -> Vec<Parameter> {
         sparse_rows::parameters()
     }
 
-    fn check(&self, class: &Settings) -> Result<(), String> {
-        sparse_rows::check(class, class.real("n"))
+    fn check(&self) -> Result<(), Unsuitable> {
+        self.0.check(self.0.n as f64)
     }
 
-    fn row_length(&self, class: &Settings) -> f64 {
-        class.real("n") * class.real("density")
+    fn row_length(&self) -> f64 {
+        self.0.n as f64 * self.0.density
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
+    fn draw(&self, random: &mut Random) -> Model {
         let mut builder = ModelBuilder::default();
-        let pairs = sparse_rows::add_priced_pairs(&mut builder, class.count("n"), random);
-        sparse_rows::add_rows(&mut builder, class, pairs.iter(), random);
-        crate::built(builder)
+        let pairs = sparse_rows::add_priced_pairs(&mut builder, self.0.n, random);
+        self.0.add_rows(&mut builder, pairs.iter(), random);
+        built(builder)
     }
 }

@@ -1,10 +1,11 @@
 //! Cutting rolls into products with a few patterns, in the bilinear form (14) of Tawarmalani, Richard and Chung.
 
-use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_basics::parameters::{Admits, Parameter};
 use bicut_basics::random::Random;
 use bicut_model::{Interval, Model, ModelBuilder, Quadratic, Sense};
+use serde::Deserialize;
 
-use crate::Generator;
+use crate::recipe::{Recipe, Unsuitable, built};
 
 /// Any two products fit a roll, so half as many patterns as products can meet all orders.
 const ROLL_WIDTH: f64 = 2000.0;
@@ -13,18 +14,25 @@ const MAX_PIECES: f64 = 5.0;
 const ORDERS: (f64, f64) = (5.0, 25.0);
 const SETUP_COST: f64 = 0.1;
 
-pub struct TrimLoss;
+#[derive(Deserialize)]
+pub struct TrimLoss {
+    products: usize,
+    patterns: usize,
+    rolls: Rolls,
+}
 
-impl Generator for TrimLoss {
-    fn name(&self) -> &'static str {
-        "trim-loss"
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Rolls {
+    Whole,
+    Continuous,
+}
 
-    fn about(&self) -> &'static str {
-        "the fewest rolls that meet all orders, with patterns to be chosen"
-    }
+impl Recipe for TrimLoss {
+    const NAME: &str = "trim-loss";
+    const ABOUT: &str = "the fewest rolls that meet all orders, with patterns to be chosen";
 
-    fn parameters(&self) -> Vec<Parameter> {
+    fn parameters() -> Vec<Parameter> {
         vec![
             Parameter::required("products", Admits::Integers(1, 500), "widths that are ordered"),
             Parameter::required("patterns", Admits::Integers(1, 500), "cutting patterns, at least half as many"),
@@ -32,34 +40,29 @@ impl Generator for TrimLoss {
         ]
     }
 
-    fn check(&self, class: &Settings) -> Result<(), String> {
-        let enough = 2 * class.count("patterns") >= class.count("products");
-        enough.then_some(()).ok_or_else(|| {
-            format!("the class {class} can be infeasible; give half as many patterns as products, or more")
-        })
+    fn check(&self) -> Result<(), Unsuitable> {
+        let enough = 2 * self.patterns >= self.products;
+        enough.then_some(()).ok_or(Unsuitable("can be infeasible; give half as many patterns as products, or more"))
     }
 
-    fn row_length(&self, class: &Settings) -> f64 {
-        class.real("patterns")
+    fn row_length(&self) -> f64 {
+        self.patterns as f64
     }
 
-    fn draw(&self, class: &Settings, random: &mut Random) -> Model {
+    fn draw(&self, random: &mut Random) -> Model {
         let mut whole = |(from, to)| random.between(from, to).round();
-        let products: Vec<(f64, f64)> =
-            (0..class.count("products")).map(|_| (whole(PRODUCT_WIDTHS), whole(ORDERS))).collect();
+        let products: Vec<(f64, f64)> = (0..self.products).map(|_| (whole(PRODUCT_WIDTHS), whole(ORDERS))).collect();
         let most_rolls = products.iter().map(|product| product.1).fold(0.0, f64::max);
         let (mut builder, mut cost, mut last) = (ModelBuilder::default(), Quadratic::default(), None);
         let mut orders = vec![Quadratic::default(); products.len()];
-        for j in 0..class.count("patterns") {
+        for j in 0..self.patterns {
             let mut add = |name: String, most: f64, integer: bool| {
                 let id = builder.add_variable(name, Interval::new(0.0, most));
                 builder.variable_mut(id).integer = integer;
                 id
             };
-            let (used, rolls) = (
-                add(format!("used{j}"), 1.0, true),
-                add(format!("rolls{j}"), most_rolls, class.word("rolls") == "whole"),
-            );
+            let (used, rolls) =
+                (add(format!("used{j}"), 1.0, true), add(format!("rolls{j}"), most_rolls, self.rolls == Rolls::Whole));
             cost.add_linear(SETUP_COST * (j + 1) as f64, used).add_linear(1.0, rolls);
             let [mut width, mut knives, mut setup, mut order] = [(); 4].map(|()| Quadratic::default());
             for (i, &(own_width, _)) in products.iter().enumerate() {
@@ -82,6 +85,6 @@ impl Generator for TrimLoss {
             builder.add_row(format!("order{i}"), terms, Interval::at_least(order));
         }
         builder.set_objective(Sense::Minimize, cost, 0.0);
-        crate::built(builder)
+        built(builder)
     }
 }

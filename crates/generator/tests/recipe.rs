@@ -5,7 +5,7 @@ use bicut_model::Model;
 
 fn generate(m: i64, density: f64, signs: &str, seed: u64, index: usize) -> Model {
     let class = Settings::default().with("m", m).with("n", 100).with("density", density).with("signs", signs);
-    bicut_generator::find("sparse-separable").unwrap().generate(&class, seed, index)
+    bicut_generator::find("sparse-separable").unwrap().generate(&class, seed, index).unwrap()
 }
 
 #[test]

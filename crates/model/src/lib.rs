@@ -6,6 +6,7 @@
 mod builder;
 mod domain;
 mod ellipsoid;
+mod feasibility;
 mod model;
 mod polynomial;
 mod product_only;
@@ -15,7 +16,8 @@ mod separable;
 pub use bicut_basics::rounding::Interval;
 pub use builder::{MAX_MAGNITUDE, ModelBuilder, ModelError, Quadratic};
 pub use domain::{Domain, DomainError};
-pub use model::{Expression, FeasiblePoint, Model, Point, ProductId, Row, RowId, Sense, VarId, Variable};
+pub use feasibility::{FeasiblePoint, Violation};
+pub use model::{Expression, Model, Point, ProductId, Row, RowId, Sense, VarId, Variable};
 pub use polynomial::{MAX_DEGREE, Monomial, Monomials};
 pub use product_only::PairCost;
 pub use propagation::Propagator;

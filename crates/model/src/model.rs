@@ -1,6 +1,4 @@
-//! The model, and the check of a point against it.
-
-use bicut_basics::tolerance::FEASIBILITY;
+//! The model, and points of it.
 
 use crate::Interval;
 
@@ -126,31 +124,6 @@ impl Point {
     }
 }
 
-/// A point that has passed [`Model::check`]; there is no other way to make one.
-#[derive(Clone, Debug, PartialEq)]
-pub struct FeasiblePoint {
-    point: Point,
-    cost: f64,
-    violation: f64,
-}
-
-impl FeasiblePoint {
-    /// The variables with their true products.
-    pub fn point(&self) -> &Point {
-        &self.point
-    }
-
-    /// Its cost: the objective, negated in a maximisation.
-    pub fn cost(&self) -> f64 {
-        self.cost
-    }
-
-    /// The most by which it misses a row, a bound or an integer.
-    pub fn violation(&self) -> f64 {
-        self.violation
-    }
-}
-
 /// A quadratically constrained program. Internally every model is a minimisation of its *cost*.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
@@ -207,29 +180,5 @@ impl Model {
             degrees[y.index()] += 1;
         }
         degrees
-    }
-
-    /// Accepts values that satisfy every bound, integrality and row, or names the first that fails.
-    pub fn check(&self, values: Vec<f64>) -> Result<FeasiblePoint, String> {
-        if values.len() != self.variables.len() {
-            return Err(format!("{} values for {} variables", values.len(), self.variables.len()));
-        }
-        let mut violation = 0f64;
-        for (variable, &value) in self.variables.iter().zip(&values) {
-            let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
-            violation = violation.max(variable.bounds.distance(value)).max(fraction);
-            if !value.is_finite() || violation > FEASIBILITY {
-                return Err(format!("variable `{}` cannot be {value}", variable.name));
-            }
-        }
-        let point = self.lift(values);
-        for row in &self.rows {
-            let activity = row.expression.value(&point);
-            violation = violation.max(row.bounds.distance(activity) / row.expression.scale());
-            if !activity.is_finite() || violation > FEASIBILITY {
-                return Err(format!("row `{}` is missed by {:e}", row.name, row.bounds.distance(activity)));
-            }
-        }
-        Ok(FeasiblePoint { cost: self.cost.value(&point) + self.cost_constant, point, violation })
     }
 }

@@ -149,19 +149,23 @@ pub struct MethodSpec {
     pub cuts: String,
     /// A value for every parameter.
     pub settings: Settings,
-    /// The settings of its global stage, if it has one.
+    /// The settings of its solver, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub global: Option<Settings>,
+    /// A fingerprint of the script or program that its `command` names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub code: Option<String>,
 }
 
 impl MethodSpec {
-    /// A fingerprint of the families, the settings and the seed.
+    /// A fingerprint of the families, the settings, the code of a command and the seed.
     pub fn key(&self, seed: u64) -> String {
         let global = self.global.as_ref().map_or_else(String::new, |global| format!(" {global}"));
-        fingerprint(format!("{} {}{global} seed={seed}", self.cuts, self.settings))
+        let code = self.code.as_ref().map_or_else(String::new, |code| format!(" code={code}"));
+        fingerprint(format!("{} {}{global}{code} seed={seed}", self.cuts, self.settings))
     }
 
-    /// The solver of its global stage.
+    /// The name of its solver.
     pub fn solver(&self) -> Option<String> {
         Some(self.global.as_ref()?.get("solver")?.to_string())
     }

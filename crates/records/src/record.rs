@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bicut_basics::status::Status;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// What a result is stored under. Each part is a fingerprint of all that decides it, the seed included.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -14,19 +14,45 @@ pub struct JobKey {
     pub method: String,
 }
 
-/// The bound after one round, the cuts so far and the seconds so far.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Step(pub f64, pub usize, pub f64);
+/// The state after one round. It is stored as an array of its fields.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub struct Step {
+    /// The bound.
+    pub bound: f64,
+    /// The cuts so far.
+    pub cuts: usize,
+    /// The time so far.
+    pub seconds: f64,
+}
 
-/// The seconds so far, the dual bound and the primal bound.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Bounds(pub f64, pub Option<f64>, pub Option<f64>);
+impl Serialize for Step {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.bound, self.cuts, self.seconds).serialize(serializer)
+    }
+}
 
-/// What a global stage adds to a record.
+/// Both bounds at one time. It is stored as an array of its fields.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+pub struct Bounds {
+    /// The time so far.
+    pub seconds: f64,
+    /// The dual bound.
+    pub dual: Option<f64>,
+    /// The primal bound.
+    pub primal: Option<f64>,
+}
+
+impl Serialize for Bounds {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.seconds, self.dual, self.primal).serialize(serializer)
+    }
+}
+
+/// What branch-and-bound adds to a record.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Global {
-    /// The name and version of an outside solver.
+    /// The name and version of an external solver.
     pub version: Option<String>,
     /// The nodes that it solved.
     pub nodes: usize,
@@ -80,10 +106,10 @@ pub struct Record {
     /// A feasible point, if the job improved on the search's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub point: Option<Vec<f64>>,
-    /// The global stage, if the method has one. `bound` is then its final bound, and `trace` is the root's.
+    /// Branch-and-bound, if the method has a solver. `bound` is then its final bound, and `trace` is the root's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub global: Option<Global>,
-    /// The families' own figures.
+    /// The families' own measures.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub measures: BTreeMap<String, f64>,
     /// The families' own curves.

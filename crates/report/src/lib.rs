@@ -1,8 +1,9 @@
 //! From records to tables, figures and one HTML page.
 
-mod claims;
-mod comparisons;
+mod aggregate;
+mod comparison;
 mod figures;
+mod grid;
 mod page;
 mod results;
 mod statistics;
@@ -11,6 +12,7 @@ mod tables;
 mod verify;
 
 use bicut_records::{Folder, StoreError};
+pub use comparison::{AGREEMENT, Comparison};
 use results::Results;
 pub use verify::verify_tables;
 

@@ -47,7 +47,7 @@ impl Case {
         let refutes_given = optimum.zip(found).is_some_and(|(optimum, found)| !closes_gap(found, optimum));
         let witness =
             if best_cost == found { "a feasible point of value" } else { "the value in the table of optima," };
-        let mccormick = all().find_map(|record| record.trace.first()).map(|step| step.0);
+        let mccormick = all().find_map(|record| record.trace.first()).map(|step| step.bound);
         let mut proven_optimal = optimum.is_some() && !refutes_given;
         for (record, cost) in records.iter_mut().flatten().zip(best_cost.into_iter().cycle()) {
             if record.status == Status::Infeasible || record.bound.is_some_and(|bound| overshoots(sign * bound, cost)) {
@@ -124,8 +124,8 @@ impl<'r> Run<'r> {
             "seconds" => Some(record.seconds),
             "separating_seconds" => Some(record.separating_seconds),
             "solving_seconds" => Some(record.solving_seconds),
-            "root_gap_closed" => self.case.gap_closed(record.trace.last()?.0),
-            "root_seconds" => Some(record.trace.last()?.2),
+            "root_gap_closed" => self.case.gap_closed(record.trace.last()?.bound),
+            "root_seconds" => Some(record.trace.last()?.seconds),
             "nodes" => Some(record.global.as_ref()?.nodes as f64),
             "peak_memory_mb" => record.peak_memory_mb,
             _ => record.measures.get(name).copied(),

@@ -30,7 +30,7 @@ pub struct Cell {
     pub cuts: Option<f64>,
     pub rounds: Option<f64>,
     pub nodes: Option<f64>,
-    /// How many instances a global stage solved.
+    /// How many instances branch-and-bound solved.
     pub solved: usize,
     /// The shifted geometric mean.
     pub seconds: Option<f64>,

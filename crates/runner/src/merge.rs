@@ -17,8 +17,7 @@ pub fn merge(sources: &[Folder], out: &Path, allow_mixed_versions: bool) -> Resu
         Folder::under(out, &Path::new(&manifest.config.name).file_name().unwrap_or_default().to_string_lossy());
     let all: Vec<&Folder> = sources.iter().chain(target.has_manifest().then_some(&target)).collect();
     for folder in &all {
-        join(&mut manifest.config, folder.manifest()?.config)
-            .map_err(|cause| StoreError::refused(folder.path(), cause))?;
+        join(&mut manifest.config, folder)?;
     }
     let mut versions = BTreeSet::new();
     for folder in &all {
@@ -67,19 +66,21 @@ pub fn merge(sources: &[Folder], out: &Path, allow_mixed_versions: bool) -> Resu
     Ok(target)
 }
 
-/// Adds the classes and methods that only `other` has.
-fn join(experiment: &mut Experiment, other: Experiment) -> Result<(), String> {
+/// Adds the classes and methods that only the experiment of `folder` has.
+fn join(experiment: &mut Experiment, folder: &Folder) -> Result<(), StoreError> {
+    let other = folder.manifest()?.config;
+    let refuse = |cause: String| Err(StoreError::refused(folder.path(), cause));
     if (&experiment.name, experiment.seed, experiment.feasible_points)
         != (&other.name, other.seed, other.feasible_points)
     {
-        return Err(
-            "is another experiment: its name, seed or [feasible_points] differs from the first folder's".to_owned()
+        return refuse(
+            "is another experiment: its name, seed or [feasible_points] differs from the first folder's".to_owned(),
         );
     }
     for class in other.classes {
         match experiment.classes.iter_mut().find(|known| known.name == class.name) {
             Some(known) if known.files != class.files => {
-                return Err(format!("has other files in the class `{}`", class.name));
+                return refuse(format!("has other files in the class `{}`", class.name));
             }
             Some(known) => known.count = known.count.max(class.count),
             None => experiment.classes.push(class),
@@ -88,7 +89,7 @@ fn join(experiment: &mut Experiment, other: Experiment) -> Result<(), String> {
     for method in other.methods {
         if experiment.methods.iter().all(|known| known.key(other.seed) != method.key(other.seed)) {
             if experiment.methods.iter().any(|known| known.label == method.label) {
-                return Err(format!(
+                return refuse(format!(
                     "has other settings under the label `{}`; relabel it and run its config again",
                     method.label
                 ));

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use bicut_driver::{Solver, SolverError};
 use bicut_records::{MethodSpec, Provenance};
-use bicut_relaxation::{CutFamily, Method};
-use bicut_search::Solver;
+use bicut_separation::{CutFamily, Method, MethodError};
 
 /// The families and the version of the running binary.
 #[derive(Clone)]
@@ -21,12 +21,12 @@ pub struct Program {
 
 impl Program {
     /// The method that was stored as `spec`.
-    pub fn method(&self, spec: &MethodSpec) -> Result<Method, String> {
-        Method::named(&spec.cuts, &self.families)?.with(&spec.settings)
+    pub fn method(&self, spec: &MethodSpec) -> Result<Method, MethodError> {
+        Method::parse(&spec.cuts, &self.families)?.configured(&spec.settings)
     }
 
-    /// The global stage that was stored with `spec`, if it has one.
-    pub fn solver(&self, spec: &MethodSpec) -> Result<Option<Solver>, String> {
+    /// The solver that was stored with `spec`, if it has one.
+    pub fn solver(&self, spec: &MethodSpec) -> Result<Option<Solver>, SolverError> {
         spec.global.as_ref().map(|settings| Solver::new(settings, &self.method(spec)?)).transpose()
     }
 
@@ -35,8 +35,8 @@ impl Program {
             program: self.version.clone(),
             commit: self.commit.clone(),
             solvers: vec![
-                format!("HiGHS {}", bicut_relaxation::program::highs_version()),
-                format!("Clarabel {}", bicut_relaxation::engine::CLARABEL_VERSION),
+                format!("HiGHS {}", bicut_lp::highs_version()),
+                format!("Clarabel {}", bicut_conic::CLARABEL_VERSION),
             ],
             processor: processor().unwrap_or_else(|| "unknown".to_owned()),
             platform: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),

@@ -90,7 +90,7 @@ fn check(record: &Record, hash: &str, model: &Model) -> Option<String> {
     if let Some(stored) = record.model.as_ref().filter(|stored| *stored != hash) {
         return Some(format!("it ran on a model with the hash {stored}, but the instance has {hash}"));
     }
-    match (record.point.clone().map(|values| model.check(values)), record.value) {
+    match (record.point.clone().map(|values| model.solution(values)), record.value) {
         (None, None) => None,
         (Some(Err(cause)), _) => Some(format!("its point is not feasible: {cause}")),
         (Some(Ok(point)), Some(value)) if agree(record.sign() * point.cost(), value, VALUE_TOLERANCE) => None,

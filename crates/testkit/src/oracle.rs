@@ -2,7 +2,7 @@
 
 use bicut_basics::random::Random;
 use bicut_model::{Axis, Expression, Model};
-use bicut_relaxation::Cut;
+use bicut_separation::Cut;
 
 fn value(model: &Model, expression: &Expression, point: &[f64]) -> f64 {
     let products = expression.products.iter().map(|&(id, a)| {

@@ -48,7 +48,7 @@ pub fn growth(targets: &mut Targets) {
 /// Rows of a hundred products each, with one line of a file for each product or two.
 fn model(rows: i64) -> Model {
     let class = Settings::default().with("m", rows).with("n", 1000).with("density", 0.1).with("signs", "mixed");
-    bicut_generator::find("sparse-separable").expect("a generator").generate(&class, 1, 0)
+    bicut_generator::find("sparse-separable").expect("a generator").generate(&class, 1, 0).unwrap()
 }
 
 fn products<'m>(model: &'m Model, expression: &'m Expression) -> impl Iterator<Item = (usize, usize, f64)> + 'm {

@@ -13,7 +13,7 @@ const THEIR_SECONDS: f64 = 30.0;
 /// The last bound that a run had by some time.
 fn bound_at(record: &Record, seconds: f64) -> f64 {
     let trace = record.global.iter().flat_map(|global| &global.trace);
-    trace.filter(|bounds| bounds.0 <= seconds).filter_map(|bounds| bounds.1).fold(f64::NEG_INFINITY, f64::max)
+    trace.filter(|bounds| bounds.seconds <= seconds).filter_map(|bounds| bounds.dual).fold(f64::NEG_INFINITY, f64::max)
 }
 
 pub fn against_solvers(targets: &mut Targets) {

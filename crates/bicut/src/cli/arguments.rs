@@ -15,7 +15,7 @@ Examples:
   bicut solve model.lp --time-limit 60
   bicut verify results/study --rerun 5
 
-Exit status: 0 done, 1 a job or a verification failed, 2 the input was refused, 130 interrupted.";
+Exit status: 0 done, 1 a job, a verification or a comparison failed, 2 the input was refused, 130 interrupted.";
 
 /// How much of the gap does a cut family close, on which bilinear programs, at what cost?
 #[derive(Parser)]
@@ -72,6 +72,10 @@ pub enum Command {
         #[arg(long, default_value_t = 1)]
         seed: u64,
     },
+    /// Set two results folders side by side, run by run
+    #[command(after_help = "Examples:\n  bicut compare results/published/trim-loss results/trim-loss\n\n\
+        Exit status: 0 if every run is in both folders and agrees, 1 if not.")]
+    Compare(CompareArguments),
     /// Write a config's instances as LP files
     Generate {
         /// A TOML file
@@ -147,6 +151,20 @@ pub struct RunArguments {
     /// Add to records of another version of bicut
     #[arg(long)]
     pub allow_mixed_versions: bool,
+}
+
+#[derive(Args)]
+pub struct CompareArguments {
+    /// A folder such as results/NAME
+    pub results_a: PathBuf,
+    /// The folder to compare with it; times are its own over the first one's
+    pub results_b: PathBuf,
+    /// Two bounds agree within this share of the larger, or of one if both are smaller
+    #[arg(long, default_value_t = bicut_report::AGREEMENT, value_name = "SHARE")]
+    pub tolerance: f64,
+    /// Print one JSON object, which lists every run that does not agree
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

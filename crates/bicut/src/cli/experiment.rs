@@ -8,7 +8,7 @@ use bicut_records::{Folder, write_atomically};
 use bicut_runner::{Config, Options, Plan, Program, Session, load_model, verify_records};
 
 use super::arguments::RunArguments;
-use super::{Error, Outcome, say, tell};
+use super::{Error, Outcome, compare, say, tell};
 
 /// The report has all failures; a terminal gets the first few.
 const MAX_FAILURES_SHOWN: usize = 10;
@@ -41,7 +41,9 @@ pub fn run(arguments: &RunArguments, program: &Program) -> Result<Outcome, Error
         ));
         return Ok(Outcome::failed_if(failed > 0));
     }
-    report(&folder)
+    let outcome = report(&folder)?;
+    compare::with_published(&folder, &config.experiment.name, &arguments.out, &arguments.config);
+    Ok(outcome)
 }
 
 fn dry_run(plan: &Plan, at_once: usize) {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use bicut_formats::read_model;
 use bicut_model::{Domain, Interval, Model, Sense, VarId};
-use bicut_relaxation::Method;
 use bicut_runner::Program;
+use bicut_separation::{Method, NotApplicable};
 use serde_json::{Value, json};
 
 use super::{Error, Outcome, say};
@@ -83,12 +83,17 @@ fn product_graph(model: &Model) -> (Vec<usize>, bool) {
 }
 
 fn applicability(model: &Model, name: &str, program: &Program) -> Value {
-    let rows = Method::named(name, &program.families).and_then(|method| {
-        let domain = method.domain(model).map_err(|error| error.to_string())?;
+    let rows = Method::parse(name, &program.families).map_err(inapplicable).and_then(|method| {
+        let domain = method.domain(model).map_err(inapplicable)?;
         let (_, separator) = method.prepare(model, &domain).remove(0);
-        Ok(separator.map_err(|reason| reason.0)?.row_count())
+        Ok(separator?.row_count())
     });
-    json!({ "name": name, "applies": rows.is_ok(), "rows": rows.as_ref().ok(), "reason": rows.as_ref().err() })
+    let reason = rows.as_ref().err().map(|reason| &reason.0);
+    json!({ "name": name, "applies": rows.is_ok(), "rows": rows.as_ref().ok(), "reason": reason })
+}
+
+fn inapplicable(cause: impl ToString) -> NotApplicable {
+    NotApplicable(cause.to_string())
 }
 
 fn as_text(facts: &Value) -> String {

@@ -12,10 +12,10 @@ pub fn describe(program: &Program) -> String {
         }
         text += &listed(&family.parameters);
     }
-    text += &format!("\nThe cut loop of every method\n{}", listed(&bicut_relaxation::loop_parameters()));
+    text += &format!("\nThe cut loop of every method\n{}", listed(&bicut_separation::loop_parameters()));
     text += &format!(
-        "\nThe global stage, which a method has if `solver` is given\n{}\nGenerators\n",
-        listed(&bicut_search::global_parameters())
+        "\nBranch-and-bound, to which a method goes on if `solver` is given\n{}\nGenerators\n",
+        listed(&bicut_driver::solve_parameters())
     );
     for generator in bicut_generator::all() {
         text += &format!("\n{}: {}\n{}", generator.name(), generator.about(), listed(&generator.parameters()));

@@ -1,6 +1,7 @@
 //! The command line: dispatch, output and exit status.
 
 mod arguments;
+mod compare;
 mod experiment;
 mod inspect;
 mod methods;
@@ -13,17 +14,19 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
+use bicut_driver::SolverError;
 use bicut_formats::InputError;
 use bicut_records::{Folder, StoreError};
 use bicut_report::ReportError;
 use bicut_runner::{Program, RunError};
+use bicut_separation::MethodError;
 use clap::Parser;
 
 /// How a command that did its work ended.
 #[derive(Clone, Copy, PartialEq)]
 enum Outcome {
     Done,
-    /// A job or a verification failed.
+    /// A job or a verification failed, or two results differ.
     Failed,
 }
 
@@ -36,9 +39,27 @@ impl Outcome {
 /// A command that could not do its work: the exit status and the message.
 struct Error(u8, String);
 
+impl Error {
+    fn refused(cause: impl Display) -> Self {
+        Self(2, cause.to_string())
+    }
+}
+
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
-        Self(2, error.to_string())
+        Self::refused(error)
+    }
+}
+
+impl From<MethodError> for Error {
+    fn from(error: MethodError) -> Self {
+        Self::refused(error)
+    }
+}
+
+impl From<SolverError> for Error {
+    fn from(error: SolverError) -> Self {
+        Self::refused(error)
     }
 }
 
@@ -102,6 +123,7 @@ fn dispatch(command: Command, program: &Program) -> Result<Outcome, Error> {
         Command::Verify { results_dir, rerun, seed } => {
             experiment::verify(&Folder::at(&results_dir), rerun, seed, program)
         }
+        Command::Compare(arguments) => compare::compare(&arguments),
         Command::Generate { config, out } => experiment::generate(&config, &out, program),
         Command::Bound(arguments) => single_model::bound(&arguments, program),
         Command::Solve(arguments) => solve::solve(&arguments, program),

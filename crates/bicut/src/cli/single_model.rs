@@ -2,11 +2,13 @@
 
 use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
+use bicut_cut_loop::{Relaxation, Run};
+use bicut_external::with_cuts;
 use bicut_formats::{InputError, read_model, write_lp};
 use bicut_model::{Model, Sense};
 use bicut_records::write_atomically;
-use bicut_relaxation::{Method, Relaxation, Run, with_cuts};
 use bicut_runner::{Program, bound_with_checks};
+use bicut_separation::Method;
 use serde_json::json;
 
 use super::arguments::{BoundArguments, ExportArguments, ModelArguments};
@@ -36,9 +38,8 @@ impl ModelArguments {
         Ok(())
     }
 
-    fn method(&self, name: &str, program: &Program) -> Result<Method, InputError> {
-        let changes = self.changed_settings()?;
-        Method::named(name, &program.families).and_then(|method| method.with(&changes)).map_err(InputError::new)
+    fn method(&self, name: &str, program: &Program) -> Result<Method, Error> {
+        Ok(Method::parse(name, &program.families)?.configured(&self.changed_settings()?)?)
     }
 
     fn relax(&self, method: &Method) -> Result<(Model, Relaxation), InputError> {
@@ -51,7 +52,7 @@ impl ModelArguments {
 
 pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome, Error> {
     let (input, method) = (&arguments.model, arguments.model.method(&arguments.method, program)?);
-    bicut_search::outside::check_exportable(&method).map_err(InputError::new)?;
+    bicut_external::check_exportable(&method).map_err(Error::refused)?;
     if arguments.out.canonicalize().is_ok_and(|out| input.file.canonicalize().is_ok_and(|file| file == out)) {
         return Err(InputError::new("is the input and would be replaced; use another --out")
             .in_file(&arguments.out)

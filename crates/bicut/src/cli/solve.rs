@@ -3,12 +3,11 @@
 use std::cell::Cell;
 
 use bicut_basics::parameters::Settings;
-use bicut_basics::status::Status;
-use bicut_formats::{InputError, read_model};
-use bicut_model::Model;
-use bicut_relaxation::Method;
+use bicut_driver::{Progress, SolveResult, Solver};
+use bicut_formats::read_model;
+use bicut_model::{Domain, Model};
 use bicut_runner::Program;
-use bicut_search::{Moment, Solution, Solver};
+use bicut_separation::Method;
 use serde_json::json;
 
 use super::arguments::SolveArguments;
@@ -19,8 +18,8 @@ const LOG_INTERVAL: f64 = 1.0;
 
 pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, Error> {
     let input = &arguments.model;
-    let (method, solver) = configure(arguments, program).map_err(InputError::new)?;
-    solver.check_installed().map_err(InputError::new)?;
+    let (method, solver) = configure(arguments, program)?;
+    solver.check_installed()?;
     let model = read_model(&input.file)?;
     tell(format!(
         "{} variables, {} products, {} rows; method {}",
@@ -33,27 +32,27 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
         "{:>9} {:>9} {:>8} {:>8} {:>15} {:>15} {:>9}",
         "seconds", "nodes", "open", "cuts", "dual bound", "primal bound", "gap"
     ));
-    let last = Cell::new(None::<Moment>);
-    let watch = |now: &Moment| {
+    let last = Cell::new(None::<Progress>);
+    let watch = |now: &Progress| {
         let improved = last.get().is_none_or(|last| last.primal != now.primal) && now.primal.is_some();
         if improved || last.get().is_none_or(|last| now.seconds >= last.seconds + LOG_INTERVAL) {
             tell(log_line(&model, now, if improved { '*' } else { ' ' }));
             last.set(Some(*now));
         }
     };
-    let mut solution = solver.solve(&model, &method, &input.run(), &watch);
-    if solution.status == Status::NotApplicable {
-        tell(format!("warning: going on without cuts; {}", solution.message.unwrap_or_default()));
-        let plain = Method::named("mccormick", &program.families).map_err(InputError::new)?;
-        solution = solver.solve(&model, &plain, &input.run(), &watch);
+    let mut cuts = method.clone();
+    if let Some(reasons) = why_inapplicable(&model, &method) {
+        tell(format!("warning: going on without cuts; {reasons}"));
+        cuts = Method::parse("mccormick", &program.families)?;
     }
-    input.accept(solution.status, solution.message.as_ref())?;
-    tell(log_line(&model, &solution.end, ' '));
-    say(if arguments.json { as_json(&model, &method, &solution).to_string() } else { as_text(&model, &solution) });
-    Ok(Outcome::failed_if(solution.status.is_failure()))
+    let result = solver.solve(&model, &cuts, &input.run(), &watch);
+    input.accept(result.status, result.message.as_ref())?;
+    tell(log_line(&model, &result.end, ' '));
+    say(if arguments.json { as_json(&model, &method, &result).to_string() } else { as_text(&model, &result) });
+    Ok(Outcome::failed_if(result.status.is_failure()))
 }
 
-fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, Solver), String> {
+fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, Solver), Error> {
     let mut settings = Settings::default().with("solver", arguments.solver.as_str());
     if let Some(seconds) = arguments.time_limit {
         settings = settings.with("solve_time_limit", seconds);
@@ -61,19 +60,28 @@ fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, S
     if let Some(nodes) = arguments.node_limit {
         settings = settings.with("node_limit", nodes);
     }
-    let changes = arguments.model.changed_settings().map_err(|error| error.cause)?;
-    let settings = changes.iter().fold(settings, |all, (name, value)| all.with(name, value.clone()));
-    let method = Method::named(arguments.method.as_deref().unwrap_or(program.guide), &program.families)?;
-    let (method, solver) = bicut_search::with_settings(method, &settings)?;
-    Ok((method, solver.ok_or("no solver is named")?))
+    let settings = settings.with_all(&arguments.model.changed_settings()?);
+    let method = Method::parse(arguments.method.as_deref().unwrap_or(program.guide), &program.families)?;
+    let (method, solver) = bicut_driver::with_settings(method, &settings)?;
+    Ok((method, solver.expect("the settings name a solver")))
+}
+
+/// Why none of a method's families applies to a model, if none does.
+fn why_inapplicable(model: &Model, method: &Method) -> Option<String> {
+    let domain = Domain::of(model).ok()?;
+    let reasons = method.families().iter().map(|family| {
+        let reason = family.prepare(model, &domain, method.settings()).err()?;
+        Some(format!("`{}`: {}", family.describe().name, reason.0))
+    });
+    Some(reasons.collect::<Option<Vec<_>>>()?.join("; "))
 }
 
 /// The dual and the primal bound in the sense of the file.
-fn bounds(model: &Model, moment: &Moment) -> [Option<f64>; 2] {
-    [moment.dual, moment.primal].map(|cost| cost.map(|cost| model.sense().sign() * cost + 0.0))
+fn bounds(model: &Model, progress: &Progress) -> [Option<f64>; 2] {
+    [progress.dual, progress.primal].map(|cost| cost.map(|cost| model.sense().sign() * cost + 0.0))
 }
 
-fn log_line(model: &Model, now: &Moment, mark: char) -> String {
+fn log_line(model: &Model, now: &Progress, mark: char) -> String {
     let [dual, primal] = bounds(model, now).map(|bound| bound.map_or("-".to_owned(), |bound| format!("{bound:.6}")));
     let gap = now.dual.zip(now.primal).map_or("-".to_owned(), |(dual, primal)| {
         format!("{:.3}%", 100.0 * (primal - dual) / primal.abs().max(dual.abs()).max(1e-2))
@@ -84,42 +92,42 @@ fn log_line(model: &Model, now: &Moment, mark: char) -> String {
     )
 }
 
-fn named_values<'m>(model: &'m Model, solution: &'m Solution) -> Option<impl Iterator<Item = (&'m String, f64)>> {
-    let values = &solution.point.as_ref()?.point().variables;
+fn named_values<'m>(model: &'m Model, result: &'m SolveResult) -> Option<impl Iterator<Item = (&'m String, f64)>> {
+    let values = &result.solution.as_ref()?.point().variables;
     Some(model.variables().iter().map(|variable| &variable.name).zip(values.iter().copied()))
 }
 
-fn as_json(model: &Model, method: &Method, solution: &Solution) -> serde_json::Value {
-    let [dual, primal] = bounds(model, &solution.end);
-    let trace = solution.trace.iter().map(|moment| {
-        let [dual, primal] = bounds(model, moment);
-        json!({ "seconds": moment.seconds, "nodes": moment.nodes, "dual_bound": dual, "primal_bound": primal })
+fn as_json(model: &Model, method: &Method, result: &SolveResult) -> serde_json::Value {
+    let [dual, primal] = bounds(model, &result.end);
+    let trace = result.trace.iter().map(|progress| {
+        let [dual, primal] = bounds(model, progress);
+        json!({ "seconds": progress.seconds, "nodes": progress.nodes, "dual_bound": dual, "primal_bound": primal })
     });
     json!({
-        "status": solution.status,
+        "status": result.status,
         "dual_bound": dual,
         "primal_bound": primal,
-        "nodes": solution.end.nodes,
-        "seconds": solution.end.seconds,
+        "nodes": result.end.nodes,
+        "seconds": result.end.seconds,
         "method": method.name(),
-        "cuts": solution.end.cuts,
-        "certified": solution.end.certified,
-        "message": solution.message,
-        "solution": named_values(model, solution).map(|values| values.map(|(name, value)| (name.clone(), json!(value))).collect::<serde_json::Map<_, _>>()),
+        "cuts": result.end.cuts,
+        "certified": result.end.certified,
+        "message": result.message,
+        "solution": named_values(model, result).map(|values| values.map(|(name, value)| (name.clone(), json!(value))).collect::<serde_json::Map<_, _>>()),
         "trace": trace.collect::<Vec<_>>(),
     })
 }
 
-fn as_text(model: &Model, solution: &Solution) -> String {
+fn as_text(model: &Model, result: &SolveResult) -> String {
     let [dual, primal] =
-        bounds(model, &solution.end).map(|bound| bound.map_or("none".to_owned(), |bound| bound.to_string()));
-    let Moment { certified, nodes, seconds, .. } = solution.end;
+        bounds(model, &result.end).map(|bound| bound.map_or("none".to_owned(), |bound| bound.to_string()));
+    let Progress { certified, nodes, seconds, .. } = result.end;
     let proof = if certified { "certified" } else { "not certified" };
     let mut text = format!(
         "status        {}\ndual bound    {dual} ({proof})\nprimal bound  {primal}\nnodes         {nodes}\nseconds       {seconds:.3}",
-        solution.status
+        result.status
     );
-    if let Some(values) = named_values(model, solution) {
+    if let Some(values) = named_values(model, result) {
         text += "\nsolution, without its zeros";
         text.extend(values.filter(|entry| entry.1 != 0.0).map(|(name, value)| format!("\n  {name} = {value}")));
     }

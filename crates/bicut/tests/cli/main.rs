@@ -2,11 +2,11 @@
 
 mod configs;
 mod docs;
+mod external;
 mod faults;
 mod machines;
 mod manual;
 mod outputs;
-mod outside;
 mod own_models;
 mod reference;
 mod release;

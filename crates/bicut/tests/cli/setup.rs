@@ -65,3 +65,44 @@ fn bash_completes_the_public_commands_and_their_flags() {
     assert_eq!([complete("in"), complete("run --dr"), complete("w")], ["init inspect\n", "--dry-run\n", "\n"]);
     assert_says(&lab.expect(0, "completions zsh"), &["#compdef bicut"]);
 }
+
+#[test]
+fn every_family_and_generator_reads_each_word_that_it_declares() {
+    use bicut::{Admits, Method, Parameter, Settings};
+
+    let variants = |parameters: &[Parameter]| {
+        let mut all = vec![Settings::default()];
+        for parameter in parameters {
+            if let Admits::Words(words) = parameter.admits {
+                all.extend(words.iter().map(|&word| Settings::default().with(parameter.name, word)));
+            }
+        }
+        all
+    };
+    let model = bicut::parse_lp(&HYPERBOLA.replace("end", "binary\n x\nend")).unwrap();
+    for family in bicut::families().iter().map(|family| family.describe()) {
+        for settings in variants(&family.parameters) {
+            let method = Method::parse(family.name, &bicut::families())
+                .unwrap()
+                .configured(&settings.clone().with("max_rounds", 1))
+                .unwrap();
+            let result = bicut::relax(&model, &method, &bicut::Run::default());
+            assert_eq!(result.status, bicut::Status::Ok, "{} {settings}: {:?}", family.name, result.message);
+        }
+    }
+    for generator in bicut::generators() {
+        let required = generator.parameters().into_iter().filter(|parameter| parameter.default.is_none());
+        let sizes =
+            required.fold(Settings::default(), |all, own| all.with(own.name, 1 + i64::from(own.name != "density")));
+        for settings in variants(&generator.parameters()) {
+            assert!(!generator.generate(&settings.with_all(&sizes), 1, 0).unwrap().rows().is_empty());
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the checks that `just test` turns on"]
+#[should_panic(expected = "overflow")]
+fn the_tests_run_with_overflow_checks_and_debug_assertions() {
+    debug_assert!(std::hint::black_box(u8::MAX) + 1 > 0);
+}

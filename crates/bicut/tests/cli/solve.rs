@@ -1,12 +1,12 @@
-//! The built-in global stage.
+//! The built-in tree.
 
 use bicut::{Method, Run, Settings, Status, families, read_model};
-use bicut_search::{Solution, with_settings};
+use bicut_driver::{SolveResult, with_settings};
 use bicut_testkit::{Kind, Reference, optimum_of_one_row, random_model};
 
 use crate::support::*;
 
-pub fn solve(model: &bicut::model::Model, cuts: &str, settings: Settings) -> Solution {
+pub fn solve(model: &bicut::model::Model, cuts: &str, settings: Settings) -> SolveResult {
     let (method, solver) = with_settings(
         Method::named(&format!("mccormick+{cuts}").replace("+mccormick", ""), &families()).unwrap(),
         &settings,
@@ -39,15 +39,15 @@ fn every_family_leads_to_the_optimum_of_brute_force() {
         let model = random_model(kind, seed, 1, 1.0);
         let optimum = optimum_of_one_row(&model);
         for cuts in ["mccormick", "square-root", "lifted-cover", "row-hull", "sdp"] {
-            let solution = solve(&model, cuts, builtin());
-            let context = format!("{kind:?} {seed} {cuts}: {optimum:?} {:?} {:?}", solution.end, solution.message);
+            let result = solve(&model, cuts, builtin());
+            let context = format!("{kind:?} {seed} {cuts}: {optimum:?} {:?} {:?}", result.end, result.message);
             assert_eq!(
-                solution.status,
+                result.status,
                 if optimum.is_some() { Status::Optimal } else { Status::Infeasible },
                 "{context}"
             );
-            assert!(solution.end.certified && solution.end.dual <= optimum, "{context}");
-            assert!(optimum.is_none_or(|optimum| (solution.end.primal.unwrap() - optimum).abs() < 2e-3), "{context}");
+            assert!(result.end.certified && result.end.dual <= optimum, "{context}");
+            assert!(optimum.is_none_or(|optimum| (result.end.primal.unwrap() - optimum).abs() < 2e-3), "{context}");
         }
     }
 }
@@ -60,24 +60,24 @@ fn cuts_in_the_tree_pass_the_audit_and_change_no_optimum() {
             .with("n", 14)
             .with("density", 0.4)
             .with("signs", ["mixed", "non-negative"][seed % 2]);
-        bicut_generator::find("sparse-separable").unwrap().generate(&class, 1, seed)
+        bicut_generator::find("sparse-separable").unwrap().generate(&class, 1, seed).unwrap()
     };
     let general = Kind::ALL.into_iter().flat_map(|kind| (0..6).map(move |seed| random_model(kind, seed, 4, 1.0)));
     let mut cuts_below_the_root = 0;
     for (index, model) in (0..30).map(generated).chain(general).enumerate() {
         let plain = solve(&model, "mccormick", builtin());
         for (cuts, in_tree) in [("row-hull", true), ("row-hull", false), ("lifted-cover", true)] {
-            let solution = solve(&model, cuts, builtin().with("tree_cuts", in_tree));
-            let context = format!("{index} {cuts}: {:?} {:?} {:?}", plain.end, solution.end, solution.message);
+            let result = solve(&model, cuts, builtin().with("tree_cuts", in_tree));
+            let context = format!("{index} {cuts}: {:?} {:?} {:?}", plain.end, result.end, result.message);
             assert!(
-                solution.status == plain.status && matches!(plain.status, Status::Optimal | Status::Infeasible),
+                result.status == plain.status && matches!(plain.status, Status::Optimal | Status::Infeasible),
                 "{context}"
             );
-            assert_eq!(solution.audited_cuts, solution.end.cuts, "{context}");
-            for (dual, primal) in [(solution.end.dual, plain.end.primal), (plain.end.dual, solution.end.primal)] {
+            assert_eq!(result.audited_cuts, result.end.cuts, "{context}");
+            for (dual, primal) in [(result.end.dual, plain.end.primal), (plain.end.dual, result.end.primal)] {
                 assert!(dual <= primal.map(|primal| primal + 1e-5), "{context}");
             }
-            let below = solution.end.cuts - solution.root.last().map_or(solution.end.cuts, |root| root.cuts);
+            let below = result.end.cuts - result.root.last().map_or(result.end.cuts, |root| root.cuts);
             assert!(in_tree || below == 0);
             cuts_below_the_root += below;
         }
@@ -95,7 +95,10 @@ fn a_node_limit_is_reproducible_and_no_bound_passes_the_best_known_value() {
             matches!(first.status, Status::NodeLimit | Status::Optimal)
                 && first.trace.is_sorted_by(|a, b| a.dual <= b.dual)
         );
-        assert_eq!((first.end.dual, first.end.nodes, first.point), (second.end.dual, second.end.nodes, second.point));
+        assert_eq!(
+            (first.end.dual, first.end.nodes, first.solution),
+            (second.end.dual, second.end.nodes, second.solution)
+        );
     }
 }
 
@@ -105,8 +108,8 @@ fn limits_on_time_and_memory_end_the_search_with_its_bounds() {
     for (name, limit, status) in
         [("solve_time_limit", 1.0, Status::TimeLimit), ("tree_memory_mb", 0.1, Status::TreeMemoryLimit)]
     {
-        let solution = solve(&model, "mccormick", builtin().with(name, limit));
-        assert!(solution.status == status && solution.end.dual.is_none_or(|dual| dual < 68.0), "{:?}", solution.end);
+        let result = solve(&model, "mccormick", builtin().with(name, limit));
+        assert!(result.status == status && result.end.dual.is_none_or(|dual| dual < 68.0), "{:?}", result.end);
     }
 }
 

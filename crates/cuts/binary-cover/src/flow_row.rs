@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use bicut_basics::rounding::{div_up, mul_up, sum_error};
 use bicut_model::{Axis, Block, Domain, Form, Interval, Model, Point, SeparableRow, Support, VarId};
-use bicut_relaxation::{Cut, Piece, Term};
+use bicut_separation::{Cut, Piece, Term};
 
 use crate::{CoveringSet, Inequality};
 

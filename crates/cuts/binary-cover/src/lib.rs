@@ -14,34 +14,56 @@ mod staircase;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Model, SeparableRow};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 pub use clique::Clique;
 pub use cover::Cover;
 use flow_row::FlowRow;
 pub use reverse_cover::ReverseCover;
 pub use separation::{Kind, most_violated};
+use serde::Deserialize;
 pub use set::{CoveringSet, Inequality, Lifted};
-
-/// The values of `binary_cuts`, and the inequalities that each selects.
-const SELECTIONS: [(&str, &[Kind]); 8] = [
-    ("all", &[Kind::Seed, Kind::LiftedCover, Kind::ReverseCover, Kind::Clique]),
-    ("lifted-cover", &[Kind::LiftedCover]),
-    ("reverse-cover", &[Kind::ReverseCover]),
-    ("clique", &[Kind::Clique]),
-    ("seed", &[Kind::Seed]),
-    ("unlifted-cover", &[Kind::UnliftedCover]),
-    ("flow-cover", &[Kind::FlowCover]),
-    ("generalized-flow-cover", &[Kind::GeneralizedFlowCover]),
-];
 
 /// The family `binary-cover`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BinaryCover;
 
+/// The values of the family's parameters.
+#[derive(Clone, Copy, Debug, Deserialize)]
+struct Options {
+    binary_cuts: Selection,
+    exact_terms: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Selection {
+    All,
+    LiftedCover,
+    ReverseCover,
+    Clique,
+    Seed,
+    UnliftedCover,
+    FlowCover,
+    GeneralizedFlowCover,
+}
+
+impl Selection {
+    fn kinds(self) -> &'static [Kind] {
+        match self {
+            Self::All => &[Kind::Seed, Kind::LiftedCover, Kind::ReverseCover, Kind::Clique],
+            Self::LiftedCover => &[Kind::LiftedCover],
+            Self::ReverseCover => &[Kind::ReverseCover],
+            Self::Clique => &[Kind::Clique],
+            Self::Seed => &[Kind::Seed],
+            Self::UnliftedCover => &[Kind::UnliftedCover],
+            Self::FlowCover => &[Kind::FlowCover],
+            Self::GeneralizedFlowCover => &[Kind::GeneralizedFlowCover],
+        }
+    }
+}
+
 impl CutFamily for BinaryCover {
     fn describe(&self) -> Description {
-        static WORDS: std::sync::LazyLock<[&str; 8]> =
-            std::sync::LazyLock::new(|| SELECTIONS.map(|selection| selection.0));
         Description::new(
             "binary-cover",
             "Chung, Richard and Tawarmalani, Lifted inequalities for 0-1 mixed-integer bilinear covering sets",
@@ -50,7 +72,16 @@ impl CutFamily for BinaryCover {
         .parameter(Parameter::new(
             "binary_cuts",
             "all",
-            Admits::Words(&*WORDS),
+            Admits::Words(&[
+                "all",
+                "lifted-cover",
+                "reverse-cover",
+                "clique",
+                "seed",
+                "unlifted-cover",
+                "flow-cover",
+                "generalized-flow-cover",
+            ]),
             "the three families with their seed; or (45), (54), (64), (20), (36), (76) or (79) alone",
         ))
         .parameter(Parameter::new(
@@ -67,16 +98,15 @@ impl CutFamily for BinaryCover {
         domain: &Domain,
         settings: &Settings,
     ) -> Result<Box<dyn Separator>, NotApplicable> {
+        let options: Options = settings.read()?;
         let rows = FlowRow::all(model, domain);
         if rows.is_empty() {
             return Err(NotApplicable(
                 "no bounded row needs a product with a binary factor, or a flow with a fixed charge".to_owned(),
             ));
         }
-        let selection =
-            SELECTIONS.iter().find(|selection| selection.0 == settings.word("binary_cuts")).unwrap_or(&SELECTIONS[0]);
         let settled = vec![Vec::new(); rows.len()];
-        Ok(Box::new(Rows { rows, settled, kinds: selection.1, exact_terms: settings.count("exact_terms") }))
+        Ok(Box::new(Rows { rows, settled, kinds: options.binary_cuts.kinds(), exact_terms: options.exact_terms }))
     }
 }
 

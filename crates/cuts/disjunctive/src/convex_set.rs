@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
+use bicut_conic::{Cone, ConeProgram, Multipliers};
 use bicut_model::Interval;
-use bicut_relaxation::engine::{Cone, ConeProgram, Multipliers, Stop};
-use bicut_relaxation::program::{Affine, Column, Lagrangian, LinearRow};
+use bicut_program::Stop;
+use bicut_program::{Affine, Column, Lagrangian, LinearRow};
 
 /// Rows and cones over columns in [0, 1].
 #[derive(Clone)]

@@ -3,9 +3,11 @@
 use std::time::Instant;
 
 use bicut_basics::random::Random;
+use bicut_handlers::{Handlers, Needs};
+use bicut_lp::{Highs, LpStatus};
 use bicut_model::{Domain, Model, Point};
-use bicut_relaxation::Cut;
-use bicut_relaxation::program::{Coordinates, Highs, Layout, LpStatus};
+use bicut_program::Layout;
+use bicut_separation::Cut;
 
 /// A near-optimal point is the optimum after each cost has moved by up to this share of the mean cost.
 const PERTURBATION: f64 = 0.2;
@@ -17,7 +19,7 @@ pub struct OwnLp {
 
 impl OwnLp {
     pub fn new(model: &Model, domain: &Domain) -> Self {
-        let (layout, rows) = Layout::new(model, domain, Coordinates::Simplex);
+        let (layout, rows) = Handlers::new(model).mccormick(domain, Needs::Factors);
         let mut highs = Highs::new(&layout.columns);
         highs.add_rows(&rows);
         Self { layout, highs }

@@ -18,11 +18,10 @@ mod zero_one;
 
 use bicut_basics::parameters::Settings;
 use bicut_model::{Domain, Model};
-use bicut_relaxation::{CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{CutFamily, Description, NotApplicable, Separator};
 
 pub use convex_set::ConvexSet;
 pub use disjunction::{Direction, Disjunction, intervals_for};
-use options::Options;
 use separation::Convexifier;
 pub use vertices::vertices;
 
@@ -47,6 +46,6 @@ impl CutFamily for Disjunctive {
         domain: &Domain,
         settings: &Settings,
     ) -> Result<Box<dyn Separator>, NotApplicable> {
-        Ok(Box::new(Convexifier::new(model, domain, Options::new(settings))?))
+        Ok(Box::new(Convexifier::new(model, domain, settings.read()?)?))
     }
 }

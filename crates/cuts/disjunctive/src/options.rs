@@ -1,6 +1,7 @@
 //! The family's settings.
 
-use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_basics::parameters::{Admits, Parameter};
+use serde::Deserialize;
 
 /// With the largest region, this many intervals keep a projection under 2 GB.
 pub const MAX_INTERVALS: usize = 16;
@@ -65,22 +66,16 @@ pub fn parameters() -> Vec<Parameter> {
     ]
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Bases {
-    Singular,
-    Coordinate,
-    Cosine,
-}
-
-#[derive(Clone, Copy, Debug)]
+/// The values of the family's parameters.
+#[derive(Clone, Copy, Debug, Deserialize)]
 pub struct Options {
-    pub intervals: usize,
-    pub product_error: Option<f64>,
-    pub bases: Bases,
-    pub fixed_breakpoints: bool,
-    pub sequential: bool,
-    /// The rounds of Algorithm 1, if it is used.
-    pub zero_one_rounds: Option<usize>,
+    pub q: usize,
+    pub product_error: f64,
+    pub directions: Bases,
+    pub breakpoints: Breakpoints,
+    pub order: Order,
+    pub convexify: Convexify,
+    pub zero_one_rounds: usize,
     pub max_vertices: usize,
     pub near_optimal: usize,
     pub max_side: usize,
@@ -88,25 +83,46 @@ pub struct Options {
     pub max_columns: usize,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Bases {
+    Singular,
+    Coordinate,
+    Cosine,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Breakpoints {
+    Auto,
+    Current,
+    Fixed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Order {
+    Violation,
+    Sequential,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Convexify {
+    Hull,
+    ZeroOne,
+}
+
 impl Options {
-    pub fn new(settings: &Settings) -> Self {
-        let (sequential, breakpoints) = (settings.word("order") == "sequential", settings.word("breakpoints"));
-        Self {
-            intervals: settings.count("q"),
-            product_error: Some(settings.real("product_error")).filter(|&error| error > 0.0),
-            bases: match settings.word("directions") {
-                "coordinate" => Bases::Coordinate,
-                "cosine" => Bases::Cosine,
-                _ => Bases::Singular,
-            },
-            fixed_breakpoints: breakpoints == "fixed" || (breakpoints == "auto" && sequential),
-            sequential,
-            zero_one_rounds: (settings.word("convexify") == "zero-one").then(|| settings.count("zero_one_rounds")),
-            max_vertices: settings.count("max_vertices"),
-            near_optimal: settings.count("near_optimal"),
-            max_side: settings.count("max_side"),
-            max_blocks: settings.count("max_blocks"),
-            max_columns: settings.count("max_columns"),
+    /// The ε of Theorem 1, if it decides q.
+    pub fn epsilon(&self) -> Option<f64> {
+        Some(self.product_error).filter(|&error| error > 0.0)
+    }
+
+    pub fn has_fixed_breakpoints(&self) -> bool {
+        match self.breakpoints {
+            Breakpoints::Auto => self.order == Order::Sequential,
+            breakpoints => breakpoints == Breakpoints::Fixed,
         }
     }
 }

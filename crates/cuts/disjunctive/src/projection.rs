@@ -3,9 +3,9 @@
 
 use std::time::Instant;
 
+use bicut_conic::{Cone, ConeProgram, Multipliers};
 use bicut_model::Interval;
-use bicut_relaxation::engine::{Cone, ConeProgram, Multipliers};
-use bicut_relaxation::program::{Column, LinearRow};
+use bicut_program::{Column, LinearRow};
 
 use crate::ConvexSet;
 

@@ -4,13 +4,13 @@ use std::time::{Duration, Instant};
 
 use bicut_basics::random::Random;
 use bicut_model::{Domain, Interval, Model};
-use bicut_relaxation::program::LinearRow;
-use bicut_relaxation::{Context, Cut, NotApplicable, Separator};
+use bicut_program::LinearRow;
+use bicut_separation::{Context, Cut, NotApplicable, Separator};
 
 use crate::blocks::{self, SubBlock};
 use crate::directions::{self, Pair};
 use crate::extreme_points::OwnLp;
-use crate::options::{MAX_INTERVALS, Options};
+use crate::options::{Convexify, MAX_INTERVALS, Options, Order};
 use crate::projection::{MIN_DISTANCE, Projection};
 use crate::region::Region;
 use crate::space::Space;
@@ -48,7 +48,7 @@ impl Convexifier {
             return Err(NotApplicable("the model has no product of two variables that can vary".to_owned()));
         }
         // Along a unit vector, a unit cube is at most the root of its dimension long.
-        let needed = options.product_error.map(|error| intervals_for((side as f64).sqrt(), error));
+        let needed = options.epsilon().map(|error| intervals_for((side as f64).sqrt(), error));
         if let Some(q) = needed.filter(|&q| q > MAX_INTERVALS) {
             return Err(NotApplicable(format!(
                 "`product_error` may need q = {q}, and the limit is {MAX_INTERVALS}; raise it, or lower `max_side`"
@@ -70,10 +70,10 @@ impl Convexifier {
         let region = Region::around(&self.space, block, at, self.options.max_columns);
         let (set, target) = (region.with_cuts(&self.cuts, at), region.local(at));
         let direction = region.direction(&self.space, block, pair);
-        let spanned = if self.options.fixed_breakpoints { &region.without_cuts } else { &set };
+        let spanned = if self.options.has_fixed_breakpoints() { &region.without_cuts } else { &set };
         let Some(ranges) = direction.ranges(spanned, deadline) else { return Some(contradiction()) };
         let widest = ranges[0].width().max(ranges[1].width());
-        let q = self.options.product_error.map_or(self.options.intervals, |error| intervals_for(widest, error));
+        let q = self.options.epsilon().map_or(self.options.q, |error| intervals_for(widest, error));
         let disjunction = Disjunction::new(&direction, ranges, q);
         let pieces = disjunction.pieces(&set);
         if pieces.iter().any(|piece| piece.contains(&target, MIN_DISTANCE)) {
@@ -81,10 +81,12 @@ impl Convexifier {
         }
         let (conditions, pieces): (Vec<_>, Vec<_>) =
             disjunction.0.into_iter().zip(pieces).filter(|(_, piece)| !piece.is_empty(deadline)).unzip();
-        let cut = match self.options.zero_one_rounds {
+        let cut = match self.options.convexify {
             _ if pieces.is_empty() => return Some(contradiction()),
-            Some(rounds) => zero_one::cut(&set, &Disjunction(conditions), &target, rounds, random, deadline),
-            None => Projection::new(&pieces, &target, deadline)?.cut(deadline),
+            Convexify::ZeroOne => {
+                zero_one::cut(&set, &Disjunction(conditions), &target, self.options.zero_one_rounds, random, deadline)
+            }
+            Convexify::Hull => Projection::new(&pieces, &target, deadline)?.cut(deadline),
         };
         cut.map(|cut| region.global(cut))
     }
@@ -95,7 +97,7 @@ impl Convexifier {
         let weights = residuals.map(|residual| if residual > MIN_DISTANCE { residual * residual } else { 0.0 });
         let blocks = blocks::cover(&self.space, weights.collect(), self.options.max_side).take(self.options.max_blocks);
         let cuts = blocks.take_while(|_| Instant::now() < deadline).filter_map(|block| {
-            let mut pairs = directions::pairs(&self.space, &block, at, self.options.bases);
+            let mut pairs = directions::pairs(&self.space, &block, at, self.options.directions);
             pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
             let mut violated = pairs.iter().take(PAIRS_TRIED).filter(|pair| pair.0 > MIN_DISTANCE);
             violated.find_map(|(_, pair)| self.cut(&block, pair, at, random, deadline))
@@ -144,7 +146,7 @@ impl Convexifier {
         let mut at = self.space.coordinates(context.point);
         if self.sequence.is_empty() {
             for block in blocks::cover(&self.space, vec![1.0; at.len()], self.options.max_side) {
-                let pairs = directions::pairs(&self.space, &block, &at, self.options.bases);
+                let pairs = directions::pairs(&self.space, &block, &at, self.options.directions);
                 self.sequence.extend(pairs.into_iter().map(|(_, pair)| (block.clone(), pair)));
             }
         }
@@ -167,9 +169,9 @@ impl Separator for Convexifier {
         // Cuts that take all the time could not be used any more. But a round that is cut short and
         // finds none must not pass for convergence, so it gets the rest.
         for deadline in [now + left / 2, now + left] {
-            match self.options.sequential {
-                true => self.in_sequence(context, deadline),
-                false => self.by_violation(context, deadline),
+            match self.options.order {
+                Order::Sequential => self.in_sequence(context, deadline),
+                Order::Violation => self.by_violation(context, deadline),
             }
             if self.cuts.len() > before || Instant::now() < deadline {
                 break;

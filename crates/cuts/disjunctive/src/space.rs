@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use bicut_basics::rounding::add_up;
 use bicut_model::{Axis, Domain, Form, Interval, Model, Point, ProductId, SeparableRow, Support, VarId};
-use bicut_relaxation::program::LinearRow;
-use bicut_relaxation::{Cut, Piece, Term};
+use bicut_program::LinearRow;
+use bicut_separation::{Cut, Piece, Term};
 
 pub struct Space {
     supports: Vec<Support>,

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 use bicut_basics::parameters::Settings;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
+use bicut_cut_loop::{Relaxation, Run, relax};
 use bicut_disjunctive::{ConvexSet, Direction, Disjunction, Disjunctive, intervals_for, vertices};
 use bicut_formats::parse_lp;
 use bicut_model::Model;
-use bicut_relaxation::program::Affine;
-use bicut_relaxation::{Relaxation, Run, relax};
+use bicut_program::Affine;
 use bicut_testkit::{assert_valid_without_audit, cost, method, slack};
 
 const FOUR_PRODUCTS: &str = "min\n [ - x1 * y1 - x1 * y2 - x2 * y1 + x2 * y2 ]\nbounds\n -1 <= x1 <= 1\n -1 <= x2 <= 1\n \
@@ -36,7 +36,7 @@ fn general(m: i64, n: i64, bounds: &str, index: usize) -> Model {
 fn sparse(m: i64, n: i64, density: f64, bounds: &str, index: usize) -> Model {
     let generator = bicut_generator::find("general-bilinear").unwrap();
     let class = Settings::default().with("m", m).with("n", n).with("density", density).with("box", bounds);
-    generator.generate(&class.resolve(&generator.parameters()).unwrap(), 1, index)
+    generator.generate(&class.resolve(&generator.parameters()).unwrap(), 1, index).unwrap()
 }
 
 /// Without rows, a bilinear objective is least at a corner.

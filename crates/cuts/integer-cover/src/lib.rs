@@ -6,7 +6,7 @@ mod row;
 
 use bicut_basics::parameters::Settings;
 use bicut_model::{Domain, Model};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 use row::CoveringRow;
 
 /// The family `integer-cover`.

@@ -2,8 +2,8 @@
 
 use bicut_basics::rounding::{add_down, div_down, sum_error};
 use bicut_model::{Axis, Domain, Interval, Model, Point, Row, Support};
-use bicut_orthogonal_hull::{Hull, Part, Steadier};
-use bicut_relaxation::{Cut, Piece, Term};
+use bicut_orthogonal_hull::{Hull, InOut, Part};
+use bicut_separation::{Cut, Piece, Term};
 
 use crate::facets::{Facets, of_whole_pair};
 
@@ -13,7 +13,7 @@ const MAX_WHOLE_DEMAND: f64 = 1e9;
 pub struct CoveringRow {
     supports: Vec<Support>,
     hull: Hull<Facets>,
-    steadier: Steadier,
+    in_out: InOut,
 }
 
 impl CoveringRow {
@@ -63,12 +63,12 @@ impl CoveringRow {
             })
         });
         let hull = Hull(parts.collect());
-        Some(Self { supports: terms.iter().map(|term| term.0).collect(), hull, steadier: Steadier::default() })
+        Some(Self { supports: terms.iter().map(|term| term.0).collect(), hull, in_out: InOut::default() })
     }
 
     pub fn separate(&mut self, point: &Point) -> Option<Cut> {
         let at: Vec<Vec<f64>> = self.supports.iter().map(|support| support.coordinates(point).to_vec()).collect();
-        let facet = self.steadier.separate(&at, |place| self.hull.covering_inequality(place))?;
+        let facet = self.in_out.separate(&at, |place| self.hull.covering_inequality(place))?;
         let terms = self.supports.iter().zip(facet.slopes);
         let terms =
             terms.map(|(&support, slopes)| Term::new(support, [Piece::ZERO.x(slopes[0]).y(slopes[1]).xy(slopes[2])]));

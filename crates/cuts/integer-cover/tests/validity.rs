@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use bicut_basics::parameters::Settings;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
+use bicut_cut_loop::{Run, relax};
 use bicut_formats::parse_lp;
 use bicut_integer_cover::IntegerCover;
 use bicut_model::{Domain, Model};
-use bicut_relaxation::{Context, Cut, CutFamily, Run, relax};
+use bicut_separation::{Context, Cut, CutFamily};
 use bicut_testkit::{Kind, assert_valid_without_audit, method, slack};
 
 /// Σ a x y ≥ r without upper bounds, in the variables x0, y0, x1, y1, …

@@ -2,7 +2,7 @@
 //! Dey and Richard, Lifting convex inequalities for bipartite bilinear programs.
 
 use bicut_basics::tolerance::TIE;
-use bicut_relaxation::oracle::Knapsack;
+use bicut_row_oracle::Knapsack;
 
 /// The most nodes for one value of φ. Covers of up to 20 members cannot need more.
 const MAX_NODES: usize = 2_000_000;

@@ -2,7 +2,7 @@
 
 use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::TIE;
-use bicut_relaxation::{Cut, Piece, Term};
+use bicut_separation::{Cut, Piece, Term};
 
 use crate::cover::Slopes;
 use crate::{Label, Partition};

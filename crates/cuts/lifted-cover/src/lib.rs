@@ -5,15 +5,17 @@
 mod cover;
 mod existence;
 mod inequality;
+mod options;
 mod partition;
 mod seed;
 mod separation;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Form, Model, SeparableRow};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 pub use cover::MinimalCover;
 pub use existence::{Existence, find_partition};
+use options::{Options, SeparatorKind};
 pub use partition::{Defect, Label, Partition};
 use separation::Search;
 
@@ -77,17 +79,18 @@ impl CutFamily for LiftedCover {
         domain: &Domain,
         settings: &Settings,
     ) -> Result<Box<dyn Separator>, NotApplicable> {
+        let options: Options = settings.read()?;
         let mut rows = SeparableRow::all(model, domain, Form::Pure);
         rows.retain(SeparableRow::has_product);
         if rows.is_empty() {
             return Err(NotApplicable("no bounded row has a product".to_owned()));
         }
-        if settings.word("separator") == "seed" {
-            return Ok(Box::new(seed::SeedSeparator::new(model, &rows, settings.flag("lifting_curves"))));
+        if options.separator == SeparatorKind::Seed {
+            return Ok(Box::new(seed::SeedSeparator::new(model, &rows, options.lifting_curves)));
         }
         let terms: usize = rows.iter().map(|row| row.blocks.len()).sum();
-        let max_rounds = (settings.count("rounds_per_term") * terms).div_ceil(rows.len());
-        Ok(Box::new(CoverSeparator { rows, max_rounds, search: Search::new(settings) }))
+        let max_rounds = (options.rounds_per_term * terms).div_ceil(rows.len());
+        Ok(Box::new(CoverSeparator { rows, max_rounds, search: Search::new(&options) }))
     }
 }
 

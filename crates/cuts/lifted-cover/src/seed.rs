@@ -2,7 +2,7 @@
 //! Theorem 4, Proposition 2 and Figure 1 of the lifting paper.
 
 use bicut_model::{Model, PairCost, Point, SeparableRow};
-use bicut_relaxation::{Context, Cut, Separator};
+use bicut_separation::{Context, Cut, Separator};
 
 use crate::{Existence, MinimalCover, Partition, find_partition};
 

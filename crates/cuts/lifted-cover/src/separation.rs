@@ -1,11 +1,11 @@
 //! From a point to a partition: Algorithm 2, and a deterministic local search.
 
-use bicut_basics::parameters::Settings;
 use bicut_basics::random::Random;
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Point, SeparableRow};
-use bicut_relaxation::Cut;
+use bicut_separation::Cut;
 
+use crate::options::{Options, SeparatorKind};
 use crate::{Defect, Label, Partition};
 
 /// The local search moves only this many terms, the most fractional, which bounds its work on long rows.
@@ -30,13 +30,13 @@ struct Target<'r> {
 }
 
 impl Search {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(options: &Options) -> Self {
         Self {
-            deterministic: settings.word("separator") == "deterministic",
-            epsilon: settings.real("epsilon"),
-            attempts_per_term: settings.count("attempts_per_term"),
-            row_violation: settings.real("row_violation").max(CUT_VIOLATION),
-            cut_violation: settings.real("cut_violation"),
+            deterministic: options.separator == SeparatorKind::Deterministic,
+            epsilon: options.epsilon,
+            attempts_per_term: options.attempts_per_term,
+            row_violation: options.row_violation.max(CUT_VIOLATION),
+            cut_violation: options.cut_violation,
         }
     }
 

@@ -2,8 +2,8 @@
 
 use bicut_basics::parameters::Settings;
 use bicut_basics::random::Random;
+use bicut_cut_loop::{Run, relax};
 use bicut_lifted_cover::{Existence, LiftedCover, MinimalCover, Partition, find_partition};
-use bicut_relaxation::{Run, relax};
 use bicut_testkit::{method, optimum_of_one_row, unit_row};
 
 /// Members and Δ, with ties now and then.
@@ -101,7 +101,7 @@ fn a_partition_is_found_exactly_when_enumeration_finds_one() {
 fn the_seed_is_within_4_of_the_optimum_and_ahead_of_the_square_root_cut() {
     let generator = bicut_generator::find("minimal-cover").unwrap();
     for (n, index) in (0..60).map(|index| (1 + index as i64 % 3, index)) {
-        let model = generator.generate(&Settings::default().with("n", n), 1, index);
+        let model = generator.generate(&Settings::default().with("n", n), 1, index).unwrap();
         let result = relax(&model, &method(LiftedCover, "separator=seed engine=conic"), &Run::default());
         let ([ratio, square_root, lead], optimum) =
             ([0, 1, 2].map(|own| result.measures[own].1), optimum_of_one_row(&model).unwrap());

@@ -3,7 +3,7 @@
 
 use bicut_basics::parameters::Settings;
 use bicut_model::{Domain, Model};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 
 /// The family `mccormick`.
 #[derive(Clone, Copy, Debug, Default)]

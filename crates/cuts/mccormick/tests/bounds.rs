@@ -1,9 +1,9 @@
 //! McCormick on any box, on both engines.
 
 use bicut_basics::status::Status;
+use bicut_cut_loop::{Relaxation, Run, relax};
 use bicut_formats::parse_lp;
 use bicut_mccormick::McCormick;
-use bicut_relaxation::{Relaxation, Run, relax};
 use bicut_testkit::{Kind, assert_scale_invariant, assert_valid_on_every_kind, method, random_model};
 
 fn on_both_engines(text: &str) -> [Relaxation; 2] {

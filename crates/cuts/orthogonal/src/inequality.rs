@@ -5,7 +5,7 @@
 
 use bicut_basics::rounding::sum_error;
 use bicut_model::{Block, SeparableRow};
-use bicut_relaxation::{Cut, Piece, Term};
+use bicut_separation::{Cut, Piece, Term};
 
 /// A root's factor with less weight than this on its own variable cannot be stored accurately. Its
 /// term is then all but linear, and is taken as it is.

@@ -6,13 +6,28 @@ mod planes;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Form, Model, SeparableRow};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 pub use inequality::cuts;
 use planes::Planes;
+use serde::Deserialize;
 
 /// The family `orthogonal`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Orthogonal;
+
+/// The values of the family's parameters.
+#[derive(Clone, Copy, Debug, Deserialize)]
+struct Options {
+    upper_bounds: bool,
+    orthogonal_form: CutForm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum CutForm {
+    Cones,
+    Planes,
+}
 
 impl CutFamily for Orthogonal {
     fn describe(&self) -> Description {
@@ -38,18 +53,19 @@ impl CutFamily for Orthogonal {
         domain: &Domain,
         settings: &Settings,
     ) -> Result<Box<dyn Separator>, NotApplicable> {
+        let options: Options = settings.read()?;
         let (mut rows, mut whole) = (SeparableRow::all(model, domain, Form::Open), Vec::new());
         rows.retain(|row| {
             let before = whole.len();
-            whole.extend(cuts(row, settings.flag("upper_bounds")));
+            whole.extend(cuts(row, options.upper_bounds));
             whole.len() > before
         });
         if whole.is_empty() {
             return Err(NotApplicable("no row with a product is a covering row".to_owned()));
         }
-        let planes = match settings.word("orthogonal_form") {
-            "planes" => whole.drain(..).map(Planes::new).collect(),
-            _ => Vec::new(),
+        let planes = match options.orthogonal_form {
+            CutForm::Planes => whole.drain(..).map(Planes::new).collect(),
+            CutForm::Cones => Vec::new(),
         };
         Ok(Box::new(OrthogonalSeparator { rows: SeparableRow::count_rows(&rows), whole, planes }))
     }

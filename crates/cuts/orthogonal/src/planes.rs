@@ -1,8 +1,8 @@
 //! The inequality as tangent planes, by the separation of Theorem 2.1.
 
 use bicut_model::Point;
-use bicut_orthogonal_hull::{Concave, Hull, Part, Steadier};
-use bicut_relaxation::{Cut, Piece};
+use bicut_orthogonal_hull::{Concave, Hull, InOut, Part};
+use bicut_separation::{Cut, Piece};
 
 /// A piece as a function of x, y, their product and the constant one, in which it is homogeneous.
 struct Homogeneous(Piece);
@@ -19,20 +19,20 @@ impl Concave for Homogeneous {
 pub struct Planes {
     whole: Cut,
     hull: Hull<Homogeneous>,
-    steadier: Steadier,
+    in_out: InOut,
 }
 
 impl Planes {
     pub fn new(whole: Cut) -> Self {
         let parts =
             whole.terms.iter().map(|term| Part::covering(term.pieces.iter().copied().map(Homogeneous).collect()));
-        Self { hull: Hull(parts.collect()), whole, steadier: Steadier::default() }
+        Self { hull: Hull(parts.collect()), whole, in_out: InOut::default() }
     }
 
     pub fn separate(&mut self, point: &Point) -> Option<Cut> {
         let coordinates = self.whole.terms.iter().map(|term| term.support.coordinates(point));
         let at: Vec<Vec<f64>> = coordinates.map(|[x, y, xy]| vec![x, y, xy, 1.0]).collect();
-        let plane = self.steadier.separate(&at, |place| self.hull.covering_inequality(place))?;
+        let plane = self.in_out.separate(&at, |place| self.hull.covering_inequality(place))?;
         let mut cut = self.whole.clone();
         for (term, slopes) in cut.terms.iter_mut().zip(plane.slopes) {
             term.pieces = vec![Piece::ZERO.x(slopes[0]).y(slopes[1]).xy(slopes[2]).constant(slopes[3])];

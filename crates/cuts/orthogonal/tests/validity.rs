@@ -3,18 +3,19 @@
 use bicut_basics::parameters::Settings;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
+use bicut_cut_loop::{Run, relax};
 use bicut_formats::parse_lp;
 use bicut_mccormick::McCormick;
 use bicut_model::{Domain, Form, Model, SeparableRow};
 use bicut_orthogonal::{Orthogonal, cuts};
-use bicut_relaxation::audit::{Auditor, Verdict};
-use bicut_relaxation::{Cut, Run, relax};
+use bicut_row_oracle::{Auditor, Verdict};
+use bicut_separation::Cut;
 use bicut_testkit::{Kind, assert_scale_invariant, assert_valid_on_every_kind, method, optimum_of_one_row, slack};
 
 const FORMS: [&str; 3] = ["engine=conic", "engine=lp", "orthogonal_form=planes"];
 
 fn drawn(n: i64, index: usize) -> Model {
-    bicut_generator::find("bilinear-covering").unwrap().generate(&Settings::default().with("n", n), 1, index)
+    bicut_generator::find("bilinear-covering").unwrap().generate(&Settings::default().with("n", n), 1, index).unwrap()
 }
 
 fn cut_of(model: &Model, upper_bounds: bool) -> Cut {

@@ -2,8 +2,8 @@
 //! homogeneous (Corollary 3.2). They differ in z₀: one in each block, one in all blocks together, or absent.
 
 use bicut_model::{Axis, Point, Support, VarId};
-use bicut_orthogonal_hull::{Concave, Hull, Inequality, Part, Steadier};
-use bicut_relaxation::{Cut, Piece, Term};
+use bicut_orthogonal_hull::{Concave, Hull, InOut, Inequality, Part};
+use bicut_separation::{Cut, Piece, Term};
 
 use crate::set::{Block, CoveringSet};
 
@@ -82,7 +82,7 @@ pub struct Planes {
     kind: Kind,
     hull: Hull<Theta>,
     variables: Vec<Vec<VarId>>,
-    steadier: Steadier,
+    in_out: InOut,
 }
 
 impl Planes {
@@ -91,13 +91,13 @@ impl Planes {
             if kind == Kind::Monomial { set.blocks.iter().flat_map(split).collect() } else { set.blocks.clone() };
         let variables = blocks.iter().map(|block| block.variables.clone()).collect();
         let hull = Hull(blocks.into_iter().map(|block| Part::covering(vec![Theta::new(block, set.demand)])).collect());
-        Self { kind, hull, variables, steadier: Steadier::default() }
+        Self { kind, hull, variables, in_out: InOut::default() }
     }
 
     pub fn separate(&mut self, point: &Point) -> Option<Cut> {
         let at: Vec<Vec<f64>> =
             self.variables.iter().map(|ids| ids.iter().map(|id| point.variables[id.index()]).collect()).collect();
-        let plane = self.steadier.separate(&at, |place| tangent(&self.hull, self.kind, place))?;
+        let plane = self.in_out.separate(&at, |place| tangent(&self.hull, self.kind, place))?;
         let slopes = self.variables.iter().flatten().zip(plane.slopes.iter().flatten());
         let terms = slopes.map(|(&id, &slope)| Term::new(Support::single(Axis::plain(id)), [Piece::ZERO.x(slope)]));
         let cut = Cut::new(terms.collect(), plane.rhs - ROUNDING_MARGIN);

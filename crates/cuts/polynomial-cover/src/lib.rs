@@ -6,13 +6,29 @@ mod set;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Model, Monomials};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 use inequality::{Kind, Planes};
+use serde::Deserialize;
 use set::CoveringSet;
 
 /// The family `polynomial-cover`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PolynomialCover;
+
+/// The values of the family's parameters.
+#[derive(Clone, Copy, Debug, Deserialize)]
+struct Options {
+    polynomial_cuts: Selection,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Selection {
+    All,
+    Plain,
+    Homogeneous,
+    Monomial,
+}
 
 impl CutFamily for PolynomialCover {
     fn describe(&self) -> Description {
@@ -37,11 +53,12 @@ impl CutFamily for PolynomialCover {
         domain: &Domain,
         settings: &Settings,
     ) -> Result<Box<dyn Separator>, NotApplicable> {
-        let kinds: &[Kind] = match settings.word("polynomial_cuts") {
-            "plain" => &[Kind::Plain],
-            "homogeneous" => &[Kind::Homogeneous],
-            "monomial" => &[Kind::Monomial],
-            _ => &[Kind::Homogeneous, Kind::Monomial],
+        let options: Options = settings.read()?;
+        let kinds: &[Kind] = match options.polynomial_cuts {
+            Selection::Plain => &[Kind::Plain],
+            Selection::Homogeneous => &[Kind::Homogeneous],
+            Selection::Monomial => &[Kind::Monomial],
+            Selection::All => &[Kind::Homogeneous, Kind::Monomial],
         };
         let (monomials, mut rows) = (Monomials::new(model), Vec::new());
         for row in model.rows() {

@@ -1,10 +1,11 @@
 //! Theorem 3.3 against feasible points, and against its formulas.
 
 use bicut_basics::random::Random;
+use bicut_cut_loop::{Run, relax};
 use bicut_formats::parse_pip;
 use bicut_model::{Domain, Model};
 use bicut_polynomial_cover::PolynomialCover;
-use bicut_relaxation::{Context, CutFamily, Run, relax};
+use bicut_separation::{Context, CutFamily};
 use bicut_testkit::{Kind, assert_valid_without_audit, method, slack};
 
 const KINDS: [&str; 3] = ["polynomial_cuts=plain", "polynomial_cuts=homogeneous", "polynomial_cuts=monomial"];

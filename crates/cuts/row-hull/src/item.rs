@@ -2,8 +2,8 @@
 //! point is in the hull, so is any valid point above it. Cuts then have non-negative prices.
 
 use bicut_model::{Block, Interval, PairCost, Point, Support};
-use bicut_relaxation::oracle::{corners, least_at_level};
-use bicut_relaxation::{Piece, Term};
+use bicut_row_oracle::{corners, least_at_level};
+use bicut_separation::{Piece, Term};
 
 /// Coordinates or prices of one item; those past its width are zero.
 pub type Vector = [f64; 4];

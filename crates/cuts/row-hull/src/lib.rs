@@ -12,13 +12,29 @@ mod separation;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Form, Model, PairCost, SeparableRow};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 use row::HullRow;
 use separation::Workspace;
+use serde::Deserialize;
 
 /// The family `row-hull`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RowHull;
+
+/// The values of the family's parameters.
+#[derive(Clone, Copy, Debug, Deserialize)]
+struct Options {
+    space: Space,
+    max_terms: usize,
+    oracle_nodes: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Space {
+    Auto,
+    General,
+}
 
 impl CutFamily for RowHull {
     fn describe(&self) -> Description {
@@ -49,8 +65,9 @@ impl CutFamily for RowHull {
         domain: &Domain,
         settings: &Settings,
     ) -> Result<Box<dyn Separator>, NotApplicable> {
+        let options: Options = settings.read()?;
         let mut pair_costs = model.pair_costs();
-        if settings.word("space") == "general" {
+        if options.space == Space::General {
             pair_costs.fill(None);
         }
         let rows = SeparableRow::all(model, domain, Form::Paired).into_iter().filter(SeparableRow::has_product);
@@ -61,9 +78,9 @@ impl CutFamily for RowHull {
         Ok(Box::new(HullSeparator {
             rows,
             pair_costs,
-            uses_pair_costs: settings.word("space") == "auto",
-            max_terms: settings.count("max_terms"),
-            workspace: Workspace::new(settings.count("oracle_nodes")),
+            uses_pair_costs: options.space == Space::Auto,
+            max_terms: options.max_terms,
+            workspace: Workspace::new(options.oracle_nodes),
         }))
     }
 }

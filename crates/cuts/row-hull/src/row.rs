@@ -3,7 +3,7 @@
 use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Domain, Interval, Model, PairCost, Point, SeparableRow};
-use bicut_relaxation::{Cut, Term};
+use bicut_separation::{Cut, Term};
 
 use crate::item::{Item, Location, Shape, Vector};
 use crate::separation::{Inequality, Workspace};

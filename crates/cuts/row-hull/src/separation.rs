@@ -1,7 +1,7 @@
 //! Column generation: prices that separate a target from the hull of Σ activity ≥ demand.
 
 use bicut_basics::tolerance::CUT_VIOLATION;
-use bicut_relaxation::oracle::Knapsack;
+use bicut_row_oracle::Knapsack;
 
 use crate::item::{Item, Shape, Vector};
 use crate::master::Master;

@@ -1,8 +1,8 @@
 //! The row hull against brute force.
 
 use bicut_basics::random::Random;
+use bicut_cut_loop::{Run, relax};
 use bicut_formats::parse_lp;
-use bicut_relaxation::{Run, relax};
 use bicut_row_hull::RowHull;
 use bicut_testkit::{
     Kind, assert_scale_invariant, assert_valid_on_every_kind, feasible_points, method, optimum_of_one_row,

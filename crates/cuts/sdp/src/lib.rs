@@ -6,7 +6,8 @@ mod witness;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Model, Point, VarId};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use serde::Deserialize;
 use witness::Witness;
 
 /// The family `sdp`.
@@ -19,6 +20,21 @@ const MAX_DENSE_ENTRIES: usize = 20_000_000;
 
 /// The least eigenvalue of the matrix in the proof of Proposition 1.
 const WITNESS_EIGENVALUE: &str = "witness_eigenvalue";
+
+/// The values of the family's parameters.
+#[derive(Clone, Copy, Debug, Deserialize)]
+struct Options {
+    form: Form,
+    max_block: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Form {
+    Auto,
+    Dense,
+    Cliques,
+}
 
 impl CutFamily for Sdp {
     fn describe(&self) -> Description {
@@ -35,7 +51,7 @@ impl CutFamily for Sdp {
         ))
         .parameter(Parameter::new("max_block", 40, Admits::Integers(1, 80), "the most variables in a block; time grows with the sixth power"))
         .measure(WITNESS_EIGENVALUE)
-.conic_only()
+        .conic_only()
     }
 
     fn prepare(
@@ -46,12 +62,12 @@ impl CutFamily for Sdp {
     ) -> Result<Box<dyn Separator>, NotApplicable> {
         let degrees = model.product_degrees();
         let factors: Vec<VarId> = (0..degrees.len()).filter(|&index| degrees[index] > 0).map(VarId::new).collect();
-        let (form, max_block) = (settings.word("form"), settings.count("max_block"));
+        let Options { form, max_block } = settings.read()?;
         let blocks = if factors.is_empty() {
             return Err(NotApplicable("the model has no product".to_owned()));
-        } else if form != "cliques" && factors.len() <= max_block {
+        } else if form != Form::Cliques && factors.len() <= max_block {
             vec![factors]
-        } else if form == "dense" {
+        } else if form == Form::Dense {
             return Err(NotApplicable(format!(
                 "{} factors are over `max_block` = {max_block}; use form = \"cliques\"",
                 factors.len()

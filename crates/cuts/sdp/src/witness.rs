@@ -1,8 +1,8 @@
 //! The matrix W* in the proof of Proposition 1. On a separable model it is positive semidefinite,
 //! so the McCormick optimum extends to a point of the SDP relaxation and the two bounds are equal.
 
+use bicut_dense::Matrix;
 use bicut_model::{Domain, Interval, Model, Point, VarId};
-use faer::{Mat, Side};
 
 /// The eigenvalues of a larger matrix would take longer than the relaxation.
 const MAX_VARIABLES: usize = 1000;
@@ -23,10 +23,10 @@ impl Witness {
     pub fn least_eigenvalue(&self, point: &Point) -> Option<f64> {
         let u = |index: usize| index.checked_sub(1).map_or(1.0, |variable| point.variables[variable]);
         let side = point.variables.len() + 1;
-        let mut matrix = Mat::from_fn(side, side, |i, k| if i == k { u(i) } else { u(i) * u(k) });
+        let mut matrix = Matrix::from_fn(side, side, |i, k| if i == k { u(i) } else { u(i) * u(k) });
         for (&(x, y), &w) in self.products.iter().zip(&point.products) {
             matrix[(y.index() + 1, x.index() + 1)] = w;
         }
-        matrix.self_adjoint_eigenvalues(Side::Lower).ok()?.into_iter().reduce(f64::min)
+        matrix.least_eigenvalue()
     }
 }

@@ -2,9 +2,9 @@
 
 use bicut_basics::parameters::Settings;
 use bicut_basics::status::Status;
+use bicut_cut_loop::{Relaxation, Run, relax};
 use bicut_formats::parse_lp;
 use bicut_model::Model;
-use bicut_relaxation::{Relaxation, Run, relax};
 use bicut_sdp::Sdp;
 use bicut_testkit::{assert_scale_invariant, assert_valid_on_every_kind, method};
 
@@ -14,7 +14,7 @@ fn sdp(model: &Model, settings: &str) -> Relaxation {
 
 fn generated(family: &str, n: i64, index: usize) -> Model {
     let class = Settings::default().with("m", 4).with("n", n).with("density", 0.3).with("signs", "mixed");
-    bicut_generator::find(family).unwrap().generate(&class, 1, index)
+    bicut_generator::find(family).unwrap().generate(&class, 1, index).unwrap()
 }
 
 #[test]

@@ -7,13 +7,21 @@ mod separation;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Form, Model, SeparableRow};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 pub use lifting::{Lifting, Refusal};
 pub use row::{BipartiteRow, MAX_VARIABLES};
+use serde::Deserialize;
 
 /// The family `sequential-lifting`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SequentialLifting;
+
+/// The values of the family's parameters.
+#[derive(Clone, Copy, Debug, Deserialize)]
+struct Options {
+    max_variables: usize,
+    lifting_tolerance: f64,
+}
 
 impl CutFamily for SequentialLifting {
     fn describe(&self) -> Description {
@@ -42,7 +50,8 @@ impl CutFamily for SequentialLifting {
         domain: &Domain,
         settings: &Settings,
     ) -> Result<Box<dyn Separator>, NotApplicable> {
-        let limit = settings.count("max_variables");
+        let options: Options = settings.read()?;
+        let limit = options.max_variables;
         let sides = SeparableRow::all(model, domain, Form::Paired).into_iter().filter(SeparableRow::has_product);
         let small = sides
             .filter_map(|side| Some((BipartiteRow::new(&side).ok().filter(|row| row.axes().len() <= limit)?, side)));
@@ -52,11 +61,7 @@ impl CutFamily for SequentialLifting {
                 "no bounded row with a product is bipartite and has at most {limit} variables"
             )));
         }
-        Ok(Box::new(Rows {
-            rows,
-            count: SeparableRow::count_rows(&sides),
-            tolerance: settings.real("lifting_tolerance"),
-        }))
+        Ok(Box::new(Rows { rows, count: SeparableRow::count_rows(&sides), tolerance: options.lifting_tolerance }))
     }
 }
 

@@ -1,7 +1,7 @@
 //! A bipartite bilinear set (Definition 1), and the minimum of a concave function over it.
 
 use bicut_model::{Axis, Interval, SeparableRow};
-use bicut_relaxation::oracle::Bilinear;
+use bicut_row_oracle::Bilinear;
 
 use crate::Refusal;
 

@@ -3,7 +3,7 @@
 use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Point, Support};
-use bicut_relaxation::{Cut, Piece, Term};
+use bicut_separation::{Cut, Piece, Term};
 
 use crate::row::Coordinates;
 use crate::{BipartiteRow, Lifting};

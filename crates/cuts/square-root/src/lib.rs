@@ -3,7 +3,7 @@
 
 use bicut_basics::parameters::Settings;
 use bicut_model::{Domain, Form, Model, SeparableRow};
-use bicut_relaxation::{Context, Cut, CutFamily, Description, NotApplicable, Piece, Separator, Term};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Piece, Separator, Term};
 
 /// The family `square-root`.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,8 +1,8 @@
 //! Cut (7).
 
 use bicut_basics::status::Status;
+use bicut_cut_loop::{Run, relax};
 use bicut_formats::parse_lp;
-use bicut_relaxation::{Run, relax};
 use bicut_square_root::SquareRoot;
 use bicut_testkit::{Kind, assert_scale_invariant, assert_valid_on_every_kind, method};
 

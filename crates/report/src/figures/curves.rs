@@ -48,23 +48,23 @@ pub fn progress(results: &Results, figure: &Figure) -> Result<String, Undrawn> {
     draw(&x, &y, &on_grid(&grid, &curves), &series.legend, false)
 }
 
-/// The place on the x axis and the bound: of each round, and against time also of a global stage.
+/// The place on the x axis and the bound: of each round, and against time also of branch-and-bound.
 fn trace(run: &Run<'_>, by_round: bool) -> Vec<(f64, f64)> {
     let Some(record) = run.sound() else { return Vec::new() };
     if by_round {
-        return record.trace.iter().enumerate().map(|(round, step)| (round as f64, step.0)).collect();
+        return record.trace.iter().enumerate().map(|(round, step)| (round as f64, step.bound)).collect();
     }
-    let root_ends = record.trace.last().map_or(0.0, |step| step.2);
+    let root_ends = record.trace.last().map_or(0.0, |step| step.seconds);
     let later = record
         .global
         .iter()
         .flat_map(|global| &global.trace)
-        .filter_map(|bounds| Some((bounds.0, bounds.1?)))
+        .filter_map(|bounds| Some((bounds.seconds, bounds.dual?)))
         .filter(|step| step.0 > root_ends);
     record
         .trace
         .iter()
-        .map(|step| (step.2, step.0))
+        .map(|step| (step.seconds, step.bound))
         .chain(later)
         .map(|(seconds, bound)| (seconds.max(SHORTEST_TIME).log10(), bound))
         .collect()

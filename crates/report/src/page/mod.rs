@@ -6,9 +6,10 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::json;
 
 use crate::figures::Drawing;
+use crate::grid::Grid;
 use crate::results::Results;
 use crate::summary::Summary;
-use crate::tables::{self, Grid, LAYOUT, LEGEND};
+use crate::tables::{self, LAYOUT, LEGEND};
 
 /// A longer table starts folded.
 const MAX_OPEN_ROWS: usize = 40;

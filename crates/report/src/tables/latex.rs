@@ -1,6 +1,7 @@
 //! `summary.tex`: tabulars for `\input`, which need only the package booktabs.
 
-use super::{Grid, LAYOUT, LEGEND};
+use super::{LAYOUT, LEGEND};
+use crate::grid::Grid;
 use crate::results::Results;
 use crate::summary::{Cell, Summary};
 

@@ -1,16 +1,17 @@
 //! The tables: data frames for programs, and grids of text for people.
 
+mod claims;
 mod frames;
-mod grid;
 mod latex;
+mod paired;
 mod study;
 
 pub use frames::{csv_bytes, read_parquet};
-pub use grid::{Grid, significant, with_margin};
 
+use crate::grid::{self, Grid, with_margin};
 use crate::results::Results;
 use crate::summary::Summary;
-use crate::{Output, ReportError, claims, comparisons};
+use crate::{Output, ReportError};
 
 /// Stands in the first line of each file that is meant for people. Raise it when their text changes,
 /// so that `bicut verify` compares them only with files of the same layout.
@@ -51,7 +52,7 @@ pub fn sections<'r>(results: &'r Results, overview: &Summary<'_>, by_class: &Sum
     let others = [
         ("Claims", claims::grid(results)),
         ("By class", summary_grid(results, by_class)),
-        ("Paired differences", comparisons::grid(results)),
+        ("Paired differences", paired::grid(results)),
     ];
     let of_study =
         results.manifest.config.tables.iter().map(|table| (table.caption.as_str(), study::grid(results, table)));

@@ -4,8 +4,8 @@ use bicut_records::{StudyColumn, StudyTable};
 use polars::prelude::{DataFrame, PolarsResult};
 
 use super::frames::column;
-use super::{Grid, with_margin};
-use crate::claims::{Number, number};
+use crate::aggregate::{Number, number};
+use crate::grid::{Grid, with_margin};
 use crate::results::Results;
 use crate::statistics::Estimate;
 

@@ -95,7 +95,7 @@ impl Entry {
     }
 
     pub fn admitted(&self, parameter: &Parameter) -> Read<Value> {
-        parameter.admit(self.value()?).map_err(|cause| self.error(cause))
+        parameter.validate(self.value()?).map_err(|cause| self.error(cause))
     }
 
     pub fn text(&self) -> Read<&str> {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use bicut_basics::parameters::{Admits, Value};
+use bicut_generator::GeneratorError;
 use bicut_records::Class;
 
 use super::document::{Read, Table};
@@ -51,7 +52,7 @@ fn generated(table: &Table) -> Read<Vec<Class>> {
         table.allow(&known, &[])?;
     }
     let family = table.require("family", "family = \"sparse-separable\" or files = [\"models/*.lp\"]")?;
-    let generator = bicut_generator::find(family.text()?).map_err(|cause| family.error(cause))?;
+    let generator = bicut_generator::find(family.text()?).map_err(|cause| family.error(cause.to_string()))?;
     if let Some(files) = table.get("files") {
         return Err(files.error("`files` and `family` exclude each other; give each an [[instances]] table of its own"));
     }
@@ -66,9 +67,10 @@ fn generated(table: &Table) -> Read<Vec<Class>> {
 
     let mut classes = Vec::new();
     for given in table.sweep(&parameters)? {
-        let class = given.resolve(&parameters).map_err(|cause| table.error(cause))?;
-        if admitted.contains(&generator.row_length(&class)) {
-            generator.check(&class).map_err(|cause| table.error(cause))?;
+        let class = given.validate(&parameters).map_err(|cause| table.error(cause))?;
+        let refused = |cause: GeneratorError| table.error(cause.to_string());
+        if admitted.contains(&generator.row_length(&class).map_err(refused)?) {
+            generator.check(&class).map_err(refused)?;
             let values: Vec<(String, Value)> = parameters
                 .iter()
                 .filter_map(|parameter| Some((parameter.name.to_owned(), class.get(parameter.name)?.clone())))

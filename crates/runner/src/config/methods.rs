@@ -1,9 +1,9 @@
 //! The tables `[[methods]]`.
 
 use bicut_basics::parameters::Settings;
+use bicut_driver::solve_parameters;
 use bicut_records::{MethodSpec, Search};
-use bicut_relaxation::Method;
-use bicut_search::global_parameters;
+use bicut_separation::Method;
 
 use super::document::{Read, Table};
 use crate::Program;
@@ -18,18 +18,18 @@ pub fn read(tables: &[&Table], program: &Program) -> Read<(Vec<MethodSpec>, Vec<
             let families = program.families.iter().flat_map(|family| family.describe().parameters);
             table.allow(
                 &["cuts", "label"],
-                &bicut_relaxation::loop_parameters()
+                &bicut_separation::loop_parameters()
                     .into_iter()
                     .chain(families)
-                    .chain(global_parameters())
+                    .chain(solve_parameters())
                     .collect::<Vec<_>>(),
             )?;
         }
         let names = table.require("cuts", "cuts = \"lifted-cover\"")?.items()?;
         for cuts in names {
-            let method = Method::named(cuts.text()?, &program.families).map_err(|cause| cuts.error(cause))?;
+            let method = Method::parse(cuts.text()?, &program.families).map_err(|cause| cuts.error(cause))?;
             measures.extend(method.families().iter().flat_map(|family| family.describe().measures));
-            let parameters = [method.parameters(), global_parameters()].concat();
+            let parameters = [method.parameters(), solve_parameters()].concat();
             table.allow(&["cuts", "label"], &parameters)?;
             let sweep = table.sweep(&parameters)?;
             for given in &sweep {
@@ -44,11 +44,12 @@ pub fn read(tables: &[&Table], program: &Program) -> Read<(Vec<MethodSpec>, Vec<
                     }
                     None => label_with(&method.name(), given, |name| is_swept(name) || name == "solver"),
                 };
-                let (method, solver) =
-                    bicut_search::with_settings(method.clone(), given).map_err(|cause| table.error(cause))?;
+                let (method, solver) = bicut_driver::with_settings(method.clone(), given)
+                    .map_err(|cause| table.error(cause.to_string()))?;
+                let code = solver.as_ref().and_then(bicut_driver::code_fingerprint);
                 let global = solver.map(|solver| solver.settings().clone());
-                let spec = MethodSpec { label, cuts: method.name(), settings: method.settings().clone(), global };
-                check_new(&spec, &specs).map_err(|cause| table.error(cause))?;
+                let spec = MethodSpec { label, cuts: method.name(), settings: method.settings().clone(), global, code };
+                check_new(&spec, &specs, table)?;
                 specs.push(spec);
             }
         }
@@ -63,14 +64,15 @@ fn label_with(start: &str, given: &Settings, shows: impl Fn(&str) -> bool) -> St
         .fold(start.to_owned(), |label, (name, value)| format!("{label} {name}={value}"))
 }
 
-fn check_new(spec: &MethodSpec, earlier: &[MethodSpec]) -> Result<(), String> {
-    if earlier.len() == MAX_METHODS {
-        Err(format!("an experiment may have {MAX_METHODS} methods; split it into several"))
+fn check_new(spec: &MethodSpec, earlier: &[MethodSpec], table: &Table) -> Read<()> {
+    let cause = if earlier.len() == MAX_METHODS {
+        format!("an experiment may have {MAX_METHODS} methods; split it into several")
     } else if let Some(twin) = earlier.iter().find(|other| other.key(0) == spec.key(0)) {
-        Err(format!("this method has the same cuts and settings as `{}`; remove one", twin.label))
+        format!("this method has the same cuts and settings as `{}`; remove one", twin.label)
     } else if spec.label == Search::LABEL || earlier.iter().any(|other| other.label == spec.label) {
-        Err(format!("the label `{}` is taken; give this method another `label`", spec.label))
+        format!("the label `{}` is taken; give this method another `label`", spec.label)
     } else {
-        Ok(())
-    }
+        return Ok(());
+    };
+    Err(table.error(cause))
 }

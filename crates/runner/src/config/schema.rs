@@ -14,7 +14,7 @@ pub fn config_schema(program: &Program) -> Value {
     let cuts = json!({ "type": "string", "examples": names, "description": "a cut family, or several joined by +" });
     let of_families = families.iter().flat_map(|family| family.parameters.clone());
     let parameters =
-        bicut_relaxation::loop_parameters().into_iter().chain(of_families).chain(bicut_search::global_parameters());
+        bicut_separation::loop_parameters().into_iter().chain(of_families).chain(bicut_driver::solve_parameters());
     let method =
         table(&["cuts"], json!({ "cuts": listed(cuts), "label": text("its name in tables and figures") }), parameters);
 
@@ -58,7 +58,7 @@ pub fn config_schema(program: &Program) -> Value {
 }
 
 fn instances() -> Value {
-    let generated = bicut_generator::all().iter().map(|generator| {
+    let generated = bicut_generator::all().into_iter().map(|generator| {
         let length = value(super::instances::ROW_LENGTH, "expected terms in a row");
         let keys = json!({
             "family": { "const": generator.name(), "description": generator.about() },

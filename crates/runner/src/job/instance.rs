@@ -11,10 +11,9 @@ use bicut_records::{Source, StoredFile};
 pub fn load_model(source: &Source, locate: impl FnOnce(&str) -> PathBuf) -> Result<Model, InputError> {
     match source {
         Source::Generated { family, parameters, seed, index } => {
-            let generator = bicut_generator::find(family).map_err(InputError::new)?;
-            let class = parameters.resolve(&generator.parameters()).map_err(InputError::new)?;
-            generator.check(&class).map_err(InputError::new)?;
-            Ok(generator.generate(&class, *seed, *index))
+            let model =
+                bicut_generator::find(family).and_then(|generator| generator.generate(parameters, *seed, *index));
+            model.map_err(|cause| InputError::new(cause.to_string()))
         }
         Source::File(StoredFile { refusal: Some(cause), origin, .. }) => {
             Err(InputError::new(cause).in_file(origin.as_ref()))

@@ -113,13 +113,13 @@ impl Update {
         match self {
             Self::Loaded { model, maximize } => (record.model, record.maximize) = (Some(model), maximize),
             Self::Global { bounds, nodes, certified } => {
-                (record.bound, record.certified) = (bounds.1, certified);
+                (record.bound, record.certified) = (bounds.dual, certified);
                 let global = record.global.get_or_insert_default();
                 global.nodes = nodes;
                 global.trace.push(bounds);
             }
             Self::Round { step, certified } => {
-                (record.bound, record.cuts, record.certified) = (Some(step.0), step.1, certified);
+                (record.bound, record.cuts, record.certified) = (Some(step.bound), step.cuts, certified);
                 record.trace.push(step);
             }
         }

@@ -4,10 +4,13 @@ use std::time::{Duration, Instant};
 
 use bicut_basics::parameters::Settings;
 use bicut_basics::status::Status;
+use bicut_cut_loop::{Relaxation, Round, Run, relax};
+use bicut_driver::{Progress, Solver, SolverError};
+use bicut_formats::InputError;
+use bicut_heuristics::{Budget, find_solution};
 use bicut_model::{Domain, FeasiblePoint, Model, Sense};
 use bicut_records::{Bounds, Folder, Record, Search, Source, Step};
-use bicut_relaxation::{Method, Relaxation, Round, Run, relax};
-use bicut_search::{Effort, Moment, Solver, find_point};
+use bicut_separation::{Method, MethodError};
 
 use super::{Request, Task, Update, load_model, model_fingerprint};
 use crate::Program;
@@ -23,9 +26,20 @@ pub fn bound_with_checks(model: &Model, method: &Method, run: &Run<'_>) -> (Rela
     let found = relaxation
         .point
         .as_ref()
-        .and_then(|start| find_point(model, Some(start), Effort::new(run.seed, 0, POLISH_TIME)));
+        .and_then(|start| find_solution(model, Some(start), Budget::new(run.seed, 0, POLISH_TIME)));
     found.iter().for_each(|point| relaxation.check_against(model, point));
     (relaxation, found)
+}
+
+/// Why a job cannot start.
+#[derive(Debug, thiserror::Error)]
+enum Refusal {
+    #[error(transparent)]
+    Model(#[from] InputError),
+    #[error(transparent)]
+    Method(#[from] MethodError),
+    #[error(transparent)]
+    Solver(#[from] SolverError),
 }
 
 /// Does jobs, keeping the last model, since the jobs of an instance mostly follow each other.
@@ -42,18 +56,17 @@ impl<'p> Jobs<'p> {
     pub fn run(&mut self, request: &Request, tell: &dyn Fn(Update)) -> Record {
         let mut record = request.record.clone();
         if let Err(cause) = self.fill(request, &mut record, tell) {
-            (record.status, record.message) = (Status::Refused, Some(cause));
+            (record.status, record.message) = (Status::Refused, Some(cause.to_string()));
         }
         record
     }
 
-    fn fill(&mut self, request: &Request, record: &mut Record, tell: &dyn Fn(Update)) -> Result<(), String> {
+    fn fill(&mut self, request: &Request, record: &mut Record, tell: &dyn Fn(Update)) -> Result<(), Refusal> {
         let (_, model, hash) = match self.loaded.take().filter(|loaded| loaded.0 == request.source) {
             Some(loaded) => self.loaded.insert(loaded),
             None => {
                 let folder = Folder::at(request.folder.as_ref());
-                let model =
-                    load_model(&request.source, |copy| folder.instance(copy)).map_err(|error| error.to_string())?;
+                let model = load_model(&request.source, |copy| folder.instance(copy))?;
                 let hash = model_fingerprint(&model);
                 self.loaded.insert((request.source.clone(), model, hash))
             }
@@ -65,14 +78,14 @@ impl<'p> Jobs<'p> {
             Task::Search(search) => run_search(model, self.program, *search, request.seed, record),
             Task::Method(spec) => {
                 let known: Vec<FeasiblePoint> =
-                    request.known_points.iter().filter_map(|values| model.check(values.clone()).ok()).collect();
+                    request.known_points.iter().filter_map(|values| model.solution(values.clone()).ok()).collect();
                 let on_round = |round: &Round| tell(round_update(model, round));
                 let mut run = Run::default();
                 (run.seed, run.audit, run.known_points) = (request.seed, request.audit, &known);
                 run.on_round = Some(&on_round);
                 let method = self.program.method(spec)?;
                 let found = match self.program.solver(spec)? {
-                    Some(solver) => run_global(model, &method, &solver, &run, record, tell),
+                    Some(solver) => run_solver(model, &method, &solver, &run, record, tell),
                     None => run_root(model, &method, &run, record),
                 };
                 let to_beat = request.search_value.map_or(f64::INFINITY, |value| record.sign() * value);
@@ -84,7 +97,11 @@ impl<'p> Jobs<'p> {
 }
 
 fn round_update(model: &Model, round: &Round) -> Update {
-    let step = Step(model.sense().sign() * round.bound.value, round.cuts, microseconds(round.seconds));
+    let step = Step {
+        bound: model.sense().sign() * round.bound.value,
+        cuts: round.cuts,
+        seconds: microseconds(round.seconds),
+    };
     Update::Round { step, certified: round.bound.certified }
 }
 
@@ -97,12 +114,12 @@ fn store_point(record: &mut Record, point: Option<FeasiblePoint>) {
     record.point = point.map(|point| point.point().variables.clone());
 }
 
-fn run_search(model: &Model, program: &Program, search: Search, seed: u64, record: &mut Record) -> Result<(), String> {
+fn run_search(model: &Model, program: &Program, search: Search, seed: u64, record: &mut Record) -> Result<(), Refusal> {
     let start = Instant::now();
     let limits = Settings::default()
         .with("max_rounds", GUIDE_ROUNDS.min(search.restarts as i64))
         .with("time_limit", search.time_limit / 2.0);
-    let guide = relax(model, &Method::named(program.guide, &program.families)?.with(&limits)?, &Run::default());
+    let guide = relax(model, &Method::parse(program.guide, &program.families)?.configured(&limits)?, &Run::default());
     match guide.rounds.first() {
         Some(mccormick) => round_update(model, mccormick).apply(record),
         // Some methods can do without upper bounds, and need a point all the same.
@@ -112,7 +129,7 @@ fn run_search(model: &Model, program: &Program, search: Search, seed: u64, recor
         }
     }
     let time_left = Duration::from_secs_f64(search.time_limit).saturating_sub(start.elapsed());
-    store_point(record, find_point(model, guide.point.as_ref(), Effort::new(seed, search.restarts, time_left)));
+    store_point(record, find_solution(model, guide.point.as_ref(), Budget::new(seed, search.restarts, time_left)));
     record.seconds = microseconds(start.elapsed().as_secs_f64());
     Ok(())
 }
@@ -134,7 +151,7 @@ fn run_root(model: &Model, method: &Method, run: &Run<'_>, record: &mut Record) 
 }
 
 /// Returns the feasible point that it found.
-fn run_global(
+fn run_solver(
     model: &Model,
     method: &Method,
     solver: &Solver,
@@ -143,29 +160,28 @@ fn run_global(
     tell: &dyn Fn(Update),
 ) -> Option<FeasiblePoint> {
     let sign = model.sense().sign();
-    let update = |moment: &Moment| Update::Global {
-        bounds: Bounds(
-            microseconds(moment.seconds),
-            moment.dual.map(|cost| sign * cost),
-            moment.primal.map(|cost| sign * cost),
-        ),
-        nodes: moment.nodes,
-        certified: moment.certified,
+    let update = |progress: &Progress| Update::Global {
+        bounds: Bounds {
+            seconds: microseconds(progress.seconds),
+            dual: progress.dual.map(|bound| sign * bound),
+            primal: progress.primal.map(|bound| sign * bound),
+        },
+        nodes: progress.nodes,
+        certified: progress.certified,
     };
-    let solution = solver.solve(model, method, run, &|moment| tell(update(moment)));
-    let rounds = solution
-        .root
-        .iter()
-        .filter_map(|moment| Some(Step(sign * moment.dual?, moment.cuts, microseconds(moment.seconds))));
+    let result = solver.solve(model, method, run, &|progress| tell(update(progress)));
+    let rounds = result.root.iter().filter_map(|progress| {
+        Some(Step { bound: sign * progress.dual?, cuts: progress.cuts, seconds: microseconds(progress.seconds) })
+    });
     record.trace = rounds.collect();
-    solution.trace.iter().for_each(|moment| update(moment).apply(record));
-    record.global.get_or_insert_default().version = solution.version;
-    let end = solution.end;
+    result.trace.iter().for_each(|progress| update(progress).apply(record));
+    record.global.get_or_insert_default().version = result.version;
+    let end = result.end;
     (record.status, record.bound, record.certified, record.cuts) =
-        (solution.status, end.dual.map(|cost| sign * cost), end.certified, end.cuts);
-    (record.message, record.audited_cuts) = (solution.message, run.audit.then_some(solution.audited_cuts));
-    store_times(record, solution.separating_seconds, end.seconds - solution.separating_seconds);
-    solution.point
+        (result.status, end.dual.map(|cost| sign * cost), end.certified, end.cuts);
+    (record.message, record.audited_cuts) = (result.message, run.audit.then_some(result.audited_cuts));
+    store_times(record, result.separating_seconds, end.seconds - result.separating_seconds);
+    result.solution
 }
 
 fn store_times(record: &mut Record, separating: f64, solving: f64) {

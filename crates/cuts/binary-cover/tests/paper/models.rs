@@ -4,9 +4,9 @@ use bicut_basics::parameters::Settings;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
 use bicut_binary_cover::BinaryCover;
+use bicut_cut_loop::{Relaxation, Run, relax};
 use bicut_formats::parse_lp;
 use bicut_model::Model;
-use bicut_relaxation::{Relaxation, Run, relax};
 use bicut_testkit::{Kind, assert_valid_on_every_kind, feasible_points, method, optimum_of_one_row, slack};
 
 use crate::oracle::flow_vertices;
@@ -123,7 +123,7 @@ fn a_flow_row_gets_the_cuts_of_its_bilinear_twin() {
 fn the_generated_families_get_cuts_and_all_ones_is_feasible() {
     for family in ["binary-covering", "fixed-charge-flow"] {
         let class = Settings::default().with("m", 20).with("n", 40).with("density", 0.15);
-        let model = bicut_generator::find(family).unwrap().generate(&class, 1, 0);
+        let model = bicut_generator::find(family).unwrap().generate(&class, 1, 0).unwrap();
         let result = audited(&model, "");
         assert!(
             model.check(vec![1.0; 80]).is_ok()

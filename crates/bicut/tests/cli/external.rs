@@ -1,0 +1,147 @@
+//! Export, and external solvers.
+
+use std::process::Command;
+
+use bicut::{Settings, Status, parse_lp, write_lp};
+use bicut_testkit::{Kind, Reference, random_model};
+
+use crate::solve::{builtin, solve};
+use crate::support::*;
+
+#[test]
+fn an_exported_model_has_the_same_optimum_and_a_linear_familys_bound() {
+    let lab = Lab::new("");
+    for (kind, method) in [
+        (Kind::Mixed, "lifted-cover"),
+        (Kind::Covering, "square-root"),
+        (Kind::Linear, "lifted-cover"),
+        (Kind::Mixed, "row-hull"),
+        (Kind::Equality, "row-hull"),
+    ] {
+        let model = random_model(kind, 3, 1, 1.0);
+        lab.write("in.lp", write_lp(&model));
+        lab.expect(0, &format!("export in.lp --method {method} --out out.lp"));
+        let [before, after] = [model, parse_lp(&lab.read("out.lp")).unwrap()]
+            .map(|model| solve(&model, "mccormick", builtin()).end.primal.unwrap());
+        assert!((before - after).abs() < 1e-3, "{kind:?} {method}: {before} {after}");
+        let bound = |arguments: String| lab.json(0, &format!("bound {arguments} --json"))["bound"].as_f64().unwrap();
+        assert!(
+            method != "row-hull"
+                || (bound("out.lp -m mccormick".to_owned()) - bound(format!("in.lp -m {method}"))).abs() < 1e-3
+        );
+    }
+    assert_says(&lab.expect(2, "export in.lp --method sdp --out out.lp"), &["semidefinite"]);
+    assert_says(&lab.expect(2, "export in.lp --method row-hull --out in.lp"), &["would be replaced"]);
+}
+
+#[test]
+fn a_command_template_is_a_solver_whose_answers_are_checked() {
+    let lab = Lab::new(
+        "name = \"t\"\n[[instances]]\nfiles = \"h.lp\"\n[[methods]]\ncuts = \"mccormick\"\nsolver = \"command\"\ncommand = \"sh 'my solver' {model} {result} {time_limit} $HOME\"\nsolve_time_limit = 7\n",
+    );
+    lab.write("h.lp", HYPERBOLA);
+    let check_arguments = "grep -q demand \"$1\" && [ \"$3 $4\" = '7 $HOME' ] || exit 3";
+    for (answer, status) in [
+        (r#"{"status": "time-limit", "dual_bound": 0.9, "nodes": 3, "solution": {"x": 0.5, "y": 0.5}}"#, "time-limit"),
+        (r#"{"status": "optimal", "dual_bound": 0.6, "solution": {"x": 0.3, "y": 0.3}}"#, "solver-failure"),
+        (r#"{"status": "time-limit", "dual_bound": 1.5}"#, "invalid-bound"),
+        (r#"{"status": "infeasible"}"#, "invalid-bound"),
+        (r#"{"status": "licence-refused", "message": "too large"}"#, "licence-refused"),
+        ("nonsense", "solver-failure"),
+    ] {
+        lab.write("my solver", format!("{check_arguments}\necho '{answer}' > \"$2\""));
+        lab.expect(i32::from(status != "time-limit"), "run t.toml --fresh");
+        let row = lab.runs().remove(0);
+        assert_eq!(
+            (row["status"].as_str(), row["gap_closed"].is_empty()),
+            (status, status != "time-limit"),
+            "{answer}"
+        );
+        assert!(status != "time-limit" || (row["bound"] == "0.9" && row["certified"] == "false"));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_memory_limit_counts_an_outside_solver() {
+    let method = "solver = \"command\"\ncommand = \"sh hog {model} {result}\"\n[limits]\nmemory_mb = 150\n";
+    let lab = Lab::new(&(config(1, &["row-hull"]) + method));
+    // tail holds a whole line in memory.
+    lab.write("hog", "(head -c 400000000 /dev/zero; sleep 5) | tail -n 1 > /dev/null");
+    lab.expect(1, "run t.toml");
+    assert!(lab.runs()[0]["status"] == "memory-limit" && !lab.runs()[0]["bound"].is_empty());
+}
+
+#[test]
+fn a_missing_solver_is_reported_before_any_job() {
+    for (solver, cure) in [
+        ("solver = \"scip\"", "just setup-solvers"),
+        ("solver = \"command\"\ncommand = \"absent {model} {result}\"", "`absent`"),
+    ] {
+        let lab = Lab::new(&(config(1, &["row-hull"]) + solver));
+        assert_says(&expect(2, lab.command("run t.toml").env("BICUT_PYTHON", "false")), &["is missing", cure]);
+        assert!(!lab.path("results").exists());
+    }
+}
+
+#[test]
+#[ignore = "needs SCIP: just setup-solvers"]
+fn the_optimum_agrees_with_scips_on_every_kind_of_model() {
+    let mut statuses = Vec::new();
+    for (kind, seed) in Kind::ALL.into_iter().flat_map(|kind| (0..15).map(move |seed| (kind, seed))) {
+        let model = random_model(kind, seed, 2 + seed as usize % 4, 1.0);
+        let (ours, theirs) = (
+            solve(&model, "row-hull", builtin()),
+            solve(&model, "mccormick", Settings::default().with("solver", "scip")),
+        );
+        let context = format!("{kind:?} {seed}: {:?} {:?} {:?}", ours.end, theirs.end, theirs.message);
+        assert_eq!(ours.status, theirs.status, "{context}");
+        // Each is within 1e-4 of the optimum, and a miss of 1e-6 in a row can be worth its square root.
+        assert!(
+            ours.end.primal.zip(theirs.end.primal).is_none_or(|(a, b)| (a - b).abs() <= 2e-4 * a.abs().max(1.0)),
+            "{context}"
+        );
+        statuses.push(ours.status);
+    }
+    let count = |status| statuses.iter().filter(|&&own| own == status).count();
+    println!("{} optimal and {} infeasible", count(Status::Optimal), count(Status::Infeasible));
+    assert!(count(Status::Optimal) > 100 && count(Status::Optimal) + count(Status::Infeasible) == 210);
+}
+
+#[test]
+#[ignore = "needs SCIP and Gurobi: just setup-solvers"]
+fn both_solvers_take_the_cuts_and_see_the_cones_as_convex() {
+    let lab = Lab::new(
+        &(config(1, &["lifted-cover"]).replace("= 20", "= 8") + "solver = [\"builtin\", \"scip\", \"gurobi\"]\n"),
+    );
+    lab.expect(0, "run t.toml");
+    assert!(
+        lab.runs()
+            .iter()
+            .all(|row| row["status"] == "optimal" && row["proven_optimal"] == "true" && number(row, "cuts") > 0.0)
+    );
+
+    // Without the bilinear row, what is left must be convex, and give the cut's bound of one.
+    lab.write("h.lp", HYPERBOLA);
+    lab.expect(0, "export h.lp --method square-root --out cut.lp");
+    lab.write(
+        "convex.lp",
+        lab.read("cut.lp").lines().filter(|line| !line.contains("demand")).collect::<Vec<_>>().join("\n"),
+    );
+    let script = "import gurobipy, pyscipopt
+g = gurobipy.read('convex.lp'); g.Params.NonConvex = 0; g.optimize()
+s = pyscipopt.Model(); s.readProblem('convex.lp'); s.setParam('limits/nodes', 1); s.optimize()
+assert abs(g.ObjVal - 1) < 1e-4 and abs(s.getDualbound() - 1) < 1e-4";
+    expect(0, Command::new(std::env::var_os("BICUT_PYTHON").unwrap()).args(["-c", script]).current_dir(lab.path("")));
+}
+
+#[test]
+#[ignore = "needs Gurobi with its size-limited licence: just setup-solvers"]
+fn a_licence_refusal_is_a_status() {
+    let solution = solve(
+        &bicut::read_model(&Reference::all()[3].path).unwrap(),
+        "mccormick",
+        Settings::default().with("solver", "gurobi"),
+    );
+    assert_eq!(solution.status, Status::LicenceRefused, "{:?}", solution.message);
+}

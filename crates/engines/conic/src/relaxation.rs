@@ -1,0 +1,124 @@
+//! The relaxation as a cone program, solved afresh each time, as in the papers.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+use bicut_handlers::{Handlers, Needs};
+use bicut_model::{Domain, Interval, Model, Point, VarId};
+use bicut_program::{Affine, Bound, Engine, Lagrangian, Layout, Stop, envelope};
+use bicut_separation::{Cut, SquareRoot, Term};
+
+use crate::ConeProgram;
+use crate::cone::{Cone, triangle};
+
+const NON_NEGATIVE: Interval = Interval::at_least(0.0);
+
+/// The McCormick relaxation with whole cuts and semidefinite blocks.
+pub struct ConicRelaxation<'m> {
+    domain: &'m Domain,
+    layout: Layout,
+    program: ConeProgram,
+    /// The columns of the model's products and of those that semidefinite blocks brought.
+    products: HashMap<(VarId, VarId), usize>,
+}
+
+impl<'m> ConicRelaxation<'m> {
+    /// The McCormick relaxation.
+    pub fn new(model: &Model, domain: &'m Domain, needs: Needs) -> Self {
+        let (layout, rows) = Handlers::new(model).mccormick(domain, needs);
+        let products = model.products().iter().enumerate().map(|(column, &pair)| (pair, column)).collect();
+        Self { domain, layout, program: ConeProgram { rows, ..ConeProgram::default() }, products }
+    }
+
+    /// A column r with r² ≤ uv, as ‖(u − v, 2r)‖ ≤ u + v.
+    fn add_square_root(&mut self, square_root: &SquareRoot) {
+        if self.layout.add_square_root(square_root, self.domain).is_none() {
+            return;
+        }
+        let (u, v) = (square_root.linear(1.0, 0.0), square_root.linear(0.0, 1.0));
+        let coordinates = [&[u, v][..], &[u, square_root.linear(0.0, -1.0)], &[square_root.piece.root(2.0)]];
+        let rows = coordinates.map(|summands| {
+            let mut sum = Affine::default();
+            summands.iter().for_each(|&piece| self.layout.add_piece(&mut sum, &square_root.support, piece));
+            sum.within(NON_NEGATIVE, &self.layout.columns)
+        });
+        self.program.cones.push(Cone::SecondOrder(rows.to_vec()));
+    }
+
+    /// A column below each piece of a term, in units of `unit`.
+    fn add_minimum(&mut self, term: &Term, unit: f64) -> usize {
+        let mut sums = vec![Affine::default(); term.pieces.len()];
+        let mut range = Interval::point(0.0);
+        for (sum, &piece) in sums.iter_mut().zip(&term.pieces) {
+            self.layout.add_piece(sum, &term.support, piece);
+            let row = sum.clone().within(Interval::point(0.0), &self.layout.columns);
+            let constant = row.bounds.scaled(-1.0).plus(Interval::new(-row.error, row.error));
+            range = range.hull(
+                row.entries
+                    .iter()
+                    .fold(constant, |sum, &(column, a)| sum.plus(self.layout.columns[column].bounds.scaled(a))),
+            );
+        }
+        let column = self.layout.add_column(range.divided(unit), Interval::ALL);
+        for mut sum in sums {
+            sum.add(column, -unit);
+            self.program.rows.push(sum.normalised(NON_NEGATIVE, &self.layout.columns));
+        }
+        column
+    }
+
+    fn product(&mut self, x: VarId, y: VarId) -> usize {
+        *self.products.entry((x.min(y), x.max(y))).or_insert_with(|| {
+            let bounds = self.domain.variables[x.index()].times(self.domain.variables[y.index()]);
+            let column = self.layout.add_column(bounds, bounds);
+            self.program.rows.extend(envelope(&self.layout, self.domain, column, (x, y)));
+            column
+        })
+    }
+}
+
+impl Engine for ConicRelaxation<'_> {
+    fn add_cut(&mut self, cut: Arc<Cut>) {
+        let (mut sum, unit) = (Affine::default(), cut.scale());
+        for term in &cut.terms {
+            for square_root in term.pieces.iter().filter_map(|piece| SquareRoot::of(&term.support, piece)) {
+                self.add_square_root(&square_root);
+            }
+            match term.pieces[..] {
+                [piece] => self.layout.add_piece(&mut sum, &term.support, piece),
+                _ => sum.add(self.add_minimum(term, unit), unit),
+            }
+        }
+        self.program.rows.push(sum.normalised(Interval::at_least(cut.rhs), &self.layout.columns));
+    }
+
+    fn add_semidefinite_block(&mut self, variables: &[VarId]) -> Result<(), Stop> {
+        if !variables.iter().all(|id| self.domain.variables.get(id.index()).is_some_and(|bounds| bounds.is_bounded())) {
+            return Err(Stop::Refused("a semidefinite block holds a variable without finite bounds"));
+        }
+        let side = variables.len() + 1;
+        let entries = triangle(side).map(|position| {
+            let mut sum = Affine::default();
+            match position {
+                (_, 0) => sum.add_constant(1.0),
+                (0, k) => self.layout.add_variable(&mut sum, variables[k - 1], 1.0),
+                (i, k) => sum.add(self.product(variables[i - 1], variables[k - 1]), 1.0),
+            }
+            sum.within(NON_NEGATIVE, &self.layout.columns)
+        });
+        let cone = Cone::Semidefinite { side, entries: entries.collect() };
+        self.program.cones.push(cone);
+        Ok(())
+    }
+
+    fn solve(&mut self, deadline: Instant) -> Result<(Bound, Point), Stop> {
+        self.program.columns.clone_from(&self.layout.columns);
+        let (values, multipliers) = self.program.solve(deadline)?;
+        let mut lagrangian = Lagrangian::new(&self.layout.columns, self.layout.cost_constant);
+        multipliers.add_to(&mut lagrangian, &self.program.rows, &self.program.cones);
+        let bound =
+            lagrangian.bound().ok_or_else(|| Stop::Failure("Clarabel's dual solution proves no bound".to_owned()))?;
+        Ok((bound, self.layout.point(&values)))
+    }
+}

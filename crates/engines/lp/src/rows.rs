@@ -1,0 +1,125 @@
+//! The rows that HiGHS holds, their ages, and snapshots of them.
+
+use std::rc::Rc;
+
+use bicut_basics::tolerance::CUT_VIOLATION;
+use bicut_program::{Column, Lagrangian, LinearRow};
+
+use crate::{Basis, Highs};
+
+/// The rows and the basis with which a node ended, and its children start.
+pub struct Snapshot {
+    rows: Vec<Rc<LinearRow>>,
+    ages: Vec<u8>,
+    basis: Option<Basis>,
+    columns: usize,
+}
+
+impl Snapshot {
+    /// Its memory, roughly, counting a share of the rows that others hold too.
+    pub fn bytes(&self) -> usize {
+        let share = |row: &Rc<LinearRow>| (100 + 16 * row.entries.capacity()) * 2 / Rc::strong_count(row).max(2);
+        self.columns + self.rows.iter().map(|row| 10 + share(row)).sum::<usize>()
+    }
+}
+
+/// An LP in HiGHS, with our own copy of its rows, from which bounds are certified.
+pub struct ActiveRows {
+    pub highs: Highs,
+    rows: Vec<Rc<LinearRow>>,
+    /// For each row, how many times in a row it was found slack.
+    ages: Vec<u8>,
+    /// This many first rows never age.
+    pub permanent: usize,
+}
+
+impl ActiveRows {
+    pub fn new(columns: &[Column], permanent: Vec<Rc<LinearRow>>) -> Self {
+        let mut active =
+            Self { highs: Highs::new(columns), rows: Vec::new(), ages: Vec::new(), permanent: permanent.len() };
+        active.add(permanent);
+        active
+    }
+
+    pub fn add(&mut self, rows: Vec<Rc<LinearRow>>) {
+        self.highs.add_rows(rows.iter().map(|row| &**row));
+        self.rows.extend(rows);
+        self.ages.resize(self.rows.len(), 0);
+    }
+
+    /// Ages the rows that the last optimum leaves slack, and deletes those that reach `max_age`.
+    pub fn retire_slack(&mut self, max_age: u8) {
+        for (age, row) in self.ages.iter_mut().zip(&self.rows).skip(self.permanent) {
+            let activity = row.activity(&self.highs.values);
+            let slack = (activity - row.bounds.lower).min(row.bounds.upper - activity);
+            *age = if slack > CUT_VIOLATION { *age + 1 } else { 0 };
+        }
+        let old: Vec<usize> = (0..self.rows.len()).filter(|&row| self.ages[row] >= max_age).collect();
+        self.highs.delete_rows(&old);
+        let mut ages = self.ages.iter();
+        self.rows.retain(|_| ages.next() < Some(&max_age));
+        self.ages.retain(|&age| age < max_age);
+    }
+
+    /// Subtracts a multiple of each row.
+    pub fn subtract_from<'c>(&self, mut lagrangian: Lagrangian<'c>, multipliers: &[f64]) -> Lagrangian<'c> {
+        for (row, &multiplier) in self.rows.iter().zip(multipliers) {
+            lagrangian.add_row(row, multiplier);
+        }
+        lagrangian
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        let (rows, ages) = (self.rows.clone(), self.ages.clone());
+        Snapshot { rows, ages, basis: self.highs.basis(), columns: self.highs.column_count() }
+    }
+
+    /// Returns to a snapshot, with some more rows.
+    pub fn restore(&mut self, snapshot: &Snapshot, more: Vec<LinearRow>) {
+        debug_assert_eq!(snapshot.columns, self.highs.column_count());
+        let common = self.rows.iter().zip(&snapshot.rows).take_while(|(a, b)| Rc::ptr_eq(a, b)).count();
+        // HiGHS factors every basis that it is given, even the one that it holds.
+        let holds_it = common == self.rows.len() && self.highs.basis() == snapshot.basis;
+        self.highs.delete_rows(&Vec::from_iter(common..self.rows.len()));
+        self.rows.truncate(common);
+        self.add(snapshot.rows[common..].iter().cloned().chain(more.into_iter().map(Rc::new)).collect());
+        self.ages[..snapshot.ages.len()].copy_from_slice(&snapshot.ages);
+        self.ages[snapshot.ages.len()..].fill(0);
+        if let Some(basis) = snapshot.basis.as_ref().filter(|_| !holds_it) {
+            self.highs.set_basis(basis);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::{Duration, Instant};
+
+    use bicut_model::Interval;
+
+    use super::*;
+    use crate::LpStatus;
+
+    #[test]
+    fn a_snapshot_keeps_the_basis_after_slack_rows_have_left() {
+        let columns = [Column { cost: 1.0, bounds: Interval::UNIT, needed_bounds: Interval::UNIT }; 2];
+        let row = |a, b, rhs| {
+            Rc::new(LinearRow { entries: vec![(0, a), (1, b)], bounds: Interval::at_least(rhs), error: 0.0 })
+        };
+        let iterations = |active: &mut ActiveRows| {
+            assert_eq!(active.highs.solve(Instant::now() + Duration::from_secs(60)), LpStatus::Optimal);
+            active.highs.iterations()
+        };
+        let mut active = ActiveRows::new(&columns, Vec::new());
+        active.add(vec![row(1.0, 0.5, 0.6), row(1.0, 1.0, 0.1), row(0.5, 1.0, 0.6)]);
+        assert!(iterations(&mut active) > 0);
+        active.retire_slack(1);
+        let snapshot = active.snapshot();
+        assert_eq!(snapshot.rows.len(), 2);
+
+        active.add(vec![row(1.0, 0.1, 0.9)]);
+        assert!(iterations(&mut active) > 0);
+        active.restore(&snapshot, Vec::new());
+        assert_eq!(iterations(&mut active), 0);
+    }
+}

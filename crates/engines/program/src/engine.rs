@@ -1,0 +1,44 @@
+//! What the cut loop asks of an engine.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use bicut_model::{Point, VarId};
+use bicut_separation::Cut;
+
+use crate::Bound;
+
+/// Why a solve gave no bound.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Stop {
+    /// The relaxation has no solution.
+    #[error("the relaxation has no point")]
+    Infeasible {
+        /// Whether a dual ray proves it in outward-rounded arithmetic.
+        certified: bool,
+    },
+    /// The relaxation has no finite bound.
+    #[error("the relaxation is unbounded")]
+    Unbounded,
+    /// The deadline passed.
+    #[error("stopped at `time_limit`")]
+    TimeLimit,
+    /// The engine cannot hold what it was given.
+    #[error("{0}")]
+    Refused(&'static str),
+    /// The solver gave up.
+    #[error("{0}")]
+    Failure(String),
+}
+
+/// The McCormick relaxation of a model, to which cuts are added.
+pub trait Engine {
+    /// Adds a cut for the next solve.
+    fn add_cut(&mut self, cut: Arc<Cut>);
+
+    /// Adds a block of [`Separator::semidefinite_blocks`](bicut_separation::Separator::semidefinite_blocks).
+    fn add_semidefinite_block(&mut self, variables: &[VarId]) -> Result<(), Stop>;
+
+    /// A bound on the objective, and the optimum.
+    fn solve(&mut self, deadline: Instant) -> Result<(Bound, Point), Stop>;
+}

@@ -1,0 +1,164 @@
+//! What a cut family implements.
+
+use std::time::Instant;
+
+use bicut_basics::parameters::{Parameter, SettingError, Settings, Value};
+use bicut_basics::random::Random;
+use bicut_model::{Domain, Model, Point, VarId};
+
+use crate::Cut;
+
+/// A family of cuts. It holds no state: that is the [`Separator`]'s.
+pub trait CutFamily: Send + Sync {
+    /// Its name, source and parameters.
+    fn describe(&self) -> Description;
+
+    /// A separator for one model, whose cuts are valid in `domain`. The settings are resolved: every
+    /// parameter of the description has an admitted value.
+    fn prepare(&self, model: &Model, domain: &Domain, settings: &Settings)
+    -> Result<Box<dyn Separator>, NotApplicable>;
+}
+
+/// Finds the cuts of one family on one model.
+pub trait Separator {
+    /// Cuts for this round. They need not all be violated; one that was returned before is dropped.
+    fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut>;
+
+    /// Moves to the domain of another node of the tree, in which later cuts must be valid. A separator
+    /// that returns false, as by default, is replaced by a newly prepared one.
+    fn move_to(&mut self, _model: &Model, _domain: &Domain) -> bool {
+        false
+    }
+
+    /// Groups of variables u for which the matrix [1 uᵀ; u uuᵀ] is held positive semidefinite, with
+    /// McCormick's inequalities on all its entries. Only the conic engine can do that.
+    fn semidefinite_blocks(&self) -> Vec<Vec<VarId>> {
+        Vec::new()
+    }
+
+    /// Whether the separator sees a product-only pair through its product and its cost alone. If all
+    /// do, the engine keeps two columns for the pair, and reports equal factors of the right cost.
+    fn needs_only_pair_costs(&self) -> bool {
+        false
+    }
+
+    /// How many rows of the model it works on, if it works row by row; `bicut inspect` shows that.
+    fn row_count(&self) -> Option<usize> {
+        None
+    }
+
+    /// Named lists of points, which are stored with the result and drawn by figures of the kind `curves`.
+    fn curves(&self) -> Vec<(&'static str, Vec<[f64; 2]>)> {
+        Vec::new()
+    }
+
+    /// Named values about the optimum of the McCormick relaxation, which become columns of the results.
+    fn measure(&self, _mccormick_optimum: &Point) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
+}
+
+/// What a separator is given each round.
+#[non_exhaustive]
+pub struct Context<'a> {
+    /// The optimum of the current relaxation.
+    pub point: &'a Point,
+    /// The round, counted from one.
+    pub round: usize,
+    /// The only source of randomness that keeps a run reproducible.
+    pub random: &'a mut Random,
+    /// When the method's time is up.
+    pub deadline: Option<Instant>,
+}
+
+impl<'a> Context<'a> {
+    /// A first round without a deadline.
+    pub fn new(point: &'a Point, random: &'a mut Random) -> Self {
+        Self { point, round: 1, random, deadline: None }
+    }
+
+    /// Whether the separator should return what it has.
+    pub fn is_out_of_time(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
+/// The reason why a family applies to no row of a model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NotApplicable(pub String);
+
+impl From<SettingError> for NotApplicable {
+    fn from(error: SettingError) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// What `bicut methods` says of a family, and the settings it takes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Description {
+    /// Its name in configs and on the command line.
+    pub name: &'static str,
+    /// Where it is published.
+    pub source: &'static str,
+    /// The rows it applies to.
+    pub applies_to: &'static str,
+    /// Its own parameters.
+    pub parameters: Vec<Parameter>,
+    /// Its defaults for the parameters of the cut loop, where they differ.
+    pub loop_defaults: Settings,
+    /// The names that [`Separator::measure`] may return.
+    pub measures: Vec<&'static str>,
+    /// Whether it has semidefinite blocks, which only the conic engine takes.
+    pub conic_only: bool,
+    /// Whether it also takes domains in which factors have no upper bound.
+    pub unbounded_factors: bool,
+}
+
+impl Description {
+    /// A family without parameters.
+    pub fn new(name: &'static str, source: &'static str, applies_to: &'static str) -> Self {
+        Self {
+            name,
+            source,
+            applies_to,
+            parameters: Vec::new(),
+            loop_defaults: Settings::default(),
+            measures: Vec::new(),
+            conic_only: false,
+            unbounded_factors: false,
+        }
+    }
+
+    /// With one more parameter.
+    pub fn parameter(mut self, parameter: Parameter) -> Self {
+        self.parameters.push(parameter);
+        self
+    }
+
+    /// With the name of a value that its separator measures.
+    pub fn measure(mut self, name: &'static str) -> Self {
+        self.measures.push(name);
+        self
+    }
+
+    /// For a family with semidefinite blocks.
+    pub fn conic_only(self) -> Self {
+        Self { conic_only: true, ..self.loop_default("engine", "conic") }
+    }
+
+    /// For a family that also takes domains in which factors have no upper bound.
+    pub fn unbounded_factors(self) -> Self {
+        Self { unbounded_factors: true, ..self }
+    }
+
+    /// For a family whose closure is the result: the loop goes on until it finds no cut.
+    pub fn until_closed(self) -> Self {
+        self.loop_default("min_progress", 0.0).loop_default("patience", 100)
+    }
+
+    /// With another default for a parameter of the loop.
+    pub fn loop_default(self, name: &str, value: impl Into<Value>) -> Self {
+        Self { loop_defaults: self.loop_defaults.with(name, value), ..self }
+    }
+}

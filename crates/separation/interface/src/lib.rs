@@ -1,0 +1,16 @@
+//! What a cut family is made of. There is no solver in here.
+//!
+//! A family implements [`CutFamily`], whose [`Separator`] returns [`Cut`]s. A [`Method`] is some
+//! families with settings for them and for the cut loop.
+
+mod cut;
+mod family;
+mod loop_settings;
+mod method;
+mod square_root;
+
+pub use cut::{Cut, FoundCut, Piece, Term, active_piece, coefficients, pieces};
+pub use family::{Context, CutFamily, Description, NotApplicable, Separator};
+pub use loop_settings::{EngineKind, LoopSettings, StopOn, loop_parameters};
+pub use method::{Method, MethodError, Prepared, loop_settings, prepare_family};
+pub use square_root::{SquareRoot, SquareRootKey};

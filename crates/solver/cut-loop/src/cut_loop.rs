@@ -1,0 +1,186 @@
+//! The cut loop: Algorithm 1 of Gu, Dey and Richard, for any families and either engine.
+
+use std::time::{Duration, Instant};
+
+use bicut_basics::status::Status;
+use bicut_conic::ConicRelaxation;
+use bicut_handlers::Handlers;
+use bicut_lp::LpRelaxation;
+use bicut_model::{FeasiblePoint, Model};
+use bicut_program::{Engine, Stop};
+use bicut_separation::{EngineKind, LoopSettings, Method, loop_settings};
+
+use crate::{InvalidCut, Relaxation, Round, Run, Scope, Separation, StoppingRule};
+
+/// Bounds the model's cost from below with a method's cuts. Integrality is relaxed.
+pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
+    let mut result = run_loop(model, method, run);
+    run.known_points.iter().for_each(|point| result.check_against(model, point));
+    result
+}
+
+fn run_loop(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
+    let settings = loop_settings(method);
+    let deadline = Instant::now() + Duration::from_secs_f64(settings.time_limit);
+    let domain = match method.domain(model) {
+        Ok(domain) => domain,
+        Err(error) => return error.into(),
+    };
+    let mut separation = Separation::new(model, &domain, method, run);
+    let mut cut_loop = CutLoop::new(&separation, settings, deadline);
+    if cut_loop.has_ended {
+        return cut_loop.result;
+    }
+    let start = Instant::now();
+    let handlers = Handlers::new(model);
+    let mut engine: Box<dyn Engine> = match settings.engine {
+        EngineKind::Lp => Box::new(LpRelaxation::new(&handlers, &domain, separation.needs(), settings.tangent_gain)),
+        EngineKind::Conic => Box::new(ConicRelaxation::new(model, &domain, separation.needs())),
+    };
+    cut_loop.result.solving_seconds = start.elapsed().as_secs_f64();
+    while let Some(round) = cut_loop.next_round(&mut separation, engine.as_mut(), None) {
+        run.on_round.inspect(|tell| tell(&round));
+    }
+    cut_loop.result
+}
+
+/// Any end of the loop but the regular one.
+#[derive(Debug, thiserror::Error)]
+enum Ending {
+    #[error(transparent)]
+    Engine(#[from] Stop),
+    #[error(transparent)]
+    Check(#[from] InvalidCut),
+}
+
+/// The loop, to be driven one round at a time.
+pub struct CutLoop {
+    settings: LoopSettings,
+    deadline: Instant,
+    /// The rounds of separation so far.
+    rounds: usize,
+    rule: Option<StoppingRule>,
+    has_ended: bool,
+    /// What it has reached.
+    pub result: Relaxation,
+}
+
+impl CutLoop {
+    /// A loop that has not solved anything yet. It has ended already if no family applies.
+    pub fn new(separation: &Separation<'_>, settings: LoopSettings, deadline: Instant) -> Self {
+        let mut result = Relaxation::new();
+        result.separating_seconds = separation.seconds;
+        let has_ended = separation.separators().next().is_none();
+        match separation.left_out() {
+            Some(reasons) if has_ended => result.end(Status::NotApplicable, reasons),
+            reasons => result.message = reasons.map(|reasons| format!("not applicable: {reasons}")),
+        }
+        Self { settings, deadline, rounds: 0, rule: None, has_ended, result }
+    }
+
+    /// The rounds of separation so far.
+    pub fn rounds(&self) -> usize {
+        self.rounds
+    }
+
+    /// Goes on to the next solve, of which the first is McCormick's. `None` says that the loop has ended.
+    pub fn next_round(
+        &mut self,
+        separation: &mut Separation<'_>,
+        engine: &mut dyn Engine,
+        incumbent: Option<&FeasiblePoint>,
+    ) -> Option<Round> {
+        let solves = self.result.rounds.len();
+        while !self.has_ended && self.result.rounds.len() == solves {
+            let outcome = match solves {
+                0 => self.solve_mccormick(separation, engine),
+                _ => self.cut_and_solve(separation, engine, incumbent),
+            };
+            self.has_ended |= self.rounds == self.settings.max_rounds;
+            if let Err(ending) = outcome {
+                self.end(ending);
+            }
+        }
+        self.result.rounds.get(solves).copied()
+    }
+
+    fn solve_mccormick(&mut self, separation: &Separation<'_>, engine: &mut dyn Engine) -> Result<(), Ending> {
+        self.solve(engine)?;
+        if let Some(point) = &self.result.point {
+            self.result.measures = separation.separators().flat_map(|separator| separator.measure(point)).collect();
+        }
+        self.result.curves = separation.separators().flat_map(|separator| separator.curves()).collect();
+        Ok(())
+    }
+
+    fn cut_and_solve(
+        &mut self,
+        separation: &mut Separation<'_>,
+        engine: &mut dyn Engine,
+        incumbent: Option<&FeasiblePoint>,
+    ) -> Result<(), Ending> {
+        self.rounds += 1;
+        let before = self.bound();
+        let point = self.result.point.as_ref().expect("a solve came first");
+        let cuts = separation.round(point, self.rounds, Scope::Global, incumbent, self.deadline);
+        self.result.separating_seconds = separation.seconds;
+        self.result.audited_cuts = separation.audited_cuts;
+        let cuts = cuts?;
+        let mut is_tighter = !cuts.is_empty();
+        let start = Instant::now();
+        for found in cuts {
+            engine.add_cut(found.cut.clone());
+            self.result.cuts.push(found);
+        }
+        if self.rounds == 1 {
+            for block in separation.separators().flat_map(|separator| separator.semidefinite_blocks()) {
+                engine.add_semidefinite_block(&block)?;
+                is_tighter = true;
+            }
+        }
+        self.result.solving_seconds += start.elapsed().as_secs_f64();
+        if Instant::now() >= self.deadline {
+            return Err(Stop::TimeLimit.into());
+        }
+        if is_tighter {
+            self.solve(engine)?;
+        }
+        let after = self.bound();
+        let rule = self.rule.get_or_insert_with(|| StoppingRule::new(self.settings, before));
+        self.has_ended = rule.ends(is_tighter, after);
+        Ok(())
+    }
+
+    fn bound(&self) -> f64 {
+        self.result.bound().unwrap_or(f64::NEG_INFINITY)
+    }
+
+    fn solve(&mut self, engine: &mut dyn Engine) -> Result<(), Stop> {
+        let (start, result) = (Instant::now(), &mut self.result);
+        let solved = engine.solve(self.deadline);
+        result.solving_seconds += start.elapsed().as_secs_f64();
+        let (bound, point) = solved?;
+        let bound = result.rounds.last().map_or(bound, |last| last.bound.better(bound));
+        let seconds = result.separating_seconds + result.solving_seconds;
+        result.rounds.push(Round { bound, cuts: result.cuts.len(), seconds });
+        result.certified = bound.certified;
+        result.point = Some(point);
+        Ok(())
+    }
+
+    fn end(&mut self, ending: Ending) {
+        let status = match ending {
+            Ending::Engine(Stop::Infeasible { certified }) => {
+                self.result.certified = certified;
+                Status::Infeasible
+            }
+            Ending::Engine(Stop::Unbounded) => Status::Unbounded,
+            Ending::Engine(Stop::TimeLimit) => Status::TimeLimit,
+            Ending::Engine(Stop::Refused(_)) => Status::Refused,
+            Ending::Engine(Stop::Failure(_)) => Status::SolverFailure,
+            Ending::Check(_) => Status::InvalidCut,
+        };
+        self.result.end(status, ending);
+        self.has_ended = true;
+    }
+}

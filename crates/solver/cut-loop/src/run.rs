@@ -1,0 +1,19 @@
+//! The circumstances of one run.
+
+use bicut_model::FeasiblePoint;
+
+use crate::Round;
+
+/// What a run of the loop needs beside the model and the method.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Run<'a> {
+    /// The seed of randomised separators.
+    pub seed: u64,
+    /// Points that no cut may remove and no bound may pass.
+    pub known_points: &'a [FeasiblePoint],
+    /// Whether to check every single-row cut with the row oracle.
+    pub audit: bool,
+    /// Told of each round as it ends.
+    pub on_round: Option<&'a dyn Fn(&Round)>,
+}

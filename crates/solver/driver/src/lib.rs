@@ -1,0 +1,138 @@
+//! Solving a model to optimality: the choice of a solver, the steps before it, and the last checks.
+
+mod boxing;
+
+use std::time::{Duration, Instant};
+
+use bicut_basics::parameters::{Parameter, SettingError, Settings};
+use bicut_basics::status::Status;
+use bicut_basics::{spelling, tolerance};
+use bicut_cut_loop::{Relaxation, Run};
+use bicut_external::{SetupError, Template};
+use bicut_model::{Domain, DomainError, FeasiblePoint, Model};
+pub use bicut_outcome::{Progress, SolveResult, solve_parameters};
+use bicut_outcome::{SolveSettings, SolverKind, Task};
+use bicut_separation::{Method, MethodError};
+
+/// Why there is no such solver. Each message says what to do.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolverError {
+    /// A setting is refused.
+    #[error(transparent)]
+    Setting(#[from] SettingError),
+    /// The method is refused.
+    #[error(transparent)]
+    Method(#[from] MethodError),
+    /// An external solver cannot be used.
+    #[error(transparent)]
+    External(#[from] SetupError),
+    /// There is a `command` for a solver that takes none.
+    #[error("`command` is used only with solver = \"command\"; set that, or remove it")]
+    UnusedCommand,
+}
+
+/// Gives each setting to the method or to its solver, which it has if any setting is for that.
+pub fn with_settings(method: Method, given: &Settings) -> Result<(Method, Option<Solver>), SolverError> {
+    let (of_method, of_solver) = (method.parameters(), solve_parameters());
+    let (mut for_method, mut for_solver) = (Settings::default(), None::<Settings>);
+    for (name, value) in given.iter() {
+        let declares = |parameters: &[Parameter]| parameters.iter().any(|parameter| parameter.name == name);
+        if declares(&of_solver) {
+            for_solver = Some(for_solver.unwrap_or_default().with(name, value.clone()));
+        } else if declares(&of_method) {
+            for_method = for_method.with(name, value.clone());
+        } else {
+            let known = of_method.iter().chain(&of_solver).map(|parameter| parameter.name);
+            return Err(SettingError::from(spelling::unknown("setting", name, known)).into());
+        }
+    }
+    let method = method.configured(&for_method)?;
+    let solver = for_solver.map(|settings| Solver::new(&settings, &method)).transpose()?;
+    Ok((method, solver))
+}
+
+/// A fingerprint of the code that a solver's `command` names, if there is any.
+pub fn code_fingerprint(solver: &Solver) -> Option<String> {
+    Template::parse(&solver.settings.command).ok()?.code_fingerprint()
+}
+
+/// Branch-and-bound with its settings: bicut's own tree, or an external solver.
+#[derive(Clone, Debug)]
+pub struct Solver {
+    given: Settings,
+    settings: SolveSettings,
+}
+
+impl Solver {
+    /// A solver for the cuts of `method`. The settings are those of a config: `solver`, which must be
+    /// given, and `solve_time_limit`, `node_limit`, `gap` and so on.
+    pub fn new(settings: &Settings, method: &Method) -> Result<Self, SolverError> {
+        let given = settings.validate(&solve_parameters())?;
+        let settings: SolveSettings = given.read()?;
+        if settings.solver == SolverKind::Command {
+            Template::parse(&settings.command)?;
+        } else if !settings.command.is_empty() {
+            return Err(SolverError::UnusedCommand);
+        }
+        if settings.solver != SolverKind::Builtin {
+            bicut_external::check_exportable(method)?;
+        }
+        Ok(Self { given, settings })
+    }
+
+    /// A value for every parameter.
+    pub fn settings(&self) -> &Settings {
+        &self.given
+    }
+
+    /// Says what is missing if the solver cannot be started on this machine.
+    pub fn check_installed(&self) -> Result<(), SolverError> {
+        Ok(bicut_external::check_installed(&self.settings)?)
+    }
+
+    /// Solves a model with a method's cuts. `watch` is told of each entry of the trace.
+    pub fn solve(&self, model: &Model, method: &Method, run: &Run<'_>, watch: &dyn Fn(&Progress)) -> SolveResult {
+        let task = Task { model, method, settings: &self.settings, run, watch };
+        let mut result = match self.settings.solver {
+            SolverKind::Builtin => solve_in_tree(task),
+            _ => bicut_external::solve(task),
+        };
+        check_against(&mut result, model, run.known_points);
+        result
+    }
+}
+
+/// The tree needs a box around every factor, so that comes first.
+fn solve_in_tree(task: Task<'_>) -> SolveResult {
+    let start = Instant::now();
+    let domain = Domain::of(task.model);
+    if matches!(domain, Err(DomainError::UnboundedFactor(_))) {
+        let deadline = start + Duration::from_secs_f64(task.settings.solve_time_limit);
+        if let Some((boxed, domain)) = boxing::around_optimum(task, deadline) {
+            return bicut_tree::solve(Task { model: &boxed, ..task }, &domain, start);
+        }
+    }
+    match domain {
+        Ok(domain) => bicut_tree::solve(task, &domain, start),
+        Err(error) => SolveResult::from(&Relaxation::from(error)),
+    }
+}
+
+/// Fails a result whose bound, or claim of infeasibility, contradicts a solution. An invalid result keeps no bound.
+fn check_against(result: &mut SolveResult, model: &Model, known: &[FeasiblePoint]) {
+    if let Some(best) = known.iter().chain(&result.solution).map(FeasiblePoint::cost).reduce(f64::min) {
+        let overshoots = result.end.dual.is_some_and(|dual| tolerance::overshoots(dual, best));
+        if result.status == Status::Infeasible || overshoots {
+            let value = model.sense().sign() * best;
+            result.message = Some(format!("the solver excludes a feasible point of value {value}"));
+            result.status = Status::InvalidBound;
+        }
+    }
+    if matches!(result.status, Status::InvalidCut | Status::InvalidBound) {
+        result.end.dual = None;
+        result.end.certified = false;
+        result.root.clear();
+        result.trace.clear();
+    }
+}

@@ -1,0 +1,64 @@
+//! HiGHS's MILP solver. McCormick's inequalities are exact where a factor is binary, so a model in
+//! which every product has one is a mixed-integer linear program.
+
+use std::time::{Duration, Instant};
+
+use bicut_basics::status::Status;
+use bicut_cut_loop::Relaxation;
+use bicut_handlers::{Handlers, Needs};
+use bicut_lp::{Highs, LpStatus};
+use bicut_model::{Domain, Model, VarId};
+use bicut_outcome::Task;
+
+use crate::answer::Answer;
+use crate::error::{Failure, SetupError};
+
+/// Refuses a model with a product that is not exact. One without a box is left to the cut loop.
+pub fn check_exact(model: &Model) -> Result<(), SetupError> {
+    let Ok(domain) = Domain::of(model) else { return Ok(()) };
+    let has_two_values = |id: &VarId| {
+        let width = domain.variables[id.index()].width();
+        width == 0.0 || (model.variables()[id.index()].integer && width == 1.0)
+    };
+    let name = |id: &VarId| model.variables()[id.index()].name.clone();
+    match model.products().iter().find(|(x, y)| !has_two_values(x) && !has_two_values(y)) {
+        Some((x, y)) => Err(SetupError::NotLinear(name(x), name(y))),
+        None => Ok(()),
+    }
+}
+
+pub fn call(Task { model, settings, .. }: Task<'_>, root: &Relaxation) -> Result<Answer, Failure> {
+    let (layout, mut rows) = Handlers::new(model).mccormick(&Domain::of(model)?, Needs::Factors);
+    rows.extend(
+        root.point.iter().flat_map(|point| root.cuts.iter().map(|found| layout.tangent_row(&found.cut, point))),
+    );
+    let integers = (0..model.variables().len()).filter(|&index| model.variables()[index].integer);
+    let integers: Vec<usize> = integers.map(|index| layout.own_column(VarId::new(index))).collect();
+    let mut highs = Highs::new(&layout.columns);
+    highs.add_rows(&rows);
+    highs.require_integers(&integers, settings.gap, settings.node_limit);
+    highs.set_cost_constant(layout.cost_constant);
+    let status = match highs.solve(Instant::now() + Duration::from_secs_f64(settings.solve_time_limit)) {
+        LpStatus::Optimal => Status::Optimal,
+        LpStatus::Stopped => Status::NodeLimit,
+        LpStatus::TimeLimit => Status::TimeLimit,
+        LpStatus::Infeasible => Status::Infeasible,
+        LpStatus::Unbounded => Status::Unbounded,
+        LpStatus::Failure(cause) => return Err(Failure::GaveUp(cause)),
+    };
+    let outcome = highs.integer_outcome();
+    let named = |values: Vec<f64>| {
+        let values = model.variables().iter().zip(layout.point(&values).variables);
+        values.map(|(own, value)| (own.name.clone(), if own.integer { value.round() + 0.0 } else { value })).collect()
+    };
+    // Without integers HiGHS solves an LP and reports no bound; the root has it already.
+    let bound = Some(outcome.bound).filter(|bound| bound.is_finite() && !integers.is_empty());
+    Ok(Answer {
+        status: status.to_string(),
+        message: None,
+        version: None,
+        dual_bound: bound.map(|cost| model.sense().sign() * cost),
+        nodes: Some(outcome.nodes as f64),
+        solution: outcome.values.map(named),
+    })
+}

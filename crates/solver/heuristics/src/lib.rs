@@ -1,0 +1,78 @@
+//! Local search for feasible solutions.
+
+mod choice;
+mod product_only;
+mod trust_region;
+
+use std::time::{Duration, Instant};
+
+use bicut_basics::random::Random;
+use bicut_model::{Domain, FeasiblePoint, Model, Point};
+pub use choice::better;
+
+/// How long to search. The result depends on the seed and the restarts alone, unless the time runs out.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Budget {
+    /// The seed of the random restarts.
+    pub seed: u64,
+    /// The number of descents after the first.
+    pub restarts: usize,
+    /// The time limit.
+    pub time_limit: Duration,
+}
+
+impl Budget {
+    /// See the fields.
+    pub fn new(seed: u64, restarts: usize, time_limit: Duration) -> Self {
+        Self { seed, restarts, time_limit }
+    }
+}
+
+/// The best solution that local search finds, starting from the optimum of a relaxation if one is given.
+pub fn find_solution(model: &Model, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
+    let domain = Domain::open(model).ok()?;
+    let mut random = Random::new(budget.seed, "feasible points");
+    let deadline = Instant::now() + budget.time_limit;
+    LocalSearch::new(model, &domain, deadline).search(start, None, budget.restarts, &mut random)
+}
+
+/// The local search that suits a model.
+pub struct LocalSearch<'m>(Descent<'m>);
+
+enum Descent<'m> {
+    ProductOnly(product_only::Descent<'m>),
+    TrustRegion(trust_region::Descent<'m>),
+}
+
+impl<'m> LocalSearch<'m> {
+    /// A search within a box, which stops at the deadline.
+    pub fn new(model: &'m Model, domain: &'m Domain, deadline: Instant) -> Self {
+        Self(match product_only::Descent::new(model, deadline) {
+            Some(descent) => Descent::ProductOnly(descent),
+            None => Descent::TrustRegion(trust_region::Descent::new(model, domain, deadline)),
+        })
+    }
+
+    /// Descends from `start`, then restarts around the better of that result and `best`.
+    pub fn search(
+        &mut self,
+        start: Option<&Point>,
+        best: Option<&FeasiblePoint>,
+        restarts: usize,
+        random: &mut Random,
+    ) -> Option<FeasiblePoint> {
+        match &mut self.0 {
+            Descent::ProductOnly(descent) => descent.search(start, best, restarts, random),
+            Descent::TrustRegion(descent) => descent.search(start, best, restarts, random),
+        }
+    }
+
+    /// The work so far, in the units of [`Highs::work`](bicut_lp::Highs::work).
+    pub fn work(&self) -> usize {
+        match &self.0 {
+            Descent::ProductOnly(descent) => descent.work(),
+            Descent::TrustRegion(descent) => descent.work.get(),
+        }
+    }
+}

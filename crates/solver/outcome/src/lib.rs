@@ -1,0 +1,9 @@
+//! What every solver of a whole model is given and returns: the tree, and the external ones.
+
+mod result;
+mod settings;
+mod task;
+
+pub use result::{Progress, SolveResult};
+pub use settings::{SolveSettings, SolverKind, solve_parameters};
+pub use task::Task;

@@ -1,0 +1,89 @@
+//! What a solver reached.
+
+use bicut_basics::status::Status;
+use bicut_cut_loop::{Relaxation, Round};
+use bicut_model::FeasiblePoint;
+
+/// Both bounds at one time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Since the start.
+    pub seconds: f64,
+    /// The lower bound.
+    pub dual: Option<f64>,
+    /// Whether it is proven in outward-rounded arithmetic.
+    pub certified: bool,
+    /// The objective value of the best solution.
+    pub primal: Option<f64>,
+    /// Nodes that were solved.
+    pub nodes: usize,
+    /// Nodes that wait.
+    pub open: usize,
+    /// Cuts so far, at the root and below.
+    pub cuts: usize,
+}
+
+/// The result of branch-and-bound. Bounds are on the objective that is minimised: negate them for a maximisation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SolveResult {
+    /// How it ended.
+    pub status: Status,
+    /// The cause of a failure, or what else the user should know.
+    pub message: Option<String>,
+    /// The state at the end.
+    pub end: Progress,
+    /// The best solution, checked against the original model.
+    pub solution: Option<FeasiblePoint>,
+    /// The state before any cut, and after each round at the root.
+    pub root: Vec<Progress>,
+    /// Both bounds over time, thinned out.
+    pub trace: Vec<Progress>,
+    /// The time in separators.
+    pub separating_seconds: f64,
+    /// The cuts that the audit proved valid.
+    pub audited_cuts: usize,
+    /// The name and version of an external solver.
+    pub version: Option<String>,
+}
+
+impl From<&Round> for Progress {
+    fn from(round: &Round) -> Self {
+        let (dual, certified) = (Some(round.bound.value), round.bound.certified);
+        Self { seconds: round.seconds, dual, certified, cuts: round.cuts, ..Self::default() }
+    }
+}
+
+/// A result without bounds.
+impl From<Status> for SolveResult {
+    fn from(status: Status) -> Self {
+        Self {
+            status,
+            message: None,
+            end: Progress::default(),
+            solution: None,
+            root: Vec::new(),
+            trace: Vec::new(),
+            separating_seconds: 0.0,
+            audited_cuts: 0,
+            version: None,
+        }
+    }
+}
+
+/// The result of a solve that ends with its cut loop.
+impl From<&Relaxation> for SolveResult {
+    fn from(relaxation: &Relaxation) -> Self {
+        let root: Vec<Progress> = relaxation.rounds.iter().map(Progress::from).collect();
+        let last = root.last().copied().unwrap_or_default();
+        Self {
+            message: relaxation.message.clone(),
+            end: Progress { dual: relaxation.bound(), certified: relaxation.certified, ..last },
+            root,
+            separating_seconds: relaxation.separating_seconds,
+            audited_cuts: relaxation.audited_cuts,
+            ..relaxation.status.into()
+        }
+    }
+}

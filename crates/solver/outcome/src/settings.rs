@@ -1,0 +1,66 @@
+//! The settings of branch-and-bound.
+
+use bicut_basics::parameters::{Admits, Parameter};
+use bicut_basics::tolerance::OPTIMALITY;
+use serde::Deserialize;
+
+/// The values of [`solve_parameters`], which say what each one does.
+#[derive(Clone, Debug, Deserialize)]
+#[expect(missing_docs)]
+pub struct SolveSettings {
+    pub solver: SolverKind,
+    pub solve_time_limit: f64,
+    pub node_limit: usize,
+    pub gap: f64,
+    pub tree_cuts: bool,
+    pub tree_memory_mb: f64,
+    pub command: String,
+}
+
+/// What goes on after the root.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SolverKind {
+    /// bicut's own tree.
+    Builtin,
+    /// HiGHS as a MILP solver.
+    Highs,
+    /// SCIP, through Python.
+    Scip,
+    /// Gurobi, through Python.
+    Gurobi,
+    /// Any program.
+    Command,
+}
+
+/// The parameters of branch-and-bound. A method goes on to it if `solver` is given.
+pub fn solve_parameters() -> Vec<Parameter> {
+    vec![
+        Parameter::required(
+            "solver",
+            Admits::Words(&["builtin", "highs", "scip", "gurobi", "command"]),
+            "what goes on after the root",
+        ),
+        Parameter::new(
+            "solve_time_limit",
+            1800.0,
+            Admits::Positive(1e7),
+            "seconds: for the whole of builtin, or for an external solver after the cuts",
+        ),
+        Parameter::new("node_limit", 1_000_000_000, Admits::Integers(1, 1_000_000_000), "the most nodes"),
+        Parameter::new("gap", OPTIMALITY, Admits::Reals(1e-7, 1.0), "the relative gap that counts as optimal"),
+        Parameter::new("tree_cuts", true, Admits::Flag, "builtin: also separate below the root, on each node's box"),
+        Parameter::new(
+            "tree_memory_mb",
+            1500.0,
+            Admits::Positive(1e7),
+            "builtin: stop when the open nodes take this much",
+        ),
+        Parameter::new(
+            "command",
+            "",
+            Admits::Text,
+            "command: a command line with {model}, {result} and, if wanted, {time_limit}, {node_limit}, {gap} and {seed}",
+        ),
+    ]
+}

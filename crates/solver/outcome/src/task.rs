@@ -1,0 +1,22 @@
+//! What a solver is asked.
+
+use bicut_cut_loop::Run;
+use bicut_model::Model;
+use bicut_separation::Method;
+
+use crate::{Progress, SolveSettings};
+
+/// A model to be solved with a method's cuts.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    /// The model.
+    pub model: &'a Model,
+    /// The cuts.
+    pub method: &'a Method,
+    /// The limits.
+    pub settings: &'a SolveSettings,
+    /// The seed and the checks.
+    pub run: &'a Run<'a>,
+    /// Told of each entry of the trace.
+    pub watch: &'a dyn Fn(&Progress),
+}

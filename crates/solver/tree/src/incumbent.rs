@@ -1,0 +1,93 @@
+//! The best solution, and when the heuristics get to improve it.
+
+use std::time::Instant;
+
+use bicut_basics::random::Random;
+use bicut_basics::tolerance::{ABSOLUTE_GAP, TIGHT_FEASIBILITY};
+use bicut_handlers::Handlers;
+use bicut_heuristics::{LocalSearch, better};
+use bicut_model::{Domain, FeasiblePoint, Model, Point};
+use bicut_outcome::Task;
+
+/// Local search gets up to this share of the tree's simplex work, after a first allowance.
+const WORK_SHARE: f64 = 0.1;
+/// A solution that has stood for less work than this counts as new.
+const FRESH_WORK: usize = 20_000;
+const FIRST_RESTARTS: usize = 10;
+/// Nodes are pruned a little inside the gap, so that it is met however it is divided.
+const GAP_USED: f64 = 0.98;
+
+pub struct Incumbent<'m> {
+    model: &'m Model,
+    handlers: &'m Handlers<'m>,
+    gap: f64,
+    search: LocalSearch<'m>,
+    random: Random,
+    /// The tree's work when the solution last improved.
+    improved_at: usize,
+    pub best: Option<FeasiblePoint>,
+}
+
+impl<'m> Incumbent<'m> {
+    pub fn new(task: Task<'m>, handlers: &'m Handlers<'m>, domain: &'m Domain, deadline: Instant) -> Self {
+        Self {
+            model: task.model,
+            handlers,
+            gap: task.settings.gap,
+            search: LocalSearch::new(task.model, domain, deadline),
+            random: Random::new(task.run.seed, "tree heuristics"),
+            improved_at: 0,
+            best: None,
+        }
+    }
+
+    /// The primal bound.
+    pub fn value(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, FeasiblePoint::cost)
+    }
+
+    /// A node whose bound reaches this cannot improve the solution by more than the gap.
+    pub fn cutoff(&self) -> f64 {
+        let Some(best) = &self.best else { return f64::INFINITY };
+        let relative = self.gap / (1.0 + self.gap) * best.cost().abs();
+        best.cost() - GAP_USED * relative.max(ABSOLUTE_GAP)
+    }
+
+    /// Tries a relaxation's point as it is, and descends from it if it is an improvement or if local
+    /// search is owed work.
+    pub fn offer(&mut self, point: &Point, tree_work: usize) {
+        let before = self.best.as_ref().map(FeasiblePoint::cost);
+        let improves =
+            |found: &FeasiblePoint| before.is_none_or(|value| found.cost() < value - TIGHT_FEASIBILITY * value.abs());
+        let rounded = self.rounded(point).filter(improves);
+        if rounded.is_none() && !self.is_owed_work(tree_work) {
+            return;
+        }
+        let restarts = match self.search.work() {
+            0 => FIRST_RESTARTS,
+            _ => usize::from(rounded.is_none() && self.random.chance(0.5)),
+        };
+        let found = self.search.search(Some(point), self.best.as_ref(), restarts, &mut self.random);
+        if let Some(improvement) = better(found.filter(improves), rounded) {
+            self.best = Some(improvement);
+            self.improved_at = tree_work.max(self.improved_at);
+        }
+    }
+
+    /// The point with its integers rounded and the handlers' repairs, if that makes it feasible.
+    fn rounded(&self, point: &Point) -> Option<FeasiblePoint> {
+        let mut values = point.variables.clone();
+        for (value, variable) in values.iter_mut().zip(self.model.variables()) {
+            *value = variable.bounds.nearest(if variable.integer { value.round() + 0.0 } else { *value });
+        }
+        self.handlers.iter().for_each(|handler| handler.repair(point, &mut values));
+        self.model.solution(values).ok()
+    }
+
+    /// The longer the solution has stood, the less likely it is to fall.
+    fn is_owed_work(&self, tree_work: usize) -> bool {
+        let freshness = (self.improved_at + FRESH_WORK) as f64 / (tree_work + FRESH_WORK) as f64;
+        let share = WORK_SHARE * (0.2 + 0.8 * freshness).sqrt();
+        self.search.work() as f64 <= share * tree_work as f64
+    }
+}

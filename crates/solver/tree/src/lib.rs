@@ -1,0 +1,18 @@
+//! Spatial branch-and-cut, whose root is the cut loop.
+//!
+//! The handlers say what to branch on, and give each child a tighter envelope. Every bound is
+//! recomputed from the duals with outward rounding before it prunes anything. Nothing depends on the
+//! clock but the time limit, so a node limit gives the same result every time.
+
+mod branch;
+mod branching;
+mod frequency;
+mod incumbent;
+mod node;
+mod processing;
+mod pseudo_costs;
+mod root;
+mod search;
+mod state;
+
+pub use search::solve;

@@ -1,0 +1,130 @@
+//! The work on one node: tighten, solve and cut.
+
+use bicut_basics::status::Status;
+use bicut_cut_loop::Scope;
+use bicut_model::Domain;
+use bicut_program::{Engine, Stop};
+
+use crate::node::Node;
+use crate::state::{Halt, NodeState, Tree};
+
+impl Tree<'_> {
+    /// Returns the node's children.
+    pub(crate) fn process(&mut self, node: &Node) -> Result<Vec<Node>, Halt> {
+        let (mut domain, parent) = (node.domain(&self.root), &node.parent);
+        self.nodes += 1;
+        if self.prunes(node.bound) || !self.propagate(&mut domain) {
+            return Ok(Vec::new());
+        }
+        self.lp.start_node(&parent.lp, &domain, parent.branch.dimension);
+        let mut state = self.solve_lp(&domain)?;
+        let reached = if state == NodeState::Pruned { self.incumbent.cutoff() } else { self.current };
+        let gain = reached - parent.bound;
+        if gain.is_finite() {
+            self.pseudo_costs.observe(&parent.branch, node.side, gain);
+        }
+        state = self.search_and_tighten(&mut domain, state)?;
+        if self.task.settings.tree_cuts && state == NodeState::Solved && self.frequency.is_due() {
+            state = self.cut_once(&mut domain)?;
+        }
+        self.branch(domain, state)
+    }
+
+    /// A second round gains less than the same time spent on more nodes.
+    fn cut_once(&mut self, domain: &mut Domain) -> Result<NodeState, Halt> {
+        let before = self.current;
+        let mut state = NodeState::Solved;
+        if self.separate(domain, 1, Scope::Local)? {
+            state = self.solve_lp(domain)?;
+            state = self.tighten(domain, state)?;
+        }
+        let gap = (self.incumbent.cutoff() - before).min(before.abs());
+        self.frequency.observe(if state == NodeState::Pruned { 1.0 } else { (self.current - before) / gap });
+        Ok(state)
+    }
+
+    /// Gives the LP one round of cuts that are valid in `domain`. Returns whether there were any.
+    pub(crate) fn separate(&mut self, domain: &Domain, round: usize, scope: Scope) -> Result<bool, Halt> {
+        let Some(point) = self.lp.point() else { return Ok(false) };
+        self.separation.move_to(domain);
+        let cuts = self.separation.round(point, round, scope, self.incumbent.best.as_ref(), self.deadline)?;
+        self.lp.set_domain(domain);
+        cuts.iter().for_each(|found| self.lp.add_cut(found.cut.clone()));
+        Ok(!cuts.is_empty())
+    }
+
+    /// Applies the rows, the primal bound and dominance. Returns false if no better solution is left.
+    pub(crate) fn propagate(&mut self, domain: &mut Domain) -> bool {
+        if self.handlers.can_propagate_objective() {
+            self.propagator.set_cutoff(self.incumbent.value());
+        }
+        if !self.propagator.tighten_all(domain) {
+            return false;
+        }
+        let mut changed = false;
+        for handler in self.handlers.iter() {
+            changed |= handler.tighten_by_dominance(domain);
+        }
+        !changed || self.propagator.tighten_all(domain)
+    }
+
+    pub(crate) fn search_and_tighten(&mut self, domain: &mut Domain, state: NodeState) -> Result<NodeState, Halt> {
+        if let Some(point) = self.lp.point().filter(|_| state == NodeState::Solved) {
+            self.incumbent.offer(point, self.lp.work());
+        }
+        self.tighten(domain, state)
+    }
+
+    /// Tightens the box by reduced costs and by the rows, and solves again if the optimum fell out of it.
+    fn tighten(&mut self, domain: &mut Domain, state: NodeState) -> Result<NodeState, Halt> {
+        if state != NodeState::Solved {
+            return Ok(state);
+        }
+        if self.prunes(self.current) {
+            return Ok(NodeState::Pruned);
+        }
+        // A node was propagated before its LP was solved; the root was not.
+        let is_root = self.nodes == 1;
+        if !self.tighten_by_reduced_costs(domain) && !is_root {
+            return Ok(state);
+        }
+        if !self.propagate(domain) {
+            return Ok(NodeState::Pruned);
+        }
+        if is_root || self.lp.is_cut_off_by(domain) { self.solve_lp(domain) } else { Ok(state) }
+    }
+
+    fn tighten_by_reduced_costs(&mut self, domain: &mut Domain) -> bool {
+        let cutoff = self.incumbent.cutoff();
+        let Some(costs) = self.lp.reduced_costs(cutoff).filter(|_| cutoff.is_finite()) else { return false };
+        let mut changed = false;
+        for handler in self.handlers.iter() {
+            changed |= handler.tighten_by_reduced_costs(&costs, domain);
+        }
+        if changed {
+            self.abandoned = self.abandoned.min(cutoff);
+        }
+        changed
+    }
+
+    pub(crate) fn solve_lp(&mut self, domain: &Domain) -> Result<NodeState, Halt> {
+        self.lp.set_domain(domain);
+        match self.lp.solve_within(self.limits()) {
+            Ok(bound) => {
+                self.current = self.trusted(bound).max(self.current);
+                Ok(if self.prunes(self.current) { NodeState::Pruned } else { NodeState::Solved })
+            }
+            Err(Stop::Infeasible { certified: true }) => Ok(NodeState::Pruned),
+            Err(Stop::Infeasible { .. }) if domain.variables.iter().any(|range| !range.is_bounded()) => {
+                self.certified = false;
+                Ok(NodeState::Pruned)
+            }
+            Err(Stop::TimeLimit) => Err(Status::TimeLimit.into()),
+            Err(stop @ Stop::Unbounded) if self.nodes == 1 => Err(Halt::because(Status::Unbounded, stop)),
+            Err(stop @ Stop::Failure(_)) if self.current == f64::NEG_INFINITY => {
+                Err(Halt::because(Status::SolverFailure, stop))
+            }
+            Err(_) => Ok(NodeState::Unsolved),
+        }
+    }
+}
