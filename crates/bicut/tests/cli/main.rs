@@ -1,9 +1,11 @@
 //! The command line, run as users run it. One binary, since each takes seconds to link.
 
+mod compare;
 mod configs;
 mod docs;
 mod external;
 mod faults;
+mod fingerprint;
 mod machines;
 mod manual;
 mod outputs;
