@@ -110,6 +110,11 @@ struct Lines<'t> {
     terms: usize,
 }
 
+/// Rust also reads `infinity` and `nan` as numbers.
+fn is_numeral(word: &str) -> bool {
+    word.parse::<f64>().is_ok() && word.contains(|character: char| character.is_ascii_digit())
+}
+
 fn is_data(line: &str) -> bool {
     line.trim_start().starts_with(|first| !"!%#".contains(first))
 }
@@ -137,7 +142,7 @@ impl<'t> Lines<'t> {
         let line = self.next().ok_or_else(|| self.error(format!("the file stops before {what}")))?;
         let mut words = line.split('#').next().filter(|_| N != 2).unwrap_or(line).split_whitespace().peekable();
         let fields: [&str; N] = std::array::from_fn(|_| words.next().unwrap_or_default());
-        let has_more = words.peek().is_some() && words.all(|word| word.parse::<f64>().is_ok());
+        let has_more = words.peek().is_some() && words.all(is_numeral);
         let read = match fields.contains(&"") || has_more {
             true => Err(format!(
                 "expected {N} field{} on this line; check the count before it",

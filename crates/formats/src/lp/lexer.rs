@@ -1,5 +1,6 @@
 //! LP text as tokens.
 
+use super::dialect::{Dialect, Writer};
 use crate::InputError;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,31 +53,116 @@ const KEYWORDS: &[(&[&str], Section)] = &[
     (&["end"], Section::End),
 ];
 
-/// Whether `name` would be read back as the name of a variable wherever it stands.
-pub(super) fn is_plain_name(name: &str) -> bool {
-    let reserved = ["inf", "infinity", "free", "nan"].iter().any(|word| word.eq_ignore_ascii_case(name));
-    !reserved && matches!(Lexer::new(name).next(), Ok((Token::Name(read), _)) if read == name)
+/// The sections as Gurobi, SCIP, PuLP and docplex spell them.
+const WRITTEN_KEYWORDS: [&str; 8] =
+    ["Minimize", "Maximize", "Subject To", "Subject to", "Bounds", "Generals", "Binaries", "End"];
+
+/// The tokens of a word by the format's own rules, as far as it has any.
+pub(super) fn plain_tokens(word: &str) -> Vec<Token<'_>> {
+    let mut lexer = Lexer::with_dialect(word, Dialect::default());
+    std::iter::from_fn(|| lexer.token().ok().filter(|token| *token != Token::EndOfFile)).collect()
 }
 
 pub(super) struct Lexer<'t> {
+    text: &'t str,
     rest: &'t str,
     line: usize,
     at_line_start: bool,
+    pub dialect: Dialect<'t>,
+    /// The section that is open, and whether the first one was indented.
+    section: Option<Section>,
+    indents_sections: bool,
 }
 
 impl<'t> Lexer<'t> {
-    pub fn new(text: &'t str) -> Self {
-        Self { rest: text, line: 1, at_line_start: true }
+    pub fn new(text: &'t str) -> Result<Self, InputError> {
+        let is_plain = |word: &str| matches!(Lexer::with_dialect(word, Dialect::default()).token(), Ok(Token::Name(name)) if name == word);
+        Ok(Self::with_dialect(text, Dialect::of(text, is_plain)?))
     }
 
-    /// The next token and its line.
-    pub fn next(&mut self) -> Result<(Token<'t>, usize), InputError> {
+    fn with_dialect(text: &'t str, dialect: Dialect<'t>) -> Self {
+        Self { text, rest: text, line: 1, at_line_start: true, dialect, section: None, indents_sections: false }
+    }
+
+    /// The next token and its line. `is_variable` knows the variables so far.
+    pub fn next(&mut self, is_variable: impl Fn(&str) -> bool) -> Result<(Token<'t>, usize), InputError> {
         self.skip_blanks();
-        let token = match std::mem::take(&mut self.at_line_start).then(|| self.keyword()).flatten() {
-            Some(section) => Token::Section(section),
+        if std::mem::take(&mut self.at_line_start) {
+            if let Some(section) = self.section(is_variable)? {
+                return Ok((Token::Section(section), self.line));
+            }
+            if let Some(label) = self.label() {
+                return Ok((Token::Label(label), self.line));
+            }
+        }
+        let token = match self.odd_name() {
+            Some(name) => Token::Name(name),
             None => self.token()?,
         };
         Ok((token, self.line))
+    }
+
+    fn word(&self) -> &'t str {
+        self.rest.split(|character: char| character.is_ascii_whitespace()).next().unwrap_or_default()
+    }
+
+    /// The character before the next one.
+    fn last(&self) -> Option<char> {
+        self.text[..self.text.len() - self.rest.len()].chars().next_back()
+    }
+
+    fn odd_name(&mut self) -> Option<&'t str> {
+        let starts_word = || self.last().is_some_and(char::is_whitespace);
+        let is_odd =
+            !self.dialect.odd_names.is_empty() && starts_word() && self.dialect.odd_names.contains_key(self.word());
+        is_odd.then(|| self.take(self.word().len()))
+    }
+
+    /// A first word that ends in a colon is a label, whatever it holds. SCIP's labels may hold blanks too.
+    fn label(&mut self) -> Option<&'t str> {
+        let mut label = self.word().strip_suffix(':');
+        if self.dialect.writer == Writer::Scip && self.section == Some(Section::Rows) {
+            let line = self.rest.lines().next().unwrap_or_default();
+            label = label.or(line.split_once(": ").map(|(label, _)| label.trim_end()));
+        }
+        let label = label
+            .filter(|label| !label.is_empty() && (self.dialect.writer != Writer::Unknown || !label.contains('\\')))?;
+        self.rest = self.rest[label.len()..].trim_start().strip_prefix(':')?;
+        Some(label)
+    }
+
+    /// The section that a line opens, unless its keyword is a variable such as `gen` or `bin`.
+    fn section(&mut self, is_variable: impl Fn(&str) -> bool) -> Result<Option<Section>, InputError> {
+        let (start, is_indented) = (self.rest, self.last().is_some_and(|last| last != '\n'));
+        let Some(section) = self.keyword() else { return Ok(None) };
+        let spelling = &start[..start.len() - self.rest.len()];
+        let (is_known, is_as_written) = (is_variable(spelling), WRITTEN_KEYWORDS.contains(&spelling));
+        let is_out_of_line = is_indented && !self.indents_sections;
+        let lists_names = |section| matches!(section, Some(Section::Integers | Section::Binaries));
+        let is_name = match self.dialect.writer {
+            _ if self.section.is_none() => false,
+            Writer::Pulp if is_known && !is_as_written => true,
+            Writer::Unknown | Writer::Pulp => is_out_of_line && is_known,
+            _ => is_out_of_line && (is_known || !(is_as_written || self.stands_alone_after_rows())),
+        };
+        let goes_on = self.rest.trim_start_matches(is_inline_space).starts_with(['+', '-']);
+        if is_name || (lists_names(Some(section)) && goes_on) {
+            self.rest = start;
+            return Ok(None);
+        }
+        if is_known && lists_names(self.section) && section != Section::End {
+            let cause = format!("`{spelling}` may be a variable or the start of a section; rename the variable");
+            return Err(InputError::at(self.line, cause));
+        }
+        self.indents_sections |= self.section.is_none() && is_indented;
+        self.section = Some(section);
+        Ok(Some(section))
+    }
+
+    /// After the objective, a keyword that is alone on its line and no variable so far was typed as a keyword.
+    fn stands_alone_after_rows(&self) -> bool {
+        let is_alone = self.rest.lines().next().is_none_or(|rest| rest.trim().is_empty());
+        is_alone && !matches!(self.section, Some(Section::Minimize | Section::Maximize))
     }
 
     fn skip_blanks(&mut self) {

@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use bicut_model::{Interval, MAX_DEGREE, Model, ModelBuilder, Quadratic, Sense, VarId};
 
-use super::lexer::{Lexer, Relation, Section, Token};
+use super::dialect::{Evidence, Writer, ambiguous};
+use super::lexer::{Lexer, Relation, Section, Token, plain_tokens};
+use super::names::Originals;
 use crate::InputError;
 use crate::limits::Counted;
 use crate::numbers::{self, INFINITE_BOUND};
@@ -22,8 +24,8 @@ pub fn parse_pip(text: &str) -> Parsed<Model> {
 }
 
 fn parse(text: &str, polynomial: bool) -> Parsed<Model> {
-    let mut lexer = Lexer::new(text);
-    let (token, line) = lexer.next()?;
+    let mut lexer = Lexer::new(text)?;
+    let (token, line) = lexer.next(|_| false)?;
     Parser {
         lexer,
         token,
@@ -31,11 +33,21 @@ fn parse(text: &str, polynomial: bool) -> Parsed<Model> {
         last_line: line,
         builder: ModelBuilder::default(),
         ids: HashMap::new(),
+        originals: Originals::of(text),
+        uses: Vec::new(),
         rows: 0,
         terms: 0,
         polynomial,
     }
     .model()
+}
+
+/// What gives away two variables that a writer has given one name.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    /// The last row that has it in a linear term, counting the objective as row zero.
+    row: Option<usize>,
+    has_bound_line: bool,
 }
 
 struct Parser<'t> {
@@ -46,6 +58,9 @@ struct Parser<'t> {
     last_line: usize,
     builder: ModelBuilder,
     ids: HashMap<&'t str, VarId>,
+    originals: Originals<'t>,
+    /// By variable.
+    uses: Vec<Uses>,
     rows: usize,
     terms: usize,
     polynomial: bool,
@@ -84,11 +99,34 @@ impl<'t> Parser<'t> {
         if self.advance().is_err() || self.token != Token::EndOfFile {
             return Err(self.error("text follows `End`; remove it, or rename a variable called `end`"));
         }
+        self.refuse_ambiguous_names()?;
         for id in binaries {
             let variable = self.builder.variable_mut(id);
             (variable.integer, variable.bounds) = (true, variable.bounds.intersect(Interval::UNIT));
         }
         self.builder.build().map_err(|error| InputError::new(error.to_string()))
+    }
+
+    /// A word that was only likely to be one name is ambiguous if a part of it is a variable too.
+    fn refuse_ambiguous_names(&self) -> Parsed<()> {
+        let has_known_part = |word: &str| {
+            plain_tokens(word).iter().any(|token| matches!(token, Token::Name(part) if self.ids.contains_key(part)))
+        };
+        let likely = self.lexer.dialect.odd_names.iter().filter(|(_, (evidence, _))| *evidence == Evidence::Likely);
+        let first = likely.filter(|(word, _)| has_known_part(word)).map(|(word, (_, line))| (*line, *word)).min();
+        first.map_or(Ok(()), |(line, word)| Err(ambiguous(word, line)))
+    }
+
+    fn uses(&mut self, id: VarId) -> &mut Uses {
+        self.uses.resize(self.builder.variable_count(), Uses::default());
+        &mut self.uses[id.index()]
+    }
+
+    fn shared_name(&mut self, id: VarId) -> InputError {
+        let name = &self.builder.variable_mut(id).name;
+        let cause =
+            format!("the writer of this file gave the name `{name:.60}` to several variables; give each its own");
+        InputError::at(self.last_line, cause)
     }
 
     fn objective(&mut self) -> Parsed<()> {
@@ -108,7 +146,8 @@ impl<'t> Parser<'t> {
     fn row(&mut self) -> Parsed<()> {
         self.rows += 1;
         Counted::Rows.check(self.rows, self.line)?;
-        let name = self.label()?.map_or_else(|| format!("R{}", self.rows), str::to_owned);
+        let name =
+            self.label()?.map_or_else(|| format!("R{}", self.rows), |label| self.originals.name(label).to_owned());
         let (terms, constant) = self.expression()?;
         let relation = self.relation("`+`, `-` or a relation (<=, >=, =)")?;
         let bounds = side(relation, self.limit()? - constant);
@@ -125,6 +164,15 @@ impl<'t> Parser<'t> {
 
     /// `x free`, `x REL v`, `v REL x` or `v REL x REL v`.
     fn bound(&mut self) -> Parsed<()> {
+        if matches!(self.token, Token::Name(name) if Some(name) == self.originals.constant) {
+            self.advance()?;
+            let is_one = self.relation("`= 1`")? == Relation::Equal && self.limit()? == 1.0;
+            return if is_one {
+                Ok(())
+            } else {
+                Err(InputError::at(self.last_line, "the objective's constant must stay `= 1`"))
+            };
+        }
         let mut sides = Vec::new();
         if !matches!(self.token, Token::Name(name) if !is_infinity(name)) {
             let value = self.limit()?;
@@ -135,7 +183,12 @@ impl<'t> Parser<'t> {
             });
         }
         let id = self.variable()?;
-        if matches!(self.token, Token::Name(word) if word.eq_ignore_ascii_case("free")) {
+        // These writers have one line for each variable.
+        if std::mem::replace(&mut self.uses(id).has_bound_line, true) && self.lexer.dialect.writer != Writer::Unknown {
+            return Err(self.shared_name(id));
+        }
+        let is_free = matches!(self.token, Token::Name(word) if word.eq_ignore_ascii_case("free"));
+        if is_free && (sides.is_empty() || self.line == self.last_line) {
             self.advance()?;
             self.builder.variable_mut(id).bounds = Interval::ALL;
         } else if sides.is_empty() || matches!(self.token, Token::Relation(_)) {
@@ -177,17 +230,36 @@ impl<'t> Parser<'t> {
                 return Err(self.expected("a variable"));
             }
             match (number, self.token) {
+                (number, Token::Name(name)) if Some(name) == self.originals.constant => {
+                    self.advance()?;
+                    constant += sign * number.unwrap_or(1.0);
+                }
                 (number, Token::Name(_)) if self.polynomial => {
                     let factors = self.factors()?;
                     self.builder.add_monomial(&mut terms, sign * number.unwrap_or(1.0), &factors);
                 }
                 (number, Token::Name(_)) => {
-                    terms.add_linear(sign * number.unwrap_or(1.0), self.variable()?);
+                    let (id, row) = (self.variable()?, Some(self.rows));
+                    terms.add_linear(sign * number.unwrap_or(1.0), id);
+                    if std::mem::replace(&mut self.uses(id).row, row) == row
+                        && self.lexer.dialect.writer.separates_all_tokens()
+                    {
+                        return Err(self.shared_name(id));
+                    }
                     if let Token::Symbol('*' | '^') = self.token {
                         return Err(self.error(
                             "a product stands outside brackets; write it as `[ 2 x * y ]`, or name the file .pip",
                         ));
                     }
+                }
+                // These writers keep constants on the right, so this is a variable's name.
+                (Some(number), _)
+                    if self.rows > 0 && number != 0.0 && self.lexer.dialect.writer.separates_all_tokens() =>
+                {
+                    let cause = format!(
+                        "`{number}` may be a variable's name or a constant; rename it, or move it to the right"
+                    );
+                    return Err(InputError::at(self.last_line, cause));
                 }
                 (Some(number), _) => constant += sign * number,
                 (None, _) => return Err(self.expected("a number or a variable")),
@@ -282,10 +354,14 @@ impl<'t> Parser<'t> {
 
     fn variable(&mut self) -> Parsed<VarId> {
         let name = match self.token {
+            Token::Name(name) if Some(name) == self.originals.constant => return Err(self.expected("a variable")),
             Token::Name(name) if !is_infinity(name) && !name.eq_ignore_ascii_case("nan") => name,
             _ => return Err(self.expected("a variable")),
         };
-        let id = *self.ids.entry(name).or_insert_with(|| self.builder.add_variable(name, Interval::at_least(0.0)));
+        let id = *self
+            .ids
+            .entry(name)
+            .or_insert_with(|| self.builder.add_variable(self.originals.name(name), Interval::at_least(0.0)));
         // The count includes the variables that monomials bring.
         Counted::Variables.check(self.builder.variable_count(), self.line)?;
         self.advance()?;
@@ -319,7 +395,7 @@ impl<'t> Parser<'t> {
 
     fn advance(&mut self) -> Parsed<()> {
         self.last_line = self.line;
-        (self.token, self.line) = self.lexer.next()?;
+        (self.token, self.line) = self.lexer.next(|name| self.ids.contains_key(name))?;
         Ok(())
     }
 

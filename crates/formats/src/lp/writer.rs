@@ -1,24 +1,51 @@
 //! A model as LP text.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use bicut_model::{Expression, Interval, Model, Sense};
 
-use super::lexer::is_plain_name;
+use super::names::{constant_comment, portable, renaming_comment};
 
 /// Some readers cut lines at 255 characters.
 const LINE_WIDTH: usize = 100;
+/// SCIP and Gurobi agree on an objective's constant only as the cost of a variable that is fixed to one.
+const CONSTANT: &str = "objective_constant";
 
-/// The text of an LP file that reads back as the same model, to the last bit. Two things change:
-/// a name that the format cannot hold is replaced, and a row with two different bounds becomes two rows.
+/// The text of an LP file that bicut, SCIP and Gurobi read as the same model; bicut to the last bit.
+///
+/// A row with two different bounds becomes two rows. A name that one of them would not take is replaced,
+/// and a comment at the head of the file gives the original, which bicut reads back.
 pub fn write_lp(model: &Model) -> String {
-    let names = plain_names(model.variables().iter().map(|variable| variable.name.as_str()), "x");
-    let mut out = Writer { model, names, text: String::new(), line_start: 0 };
-    out.objective();
-    out.line("Subject To");
     let sides: Vec<_> =
         model.rows().iter().flat_map(|row| relations(row.bounds).into_iter().map(move |side| (row, side))).collect();
-    for (name, (row, side)) in plain_names(sides.iter().map(|(row, _)| row.name.as_str()), "r").iter().zip(&sides) {
+    let variables = || model.variables().iter().map(|variable| variable.name.as_str());
+    let rows = || sides.iter().map(|(row, _)| row.name.as_str());
+    let names = portable(variables());
+    let mut row_names = portable(rows());
+    // One written name must not stand for two originals.
+    let meanings: HashMap<String, &str> = names.iter().cloned().zip(variables()).collect();
+    let mut taken: HashSet<String> = names.iter().chain(&row_names).cloned().collect();
+    let mut unused = |mut name: String| {
+        while !taken.insert(name.clone()) {
+            name.push('_');
+        }
+        name
+    };
+    for (written, original) in row_names.iter_mut().zip(rows()) {
+        if meanings.get(written).is_some_and(|meaning| *meaning != original) {
+            *written = unused(written.clone());
+        }
+    }
+    let constant = (model.cost_constant() != 0.0).then(|| unused(CONSTANT.to_owned()));
+
+    let mut comments = Vec::from_iter(constant.as_deref().map(constant_comment));
+    let renamed = names.iter().zip(variables()).chain(row_names.iter().zip(rows()));
+    comments.extend(renamed.filter_map(|(written, original)| renaming_comment(written, original)));
+    let mut out = Writer { model, names, constant, text: String::new(), line_start: 0 };
+    comments.iter().for_each(|comment| out.line(comment));
+    out.objective();
+    out.line("Subject To");
+    for (name, (row, side)) in row_names.iter().zip(&sides) {
         out.line(&format!(" {name}:"));
         out.row(&row.expression);
         out.word(side);
@@ -50,25 +77,10 @@ fn signed(value: f64) -> String {
     format!("{} {}", if value < 0.0 { '-' } else { '+' }, number(value.abs()))
 }
 
-fn plain_names<'n>(names: impl Iterator<Item = &'n str> + Clone, prefix: &str) -> Vec<String> {
-    let taken: HashSet<&str> = names.clone().collect();
-    let mut used = HashSet::new();
-    let plain = names.enumerate().map(|(index, name)| {
-        if is_plain_name(name) && used.insert(name) {
-            return name.to_owned();
-        }
-        let mut substitute = format!("{prefix}_{index}");
-        while taken.contains(substitute.as_str()) {
-            substitute.push('_');
-        }
-        substitute
-    });
-    plain.collect()
-}
-
 struct Writer<'m> {
     model: &'m Model,
     names: Vec<String>,
+    constant: Option<String>,
     text: String,
     line_start: usize,
 }
@@ -100,10 +112,10 @@ impl Writer<'_> {
         for (index, cost) in costs.into_iter().enumerate() {
             self.word(&format!("{} {}", signed(cost), self.names[index]));
         }
-        self.bracket(model.cost(), 2.0 * sign, "] / 2");
-        if model.cost_constant() != 0.0 {
-            self.word(&signed(sign * model.cost_constant()));
+        if let Some(constant) = &self.constant {
+            self.word(&format!("{} {constant}", signed(sign * model.cost_constant())));
         }
+        self.bracket(model.cost(), 2.0 * sign, "] / 2");
     }
 
     fn row(&mut self, expression: &Expression) {
@@ -139,6 +151,9 @@ impl Writer<'_> {
                 self.names[index],
                 number(variable.bounds.upper)
             ));
+        }
+        if let Some(constant) = &self.constant {
+            self.line(&format!(" {constant} = 1"));
         }
         if variables.iter().any(|variable| variable.integer) {
             self.line("Generals");

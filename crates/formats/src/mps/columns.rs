@@ -75,7 +75,7 @@ impl<'t> Columns<'t> {
             "FR" => Interval::ALL,
             "MI" => Interval::at_most(upper),
             "PL" => Interval::at_least(lower),
-            "BV" => Interval::UNIT,
+            "BV" => Interval::new(lower, upper).intersect(Interval::UNIT),
             "SC" | "SI" => return Err("semi-continuous variables are not supported".to_owned()),
             _ => return Err(format!("`{kind:.60}` is no type of bound; write LO, UP, FX, FR, MI, PL, BV, LI or UI")),
         })?;

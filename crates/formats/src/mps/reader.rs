@@ -25,7 +25,7 @@ struct Reader<'t> {
 }
 
 pub fn read(text: &str, layout: Layout) -> Result<Model, InputError> {
-    let (mut reader, mut last) = (Reader::default(), 1);
+    let (mut reader, mut last, mut opened) = (Reader::default(), 1, 1);
     for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('*'))
     {
         last = number;
@@ -37,10 +37,16 @@ pub fn read(text: &str, layout: Layout) -> Result<Model, InputError> {
                 Err("text follows ENDATA; move it before that line, or remove it".to_owned())
             }
             Some((section, rest)) => {
+                opened = number;
                 reader.close_section()?;
                 reader.open(section, rest)
             }
-            None => reader.data(lines::fields(line, layout), number),
+            None => match reader.section {
+                Some(Section::Unsupported(what)) => {
+                    return Err(InputError::at(opened, format!("{what} are not supported")));
+                }
+                _ => reader.data(lines::fields(line, layout), number),
+            },
         };
         step.map_err(|cause| InputError::at(number, cause))?;
         Counted::Variables.check(reader.columns.count(), number)?;
@@ -51,8 +57,16 @@ pub fn read(text: &str, layout: Layout) -> Result<Model, InputError> {
         return Err(InputError::at(last, "the file stops before ENDATA; if nothing is cut off, add that line"));
     }
     let mut builder = reader.columns.finish()?;
-    reader.rows.add_to(&mut builder, reader.sense.unwrap_or_default()).map_err(InputError::new)?;
+    reader
+        .rows
+        .add_to(&mut builder, reader.sense.or_else(|| sense_in_comment(text)).unwrap_or_default())
+        .map_err(InputError::new)?;
     builder.build().map_err(|error| InputError::new(error.to_string()))
+}
+
+/// PuLP states the direction only in a first line, `*SENSE:Maximize`.
+fn sense_in_comment(text: &str) -> Option<Sense> {
+    crate::sense(text.trim_start().lines().next()?.strip_prefix("*SENSE:")?.trim()).ok()
 }
 
 impl<'t> Reader<'t> {
@@ -69,7 +83,8 @@ impl<'t> Reader<'t> {
         }
         (self.section, self.vector) = (Some(section), None);
         match section {
-            Section::Unsupported(what) => return Err(format!("{what} are not supported")),
+            // Some writers give the header of a section that is empty.
+            Section::Unsupported(_) => return Ok(()),
             Section::Matrix(convention) => return self.open_matrix(convention, rest),
             _ if self.seen.contains(&section) => return Err("this section occurs twice; join the two".to_owned()),
             Section::Sense | Section::ObjectiveName if !rest.is_empty() => self.data(vec![rest], 0)?,
