@@ -1,5 +1,6 @@
 //! What every other crate of bicut stands on.
 
+pub mod clock;
 pub mod parameters;
 pub mod random;
 pub mod rounding;

@@ -23,7 +23,7 @@ pub enum Status {
     NotApplicable,
     /// The relaxation has no point, so the model has none.
     Infeasible,
-    /// The relaxation has no finite bound.
+    /// The relaxation has no finite bound; after branch-and-bound, the model has no finite optimum.
     Unbounded,
     /// The instance could not be read or relaxed.
     Refused,
@@ -43,12 +43,14 @@ pub enum Status {
     Timeout,
     /// The worker was stopped at the memory limit.
     MemoryLimit,
+    /// Ctrl-C stopped `solve`; the bounds are those reached. No record has this status.
+    Interrupted,
 }
 
 impl Status {
     /// Whether the method stopped in good order at one of its own limits.
     pub fn is_limit(self) -> bool {
-        matches!(self, Self::TimeLimit | Self::NodeLimit | Self::TreeMemoryLimit)
+        matches!(self, Self::TimeLimit | Self::NodeLimit | Self::TreeMemoryLimit | Self::Interrupted)
     }
 
     /// Whether the job counts as failed: it stays out of every mean and makes the exit status 1.

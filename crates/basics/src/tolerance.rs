@@ -1,8 +1,16 @@
 //! The tolerances that decide what bicut accepts, with their reasons.
 
-/// How far a feasible point may miss a row, a bound or an integer, as in SCIP and Gurobi. A row is
-/// measured in units of its largest coefficient, so that scaling it changes nothing.
+/// How far a solution may miss a bound or an integer, as in SCIP and Gurobi. It is then moved onto it.
 pub const FEASIBILITY: f64 = 1e-6;
+
+/// The share of its size by which a large row may be missed: data with ten digits is no more exact.
+pub const DATA_ROUNDING: f64 = 1e-10;
+
+/// How far a solution may miss a row whose largest term or side, at that solution, has this size.
+/// A coefficient counts only with the value of its variable, so a big M on a zero widens nothing.
+pub fn row_tolerance(size: f64) -> f64 {
+    (FEASIBILITY * size.min(1.0)).max(DATA_ROUNDING * size)
+}
 
 /// The heuristics aim at this accuracy, so that their values are not too low by a visible amount.
 pub const TIGHT_FEASIBILITY: f64 = 1e-9;

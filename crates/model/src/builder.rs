@@ -117,7 +117,7 @@ impl ModelBuilder {
             linear: terms.linear,
             products: terms.products.into_iter().map(|(pair, a)| (id(pair), a)).collect(),
         };
-        Ok(Model {
+        let mut model = Model {
             rows: rows
                 .into_iter()
                 .map(|(name, terms, bounds)| Row { name, expression: number(terms), bounds })
@@ -127,7 +127,10 @@ impl ModelBuilder {
             variables: self.variables,
             products,
             sense: self.sense,
-        })
+            partial_products: Vec::new(),
+        };
+        model.partial_products = crate::polynomial::partial_products(&model);
+        Ok(model)
     }
 }
 

@@ -27,8 +27,8 @@ pub struct Domain {
     pub products: Vec<Interval>,
 }
 
-/// A derived bound above this size would only harm the solvers.
-const MAX_DERIVED_BOUND: f64 = 1e12;
+/// Products of larger bounds could overflow.
+const MAX_DERIVED_BOUND: f64 = 1e50;
 
 impl Domain {
     /// The declared bounds, rounded inward for integers. Only missing bounds are derived from the
@@ -43,11 +43,7 @@ impl Domain {
     }
 
     fn derived(model: &Model, suits_factor: fn(Interval) -> bool) -> Result<Self, DomainError> {
-        let declared = model.variables().iter().map(|variable| match variable.integer {
-            true => whole(variable.bounds),
-            false => variable.bounds,
-        });
-        let mut variables: Vec<Interval> = declared.collect();
+        let mut variables = declared_bounds(model);
         if variables.iter().any(|bounds| bounds.is_empty()) || model.rows().iter().any(|row| row.bounds.is_empty()) {
             return Err(DomainError::Empty);
         }
@@ -85,6 +81,29 @@ impl Domain {
         let products = model.products().iter().map(|(x, y)| variables[x.index()].times(variables[y.index()])).collect();
         Self { variables, products }
     }
+}
+
+impl Model {
+    /// The variable or row at which the bounds and their propagation show the model infeasible, if they do.
+    pub fn conflict(&self) -> Option<String> {
+        let bounds = declared_bounds(self);
+        if let Some(index) = bounds.iter().position(|bounds| bounds.is_empty()) {
+            return Some(format!("the bounds of variable `{}` leave it no value", self.variables()[index].name));
+        }
+        if let Some(row) = self.rows().iter().find(|row| row.bounds.is_empty()) {
+            return Some(format!("the two sides of row `{}` cross", row.name));
+        }
+        let (mut domain, mut propagator) = (Domain::with_variables(self, bounds), Propagator::new(self));
+        if propagator.tighten_all(&mut domain) && ellipsoid::bound_variables(self, &mut domain.variables) {
+            propagator.tighten_all(&mut domain);
+        }
+        propagator.conflict()
+    }
+}
+
+fn declared_bounds(model: &Model) -> Vec<Interval> {
+    let variables = model.variables().iter();
+    variables.map(|variable| if variable.integer { whole(variable.bounds) } else { variable.bounds }).collect()
 }
 
 /// The whole numbers of an interval, counting those that it misses within the feasibility tolerance.

@@ -1,8 +1,11 @@
 //! The check of a solution against the model.
 
-use bicut_basics::tolerance::FEASIBILITY;
+use bicut_basics::tolerance::{DATA_ROUNDING, FEASIBILITY, row_tolerance};
 
-use crate::{Model, Point};
+use crate::{Interval, Model, Point, Row, Variable};
+
+/// In a row whose terms should all be zero, a value this small is a solver's noise.
+const NOISE: f64 = 1e-12;
 
 /// Why some values are not a solution.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -53,7 +56,7 @@ impl FeasiblePoint {
         self.cost
     }
 
-    /// The most by which it misses a row, a bound or an integer.
+    /// The most by which it misses a row, in units of the row's largest coefficient.
     pub fn violation(&self) -> f64 {
         self.violation
     }
@@ -65,28 +68,89 @@ impl Model {
         self.solution(values).map_err(|violation| violation.to_string())
     }
 
-    /// Accepts values that satisfy every bound, integrality and row, or names the first that fails.
+    /// Accepts values as a solution, or names the first variable or row that they fail.
+    ///
+    /// A value may miss a bound or an integer by 1e-6. The values are then [rounded](Self::rounded),
+    /// and it is those that must meet each row, to a tolerance that depends on the row's [size](Row::size).
     pub fn solution(&self, values: Vec<f64>) -> Result<FeasiblePoint, Violation> {
         if values.len() != self.variables.len() {
             return Err(Violation::Count { values: values.len(), variables: self.variables.len() });
         }
-        let mut violation = 0f64;
         for (variable, &value) in self.variables.iter().zip(&values) {
-            let fraction = if variable.integer { (value - value.round()).abs() } else { 0.0 };
-            violation = violation.max(variable.bounds.distance(value)).max(fraction);
-            if !value.is_finite() || violation > FEASIBILITY {
+            let rounded = variable.rounded(value);
+            let miss = (value - rounded).abs().max(variable.bounds.distance(rounded));
+            if !value.is_finite() || miss > FEASIBILITY.max(DATA_ROUNDING * value.abs()) {
                 return Err(Violation::Variable { name: variable.name.clone(), value });
             }
         }
-        let point = self.lift(values);
+        let point = self.rounded(values);
+        let mut violation = 0f64;
         for row in &self.rows {
             let activity = row.expression.value(&point);
             let amount = row.bounds.distance(activity);
-            violation = violation.max(amount / row.expression.scale());
-            if !activity.is_finite() || violation > FEASIBILITY {
+            if !activity.is_finite() || (amount > 0.0 && amount > row.tolerance(&point)) {
                 return Err(Violation::Row { name: row.name.clone(), amount });
             }
+            violation = violation.max(amount / row.expression.scale());
         }
         Ok(FeasiblePoint { cost: self.cost.value(&point) + self.cost_constant, point, violation })
+    }
+
+    /// The point with these values moved into their bounds and onto integers, and with the parts of
+    /// each monomial computed from the user's own variables.
+    pub fn rounded(&self, mut values: Vec<f64>) -> Point {
+        for (value, variable) in values.iter_mut().zip(&self.variables) {
+            *value = variable.rounded(*value);
+        }
+        for part in &self.partial_products {
+            let (x, y) = self.products[part.product.index()];
+            values[part.variable.index()] = values[x.index()] * values[y.index()];
+        }
+        self.lift(values)
+    }
+
+    /// The model with each row widened by half the least tolerance that a solution has on it, and with
+    /// bounds that cross by their rounding put in order. If that is infeasible too, rounded data is not the cause.
+    pub fn widened(&self) -> Self {
+        let mut widened = self.clone();
+        for bounds in widened.variables.iter_mut().map(|variable| &mut variable.bounds) {
+            if bounds.is_empty() && bounds.lower - bounds.upper <= row_tolerance(bounds.magnitude()) / 2.0 {
+                *bounds = Interval::new(bounds.upper, bounds.lower);
+            }
+        }
+        let smallest = self.lift(self.variables.iter().map(|variable| variable.bounds.nearest(0.0)).collect());
+        for row in &mut widened.rows {
+            let room = row_tolerance(row.size(&smallest)) / 2.0;
+            row.bounds = row.bounds.plus(Interval::new(-room, room));
+        }
+        for part in &self.partial_products {
+            widened.rows[part.row.index()].bounds = Interval::point(0.0);
+        }
+        widened
+    }
+}
+
+impl Variable {
+    fn rounded(&self, value: f64) -> f64 {
+        let inside = self.bounds.nearest(value);
+        if self.integer { inside.round() + 0.0 } else { inside }
+    }
+}
+
+impl Row {
+    /// The largest absolute value among its terms at a point and the smaller of its finite sides.
+    pub fn size(&self, point: &Point) -> f64 {
+        let linear = self.expression.linear.iter().map(|&(id, a)| a * point.variables[id.index()]);
+        let products = self.expression.products.iter().map(|&(id, a)| a * point.products[id.index()]);
+        let sides = [self.bounds.lower, self.bounds.upper].map(f64::abs);
+        let side = Some(sides[0].min(sides[1])).filter(|side| side.is_finite());
+        linear.chain(products).map(f64::abs).fold(side.unwrap_or(0.0), f64::max)
+    }
+
+    fn tolerance(&self, point: &Point) -> f64 {
+        let linear = self.expression.linear.iter().map(|term| term.1);
+        let coefficients = linear.chain(self.expression.products.iter().map(|term| term.1));
+        let smallest = coefficients.map(f64::abs).fold(1.0, f64::min);
+        row_tolerance(self.size(point)).max(NOISE * smallest)
     }
 }

@@ -124,6 +124,14 @@ impl Point {
     }
 }
 
+/// A variable that a row defines as a product, to make a polynomial quadratic.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct PartialProduct {
+    pub variable: VarId,
+    pub product: ProductId,
+    pub row: RowId,
+}
+
 /// A quadratically constrained program. Internally every model is a minimisation of its *cost*.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
@@ -133,6 +141,8 @@ pub struct Model {
     pub(crate) cost: Expression,
     pub(crate) cost_constant: f64,
     pub(crate) sense: Sense,
+    /// The variables that stand for a part of a monomial, each after those that it depends on.
+    pub(crate) partial_products: Vec<PartialProduct>,
 }
 
 impl Model {

@@ -3,7 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Interval, Model, ModelBuilder, ProductId, Quadratic, VarId};
+use crate::model::PartialProduct;
+use crate::{Interval, Model, ModelBuilder, ProductId, Quadratic, Row, RowId, VarId};
 
 /// The highest degree of a monomial.
 pub const MAX_DEGREE: usize = 32;
@@ -37,6 +38,28 @@ impl ModelBuilder {
     }
 }
 
+/// The two sides of a row `a · variable − a · product = 0`.
+fn definition(row: &Row) -> Option<(VarId, ProductId)> {
+    match (&row.expression.linear[..], &row.expression.products[..]) {
+        (&[(variable, a)], &[(product, b)]) if a + b == 0.0 && row.bounds == Interval::point(0.0) => {
+            Some((variable, product))
+        }
+        _ => None,
+    }
+}
+
+/// The variables that [`ModelBuilder::add_monomial`] made. They are known by their names and rows, which
+/// survive a file.
+pub(crate) fn partial_products(model: &Model) -> Vec<PartialProduct> {
+    let named = model.rows().iter().enumerate().filter(|(_, row)| row.name.starts_with('~'));
+    let found = named.filter_map(|(index, row)| {
+        let (variable, product) = definition(row)?;
+        let own = &model.variables()[variable.index()];
+        (own.name == row.name && !own.integer).then_some(PartialProduct { variable, product, row: RowId::new(index) })
+    });
+    found.collect()
+}
+
 /// Reads a model's variables and products as monomials in the variables that no row defines.
 pub struct Monomials<'m> {
     model: &'m Model,
@@ -48,12 +71,8 @@ impl<'m> Monomials<'m> {
     /// Finds the defining rows.
     pub fn new(model: &'m Model) -> Self {
         let mut definitions = vec![None; model.variables().len()];
-        for row in model.rows().iter().filter(|row| row.bounds == Interval::point(0.0)) {
-            if let ([(variable, a)], [(product, b)]) = (&row.expression.linear[..], &row.expression.products[..])
-                && a + b == 0.0
-            {
-                definitions[variable.index()].get_or_insert(*product);
-            }
+        for (variable, product) in model.rows().iter().filter_map(definition) {
+            definitions[variable.index()].get_or_insert(product);
         }
         Self { model, definitions }
     }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use bicut_basics::rounding::{add_down, add_up, sum_error};
+use bicut_basics::tolerance::{DATA_ROUNDING, row_tolerance};
 
 use crate::domain::whole;
 use crate::{Domain, Interval, Model, ProductId};
@@ -24,6 +25,8 @@ pub struct Propagator<'m> {
     rules_of_atom: Vec<Vec<usize>>,
     queue: VecDeque<usize>,
     queued: Vec<bool>,
+    /// The rule that last found a domain empty.
+    failed_rule: Option<usize>,
 }
 
 impl<'m> Propagator<'m> {
@@ -54,6 +57,7 @@ impl<'m> Propagator<'m> {
             rules_of_atom,
             queue: VecDeque::new(),
             queued,
+            failed_rule: None,
         }
     }
 
@@ -93,18 +97,37 @@ impl<'m> Propagator<'m> {
                     None => self.apply_row(rule, domain),
                     Some(product) => self.untied[product] || self.apply_product(product, domain),
                 };
+                self.failed_rule = (!feasible).then_some(rule);
             }
         }
         feasible
+    }
+
+    /// What found the domain empty in the last call, in the model's names.
+    pub(crate) fn conflict(&self) -> Option<String> {
+        let rule = self.failed_rule?;
+        let name = |id: crate::VarId| &self.model.variables()[id.index()].name;
+        let subject = match rule.checked_sub(self.rows.len()) {
+            None => format!("row `{}` cannot be met", self.model.rows().get(rule)?.name),
+            Some(product) => {
+                let (x, y) = self.model.products()[product];
+                format!("the product `{} * {}` has no value", name(x), name(y))
+            }
+        };
+        Some(format!("{subject} within the bounds that the variables have or that the rows imply"))
     }
 
     fn narrow(&mut self, domain: &mut Domain, atom: usize, implied: Interval) -> bool {
         let integer = self.model.variables().get(atom).is_some_and(|variable| variable.integer);
         let bounds = bounds_mut(domain, atom);
         let old = *bounds;
-        let new = old.intersect(if integer { whole(implied) } else { implied });
+        let mut new = old.intersect(if integer { whole(implied) } else { implied });
         if new.is_empty() {
-            return false;
+            // Ends that cross by the rounding of the data touch.
+            if integer || new.lower - new.upper > DATA_ROUNDING * new.magnitude() {
+                return false;
+            }
+            new = Interval::point(old.nearest(new.lower));
         }
         let step = if old.is_bounded() { SIGNIFICANT_SHRINK * (old.upper - old.lower) } else { SIGNIFICANT_SHRINK };
         if new.lower > old.lower + step || new.upper < old.upper - step {
@@ -128,16 +151,21 @@ impl<'m> Propagator<'m> {
             let bounds = *bounds_mut(domain, atom);
             a * if a > 0.0 { bounds.upper } else { bounds.lower }
         };
-        let (mut total, mut magnitude, mut unbounded) = (0.0, 0.0, 0);
+        let (mut total, mut magnitude, mut size, mut unbounded) = (0.0, 0.0, rhs.abs(), 0);
         for &(atom, a) in &self.rows[row] {
             match largest(domain, atom, sign * a) {
-                most if most.is_finite() => (total, magnitude) = (total + most, magnitude + most.abs()),
+                most if most.is_finite() => {
+                    total += most;
+                    magnitude += most.abs();
+                    size = size.max(most.abs());
+                }
                 _ => unbounded += 1,
             }
         }
         let slack = add_up(add_up(total, sum_error(self.rows[row].len(), magnitude)), -rhs);
         if unbounded == 0 && slack < 0.0 {
-            return false;
+            // A row that is missed within its tolerance is left to the check of a solution.
+            return -slack <= row_tolerance(size) / 2.0;
         }
         for position in 0..if unbounded <= 1 { self.rows[row].len() } else { 0 } {
             let (atom, a) = self.rows[row][position];

@@ -106,6 +106,10 @@ pub struct Record {
     /// A feasible point, if the job improved on the search's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub point: Option<Vec<f64>>,
+    /// Whether that point met each row to a tolerance by the row's size. Without this mark, the tolerance
+    /// was a share of the row's largest coefficient.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub checked_by_size: bool,
     /// Branch-and-bound, if the method has a solver. `bound` is then its final bound, and `trace` is the root's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub global: Option<Global>,
@@ -141,6 +145,7 @@ impl Record {
             peak_memory_mb: None,
             value: None,
             point: None,
+            checked_by_size: false,
             global: None,
             measures: BTreeMap::new(),
             curves: BTreeMap::new(),

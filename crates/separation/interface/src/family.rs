@@ -79,7 +79,7 @@ impl<'a> Context<'a> {
 
     /// Whether the separator should return what it has.
     pub fn is_out_of_time(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline.is_some_and(bicut_basics::clock::has_passed)
     }
 }
 
