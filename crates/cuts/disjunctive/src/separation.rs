@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use bicut_basics::clock::has_passed;
 use bicut_basics::random::Random;
 use bicut_model::{Domain, Interval, Model};
 use bicut_program::LinearRow;
@@ -96,7 +97,7 @@ impl Convexifier {
         let residuals = (0..at.len()).map(|column| self.space.residual(column, at).abs());
         let weights = residuals.map(|residual| if residual > MIN_DISTANCE { residual * residual } else { 0.0 });
         let blocks = blocks::cover(&self.space, weights.collect(), self.options.max_side).take(self.options.max_blocks);
-        let cuts = blocks.take_while(|_| Instant::now() < deadline).filter_map(|block| {
+        let cuts = blocks.take_while(|_| !has_passed(deadline)).filter_map(|block| {
             let mut pairs = directions::pairs(&self.space, &block, at, self.options.directions);
             pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
             let mut violated = pairs.iter().take(PAIRS_TRIED).filter(|pair| pair.0 > MIN_DISTANCE);
@@ -151,7 +152,7 @@ impl Convexifier {
             }
         }
         let most = self.cuts.len() + self.options.max_blocks * self.options.max_side.pow(2);
-        for _ in (0..self.sequence.len()).take_while(|_| Instant::now() < deadline) {
+        for _ in (0..self.sequence.len()).take_while(|_| !has_passed(deadline)) {
             let (block, pair) = &self.sequence[self.position];
             self.position = (self.position + 1) % self.sequence.len();
             let Some(cut) = self.cut(block, pair, &at, context.random, deadline) else { continue };
@@ -173,7 +174,7 @@ impl Separator for Convexifier {
                 Order::Sequential => self.in_sequence(context, deadline),
                 Order::Violation => self.by_violation(context, deadline),
             }
-            if self.cuts.len() > before || Instant::now() < deadline {
+            if self.cuts.len() > before || !has_passed(deadline) {
                 break;
             }
         }

@@ -2,9 +2,11 @@
 
 use std::f64::consts::SQRT_2;
 
-use bicut_basics::rounding::sum_error;
+use bicut_basics::rounding::{add_up, mul_up, sum_error};
+use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_dense::Matrix;
-use bicut_program::{Lagrangian, LinearRow};
+use bicut_model::Interval;
+use bicut_program::{Affine, Column, Lagrangian, LinearRow};
 use clarabel::solver::SupportedConeT;
 
 /// Affine functions, each a row minus its lower bound, that together lie in a cone.
@@ -46,23 +48,79 @@ impl Cone {
         }
     }
 
-    /// Moves Clarabel's multipliers into the dual cone, and adds the inequality that they give.
-    pub fn add_to(&self, lagrangian: &mut Lagrangian<'_>, duals: &[f64]) {
+    pub(crate) fn rows(&self) -> &[LinearRow] {
         match self {
-            Self::SecondOrder(rows) => {
-                let norm = duals[1..].iter().fold(0.0, |norm: f64, dual| norm.hypot(*dual));
-                let inside =
-                    [duals[0].max(norm + sum_error(duals.len(), norm))].into_iter().chain(duals[1..].iter().copied());
-                rows.iter().zip(inside).for_each(|(row, dual)| lagrangian.add_cone_coordinate(row, dual));
+            Self::SecondOrder(rows) | Self::Semidefinite { entries: rows, .. } => rows,
+        }
+    }
+
+    /// The same kind of cone on other rows.
+    pub(crate) fn with_rows(&self, rows: Vec<LinearRow>) -> Self {
+        match *self {
+            Self::SecondOrder(_) => Self::SecondOrder(rows),
+            Self::Semidefinite { side, .. } => Self::Semidefinite { side, entries: rows },
+        }
+    }
+
+    /// Clarabel's multipliers, moved into the dual cone: weights under which the rows add up to at least zero.
+    fn weights(&self, duals: &[f64]) -> Vec<f64> {
+        match *self {
+            Self::SecondOrder(_) => {
+                let norm = norm(&duals[1..]);
+                [&[duals[0].max(norm + sum_error(duals.len(), norm))], &duals[1..]].concat()
             }
-            Self::Semidefinite { side, entries } => {
-                let Some(matrix) = semidefinite_multiplier(*side, duals) else { return };
-                for (entry, (i, k)) in entries.iter().zip(triangle(*side)) {
-                    lagrangian.add_cone_coordinate(entry, if i == k { matrix[(i, k)] } else { 2.0 * matrix[(i, k)] });
-                }
+            Self::Semidefinite { side, .. } => {
+                let Some(matrix) = semidefinite_multiplier(side, duals) else { return Vec::new() };
+                triangle(side).map(|(i, k)| if i == k { matrix[(i, k)] } else { 2.0 * matrix[(i, k)] }).collect()
             }
         }
     }
+
+    /// Adds the inequality that Clarabel's multipliers give.
+    pub fn add_to(&self, lagrangian: &mut Lagrangian<'_>, duals: &[f64]) {
+        for (row, weight) in self.rows().iter().zip(self.weights(duals)) {
+            lagrangian.add_cone_coordinate(row, weight);
+        }
+    }
+
+    /// That inequality as one row.
+    pub(crate) fn supporting_row(&self, duals: &[f64], columns: &[Column]) -> LinearRow {
+        let (mut sum, mut error) = (Affine::default(), 0.0);
+        for (row, weight) in self.rows().iter().zip(self.weights(duals)) {
+            row.entries.iter().for_each(|&(column, a)| sum.add(column, weight * a));
+            sum.add_constant(-weight * row.bounds.lower);
+            error = add_up(error, mul_up(weight.abs(), row.error));
+            if row.entries.iter().any(|entry| !columns[entry.0].bounds.is_bounded()) {
+                sum.forgo_error_bound();
+            }
+        }
+        let row = sum.within(Interval::at_least(0.0), columns);
+        LinearRow { error: add_up(row.error, error), ..row }
+    }
+
+    /// Multipliers whose inequalities remove some values of the columns, if those lie outside the cone.
+    pub(crate) fn separating_duals(&self, values: &[f64]) -> Vec<Vec<f64>> {
+        let at: Vec<f64> = self.rows().iter().map(|row| row.activity(values) - row.bounds.lower).collect();
+        match *self {
+            Self::SecondOrder(_) => {
+                let norm = norm(&at[1..]);
+                let duals = || [1.0].into_iter().chain(at[1..].iter().map(|value| -value / norm)).collect();
+                Vec::from_iter((norm > at[0].max(0.0) + CUT_VIOLATION).then(duals))
+            }
+            Self::Semidefinite { side, .. } => {
+                let matrix = Matrix::from_fn(side, side, |i, k| at[i.max(k) * (i.max(k) + 1) / 2 + i.min(k)]);
+                let Some((eigenvalues, vectors)) = matrix.eigenvectors() else { return Vec::new() };
+                let square =
+                    |v: &[f64]| triangle(side).map(|(i, k)| v[i] * v[k] * if i == k { 1.0 } else { SQRT_2 }).collect();
+                let negative = eigenvalues.iter().take_while(|&&value| value < -CUT_VIOLATION).count();
+                (0..negative).map(|index| square(vectors.column(index))).collect()
+            }
+        }
+    }
+}
+
+fn norm(vector: &[f64]) -> f64 {
+    vector.iter().fold(0.0, |norm: f64, entry| norm.hypot(*entry))
 }
 
 /// The dual matrix, with its diagonal raised until it is provably positive semidefinite. If a

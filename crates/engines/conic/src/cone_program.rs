@@ -1,11 +1,13 @@
 //! A cone program, and the one call of Clarabel.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Instant;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
 
+use bicut_basics::clock;
 use bicut_basics::rounding::exact_scale;
 use bicut_model::Interval;
-use bicut_program::{Column, Lagrangian, LinearRow, Stop};
+use bicut_program::{Column, Lagrangian, LinearRow, Scaling, Stop};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
@@ -13,6 +15,10 @@ use crate::Cone;
 
 /// The version of Clarabel, which does not export it. The workspace pins exactly this one.
 pub const CLARABEL_VERSION: &str = "0.11.1";
+
+/// With more entries, one of Clarabel's iterations may take a noticeable part of a second.
+const MAX_QUICK_ENTRIES: usize = 20_000;
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// The columns' costs, to be minimised under rows and cones.
 #[derive(Clone, Default)]
@@ -42,27 +48,95 @@ impl Multipliers {
     }
 }
 
+/// Where Clarabel ended. Its multipliers give a safe bound whatever its status.
+pub(crate) struct Iterate {
+    pub status: SolverStatus,
+    pub values: Vec<f64>,
+    pub multipliers: Multipliers,
+}
+
+impl Iterate {
+    pub fn has_converged(&self) -> bool {
+        matches!(self.status, SolverStatus::Solved | SolverStatus::AlmostSolved)
+    }
+}
+
 impl ConeProgram {
-    /// The columns' values at the optimum, and its multipliers.
+    /// The columns' values at the optimum, and its multipliers. Infeasibility is told only with its proof.
     pub fn solve(&self, deadline: Instant) -> Result<(Vec<f64>, Multipliers), Stop> {
+        let iterate = self.run(deadline)?;
+        if iterate.has_converged() {
+            return Ok((iterate.values, iterate.multipliers));
+        }
+        let mut lagrangian = Lagrangian::without_cost(&self.columns);
+        iterate.multipliers.add_to(&mut lagrangian, &self.rows, &self.cones);
+        if lagrangian.proves_infeasibility() {
+            return Err(Stop::Infeasible { certified: true });
+        }
+        Err(Stop::Failure(format!("Clarabel stopped with status {:?}", iterate.status)))
+    }
+
+    /// As `run`, with the program in other units and the answer in its own.
+    pub(crate) fn run_scaled(&self, scaling: &Scaling, deadline: Instant) -> Result<Iterate, Stop> {
+        let scaled = |row: &LinearRow, unit: f64| {
+            let (entries, bounds) = scaling.row(row, unit);
+            LinearRow { entries: entries.collect(), bounds, error: 0.0 }
+        };
+        let mut program = Self::default();
+        for (index, column) in self.columns.iter().enumerate() {
+            // A fixed column is in no row, and an interior-point method needs room.
+            let is_fixed = scaling.unit(index) == 0.0;
+            let needed_bounds = if is_fixed { Interval::UNIT } else { scaling.bounds(index, column.needed_bounds) };
+            program.columns.push(Column {
+                cost: scaling.cost(index, column.cost),
+                bounds: needed_bounds,
+                needed_bounds,
+            });
+        }
+        let row_units: Vec<f64> = self.rows.iter().map(|row| scaling.row_unit(row)).collect();
+        for (row, &unit) in self.rows.iter().zip(&row_units) {
+            let row = scaled(row, unit);
+            program.rows.push(if row.entries.is_empty() { LinearRow { bounds: Interval::ALL, ..row } } else { row });
+        }
+        // Cones are stated in unit coordinates, so their rows need no unit.
+        for cone in &self.cones {
+            program.cones.push(cone.with_rows(cone.rows().iter().map(|row| scaled(row, 1.0)).collect()));
+        }
+
+        let mut iterate = program.run(deadline)?;
+        for (index, (value, column)) in iterate.values.iter_mut().zip(&self.columns).enumerate() {
+            *value = column.bounds.nearest(scaling.value(index, *value));
+        }
+        for (dual, unit) in iterate.multipliers.rows.iter_mut().zip(row_units) {
+            *dual *= scaling.cost_unit / unit;
+        }
+        iterate.multipliers.cones.iter_mut().flatten().for_each(|dual| *dual *= scaling.cost_unit);
+        Ok(iterate)
+    }
+
+    fn run(&self, deadline: Instant) -> Result<Iterate, Stop> {
         let cost_scale = exact_scale(self.columns.iter().fold(0.0, |most, column| column.cost.abs().max(most)));
-        let seconds = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
+        let seconds = clock::time_left(deadline).as_secs_f64();
         if seconds == 0.0 {
             return Err(Stop::TimeLimit);
         }
-        let solution = self.call_clarabel(cost_scale, seconds)?;
-        let multipliers = self.multipliers(solution.z.iter().map(|dual| dual / cost_scale));
-        match solution.status {
-            SolverStatus::Solved | SolverStatus::AlmostSolved => Ok((solution.x, multipliers)),
-            SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
-                let mut lagrangian = Lagrangian::without_cost(&self.columns);
-                multipliers.add_to(&mut lagrangian, &self.rows, &self.cones);
-                Err(Stop::Infeasible { certified: lagrangian.proves_infeasibility() })
-            }
-            SolverStatus::DualInfeasible => Err(Stop::Unbounded),
-            SolverStatus::MaxTime => Err(Stop::TimeLimit),
-            other => Err(Stop::Failure(format!("Clarabel stopped with status {other:?}"))),
+        let solution = if self.has_long_iterations() {
+            let program = self.clone();
+            until(deadline, move || program.call_clarabel(cost_scale, seconds))?
+        } else {
+            self.call_clarabel(cost_scale, seconds)?
+        };
+        if solution.status == SolverStatus::MaxTime {
+            return Err(Stop::TimeLimit);
         }
+        let finite = |dual: &f64| if dual.is_finite() { dual / cost_scale } else { 0.0 };
+        let multipliers = self.multipliers(solution.z.iter().map(finite));
+        Ok(Iterate { status: solution.status, values: solution.x, multipliers })
+    }
+
+    fn has_long_iterations(&self) -> bool {
+        let dense: usize = self.cones.iter().map(|cone| cone.rows().len().pow(2)).sum();
+        dense + self.rows.iter().map(|row| row.entries.len()).sum::<usize>() > MAX_QUICK_ENTRIES
     }
 
     /// The number of equalities, and the finite sides of the rows, equalities first, each with the
@@ -128,6 +202,25 @@ impl ConeProgram {
         }));
         attempt.unwrap_or_else(|_| Err(Stop::Failure("Clarabel panicked".to_owned())))
     }
+}
+
+/// Clarabel looks at the clock only between iterations, and one can take minutes. So it works on a
+/// thread of its own, which at the deadline is left to end by itself.
+fn until<T: Send + 'static>(
+    deadline: Instant,
+    work: impl FnOnce() -> Result<T, Stop> + Send + 'static,
+) -> Result<T, Stop> {
+    let (sender, receiver) = mpsc::channel();
+    let thread = std::thread::Builder::new().spawn(move || sender.send(work()).ok());
+    thread.map_err(|error| Stop::Failure(format!("no thread for Clarabel: {error}")))?;
+    while !clock::has_passed(deadline) {
+        match receiver.recv_timeout(POLL_INTERVAL) {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Err(Stop::Failure("Clarabel panicked".to_owned())),
+        }
+    }
+    Err(Stop::TimeLimit)
 }
 
 fn finite_signs(bounds: Interval) -> impl Iterator<Item = f64> {

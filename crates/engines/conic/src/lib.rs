@@ -1,5 +1,6 @@
 //! The conic engine: Clarabel, and certificates from its multipliers.
 
+mod certified;
 mod cone;
 mod cone_program;
 mod relaxation;

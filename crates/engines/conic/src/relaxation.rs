@@ -6,11 +6,11 @@ use std::time::Instant;
 
 use bicut_handlers::{Handlers, Needs};
 use bicut_model::{Domain, Interval, Model, Point, VarId};
-use bicut_program::{Affine, Bound, Engine, Lagrangian, Layout, Stop, envelope};
+use bicut_program::{Affine, Bound, Engine, Layout, Stop, envelope};
 use bicut_separation::{Cut, SquareRoot, Term};
 
-use crate::ConeProgram;
 use crate::cone::{Cone, triangle};
+use crate::{ConeProgram, certified};
 
 const NON_NEGATIVE: Interval = Interval::at_least(0.0);
 
@@ -21,6 +21,8 @@ pub struct ConicRelaxation<'m> {
     program: ConeProgram,
     /// The columns of the model's products and of those that semidefinite blocks brought.
     products: HashMap<(VarId, VarId), usize>,
+    /// Whether the first solve is yet to come.
+    is_mccormick: bool,
 }
 
 impl<'m> ConicRelaxation<'m> {
@@ -28,7 +30,7 @@ impl<'m> ConicRelaxation<'m> {
     pub fn new(model: &Model, domain: &'m Domain, needs: Needs) -> Self {
         let (layout, rows) = Handlers::new(model).mccormick(domain, needs);
         let products = model.products().iter().enumerate().map(|(column, &pair)| (pair, column)).collect();
-        Self { domain, layout, program: ConeProgram { rows, ..ConeProgram::default() }, products }
+        Self { domain, layout, program: ConeProgram { rows, ..ConeProgram::default() }, products, is_mccormick: true }
     }
 
     /// A column r with r² ≤ uv, as ‖(u − v, 2r)‖ ≤ u + v.
@@ -63,7 +65,7 @@ impl<'m> ConicRelaxation<'m> {
         let column = self.layout.add_column(range.divided(unit), Interval::ALL);
         for mut sum in sums {
             sum.add(column, -unit);
-            self.program.rows.push(sum.normalised(NON_NEGATIVE, &self.layout.columns));
+            self.program.rows.push(sum.within(NON_NEGATIVE, &self.layout.columns));
         }
         column
     }
@@ -90,20 +92,34 @@ impl Engine for ConicRelaxation<'_> {
                 _ => sum.add(self.add_minimum(term, unit), unit),
             }
         }
-        self.program.rows.push(sum.normalised(Interval::at_least(cut.rhs), &self.layout.columns));
+        self.program.rows.push(sum.within(Interval::at_least(cut.rhs), &self.layout.columns));
     }
 
     fn add_semidefinite_block(&mut self, variables: &[VarId]) -> Result<(), Stop> {
         if !variables.iter().all(|id| self.domain.variables.get(id.index()).is_some_and(|bounds| bounds.is_bounded())) {
             return Err(Stop::Refused("a semidefinite block holds a variable without finite bounds"));
         }
-        let side = variables.len() + 1;
+        // In unit coordinates the matrix is congruent to the model's, and its entries are of one size.
+        let ranges = variables.iter().map(|&id| (id, self.domain.variables[id.index()]));
+        let axes: Vec<(VarId, Interval)> = ranges.filter(|(_, range)| range.width() > 0.0).collect();
+        let side = axes.len() + 1;
         let entries = triangle(side).map(|position| {
             let mut sum = Affine::default();
             match position {
                 (_, 0) => sum.add_constant(1.0),
-                (0, k) => self.layout.add_variable(&mut sum, variables[k - 1], 1.0),
-                (i, k) => sum.add(self.product(variables[i - 1], variables[k - 1]), 1.0),
+                (0, k) => {
+                    let (x, range) = axes[k - 1];
+                    self.layout.add_variable(&mut sum, x, 1.0 / range.width());
+                    sum.add_constant(-range.lower / range.width());
+                }
+                (i, k) => {
+                    let ((x, first), (y, second)) = (axes[i - 1], axes[k - 1]);
+                    let weight = 1.0 / (first.width() * second.width());
+                    sum.add(self.product(x, y), weight);
+                    self.layout.add_variable(&mut sum, x, -weight * second.lower);
+                    self.layout.add_variable(&mut sum, y, -weight * first.lower);
+                    sum.add_constant(weight * first.lower * second.lower);
+                }
             }
             sum.within(NON_NEGATIVE, &self.layout.columns)
         });
@@ -114,11 +130,11 @@ impl Engine for ConicRelaxation<'_> {
 
     fn solve(&mut self, deadline: Instant) -> Result<(Bound, Point), Stop> {
         self.program.columns.clone_from(&self.layout.columns);
-        let (values, multipliers) = self.program.solve(deadline)?;
-        let mut lagrangian = Lagrangian::new(&self.layout.columns, self.layout.cost_constant);
-        multipliers.add_to(&mut lagrangian, &self.program.rows, &self.program.cones);
-        let bound =
-            lagrangian.bound().ok_or_else(|| Stop::Failure("Clarabel's dual solution proves no bound".to_owned()))?;
+        let (program, constant) = (&self.program, self.layout.cost_constant);
+        let (bound, values) = match std::mem::replace(&mut self.is_mccormick, false) {
+            true => certified::solve_linear(program, constant, deadline)?,
+            false => certified::solve(program, constant, deadline)?,
+        };
         Ok((bound, self.layout.point(&values)))
     }
 }

@@ -51,12 +51,21 @@ impl Matrix {
 
     /// The least eigenvalue of the symmetric matrix that has this one's lower triangle.
     pub fn least_eigenvalue(&self) -> Option<f64> {
+        Some(self.eigen(b'N')?.0[0])
+    }
+
+    /// The rising eigenvalues of that symmetric matrix, and its eigenvectors as columns.
+    pub fn eigenvectors(&self) -> Option<(Vec<f64>, Self)> {
+        self.eigen(b'V')
+    }
+
+    fn eigen(&self, job: u8) -> Option<(Vec<f64>, Self)> {
         let (side, mut entries, mut info) = (self.side(), self.scratch()?, 0);
         let (mut values, mut work) = (vec![0.0; self.rows], vec![0.0; WORKSPACE * self.rows]);
         let room = work.len() as i32;
         // SAFETY: the matrix has side² entries, `values` has side, and `work` has more than the 3 · side required.
-        unsafe { lapack::dsyev(b'N', b'L', side, &mut entries, side, &mut values, &mut work, room, &mut info) };
-        (info == 0).then_some(values[0])
+        unsafe { lapack::dsyev(job, b'L', side, &mut entries, side, &mut values, &mut work, room, &mut info) };
+        (info == 0).then_some((values, Self { entries, ..*self }))
     }
 
     /// Whether a floating-point Cholesky factorisation of the lower triangle runs to its end.

@@ -6,6 +6,14 @@ use bicut_program::{Affine, Layout, LinearRow, envelope};
 use crate::tightening::narrow;
 use crate::{Dimension, Handler, ReducedCosts};
 
+/// A product that is violated by less than this share of its value is not branched on.
+const NOISE: f64 = 1e-13;
+
+/// The width of a product's range, or one if that is larger.
+fn unit(domain: &Domain, product: ProductId) -> f64 {
+    domain.products[product.index()].width().min(1.0)
+}
+
 /// The products and the variables that no other handler has.
 pub struct General<'m> {
     model: &'m Model,
@@ -64,7 +72,9 @@ impl Handler for General<'_> {
     }
 
     fn envelopes(&self, layout: &Layout, domain: &Domain, point: &Point, tolerance: f64) -> Vec<LinearRow> {
-        self.envelopes_where(layout, domain, |product| self.residual(product, point).abs() > tolerance)
+        self.envelopes_where(layout, domain, |product| {
+            self.residual(product, point).abs() > tolerance * unit(domain, product)
+        })
     }
 
     fn envelopes_along(&self, layout: &Layout, domain: &Domain, dimension: Dimension) -> Vec<LinearRow> {
@@ -76,16 +86,17 @@ impl Handler for General<'_> {
     }
 
     /// (x − a)² ≥ 0 for a square, at the point's a.
-    fn tangents(&self, layout: &Layout, point: &Point, tolerance: f64) -> Vec<LinearRow> {
+    fn tangents(&self, layout: &Layout, domain: &Domain, point: &Point, tolerance: f64) -> Vec<LinearRow> {
         let mut rows = Vec::new();
         for &product in &self.products {
             let (x, y) = self.factors_of(product);
-            if x == y && self.residual(product, point) < -tolerance {
+            if x == y && self.residual(product, point) < -tolerance * unit(domain, product) {
                 let at = point.variables[x.index()];
-                let mut sum = Affine::constant(at * at);
+                let mut sum = Affine::exact();
+                sum.add_constant(at * at);
                 sum.add(product.index(), 1.0);
                 layout.add_variable(&mut sum, x, -2.0 * at);
-                rows.push(sum.normalised(Interval::at_least(0.0), &layout.columns));
+                rows.push(sum.within(Interval::at_least(0.0), &layout.columns));
             }
         }
         rows
@@ -99,8 +110,12 @@ impl Handler for General<'_> {
     fn violations(&self, point: &Point) -> Vec<(Dimension, f64)> {
         let mut sums = vec![0.0; self.model.variables().len()];
         for &product in &self.products {
+            let violation = self.residual(product, point).abs();
+            if violation <= NOISE * point.products[product.index()].abs() {
+                continue;
+            }
             for factor in <[VarId; 2]>::from(self.factors_of(product)) {
-                sums[factor.index()] += self.residual(product, point).abs();
+                sums[factor.index()] += violation;
             }
         }
         self.factors.iter().map(|&id| (Dimension::Variable(id), sums[id.index()])).collect()

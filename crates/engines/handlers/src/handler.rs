@@ -13,14 +13,14 @@ pub trait Handler {
     /// Sets the bounds of their columns to those that hold in a domain.
     fn bound_columns(&self, layout: &Layout, domain: &Domain, bounds: &mut [Interval]);
 
-    /// The envelopes on a domain of the products that a point violates by more than `tolerance`.
+    /// The envelopes on a domain of the products that a point violates by more than `tolerance`, as a share of their size.
     fn envelopes(&self, layout: &Layout, domain: &Domain, point: &Point, tolerance: f64) -> Vec<LinearRow>;
 
     /// The envelopes on a domain that change with one of its ranges.
     fn envelopes_along(&self, layout: &Layout, domain: &Domain, dimension: Dimension) -> Vec<LinearRow>;
 
     /// Tangents of the convex products that lie more than `tolerance` too low at a point.
-    fn tangents(&self, _layout: &Layout, _point: &Point, _tolerance: f64) -> Vec<LinearRow> {
+    fn tangents(&self, _layout: &Layout, _domain: &Domain, _point: &Point, _tolerance: f64) -> Vec<LinearRow> {
         Vec::new()
     }
 

@@ -44,7 +44,7 @@ impl<'m> Handlers<'m> {
         let layout = Layout::new(self.model, domain, pairs);
         let mut rows = Vec::new();
         for row in self.model.rows() {
-            rows.push(layout.expression(&row.expression).normalised(row.bounds, &layout.columns));
+            rows.push(layout.expression(&row.expression).within(row.bounds, &layout.columns));
         }
         rows.extend(self.iter().flat_map(|handler| handler.mccormick_rows(&layout, domain)));
         (layout, rows)

@@ -12,6 +12,8 @@ use bicut_separation::Piece;
 use crate::tightening::{MIN_WIDTH, narrow};
 use crate::{Dimension, Handler, ReducedCosts};
 
+/// A pair whose cost is too low by less than this share is not branched on.
+const MIN_VIOLATION: f64 = 1e-10;
 const BISECTIONS: usize = 20;
 /// A smaller product is the solver's noise, which would cost its square root.
 const NOISE: f64 = 1e-12;
@@ -119,7 +121,7 @@ impl Pair {
         let mut sum = Affine::default();
         let piece = Piece::ZERO.x(cost.x).y(cost.y).xy(-slope);
         layout.add_piece(&mut sum, &Support::pair(model, domain, self.product), piece);
-        sum.normalised(Interval::at_least(rhs), &layout.columns)
+        sum.within(Interval::at_least(rhs), &layout.columns)
     }
 
     /// Reduced-cost tightening, where a product also forces the pair's cost above the secant, which has a
@@ -184,7 +186,9 @@ impl Handler for ProductOnly<'_> {
     }
 
     fn envelopes(&self, layout: &Layout, domain: &Domain, point: &Point, tolerance: f64) -> Vec<LinearRow> {
-        self.secants_where(layout, domain, |pair| pair.violation(point) > tolerance)
+        self.secants_where(layout, domain, |pair| {
+            pair.violation(point) > tolerance * (pair.cost.x + pair.cost.y).min(1.0)
+        })
     }
 
     fn envelopes_along(&self, layout: &Layout, domain: &Domain, dimension: Dimension) -> Vec<LinearRow> {
@@ -196,7 +200,11 @@ impl Handler for ProductOnly<'_> {
     }
 
     fn violations(&self, point: &Point) -> Vec<(Dimension, f64)> {
-        self.pairs.iter().map(|pair| (Dimension::Product(pair.product), pair.violation(point))).collect()
+        let violation = |pair: &Pair| {
+            let violation = pair.violation(point);
+            if violation > MIN_VIOLATION * (pair.cost.x + pair.cost.y) { violation } else { 0.0 }
+        };
+        self.pairs.iter().map(|pair| (Dimension::Product(pair.product), violation(pair))).collect()
     }
 
     fn tighten_by_reduced_costs(&self, costs: &ReducedCosts<'_>, domain: &mut Domain) -> bool {

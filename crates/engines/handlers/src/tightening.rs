@@ -23,7 +23,7 @@ impl ReducedCosts<'_> {
     /// Reduced-cost tightening: the values of a column that add no more than the room.
     pub(crate) fn range(&self, column: usize) -> Interval {
         let (reduced, bounds) = (self.by_column[column], self.layout.columns[column].bounds);
-        let reach = |cost: f64| div_up(self.room, cost).max(MIN_WIDTH);
+        let reach = |cost: f64| div_up(self.room, cost).max(MIN_WIDTH * bounds.magnitude().min(1.0));
         if reduced.lower > 0.0 && bounds.lower.is_finite() {
             Interval::at_most(add_up(bounds.lower, reach(reduced.lower)))
         } else if reduced.upper < 0.0 && bounds.upper.is_finite() {

@@ -27,7 +27,7 @@ impl Pool {
         if cut.is_linear() {
             let mut sum = Affine::default();
             cut.terms.iter().for_each(|term| layout.add_piece(&mut sum, &term.support, term.pieces[0]));
-            self.linear.push(Rc::new(sum.normalised(Interval::at_least(cut.rhs), &layout.columns)));
+            self.linear.push(Rc::new(sum.within(Interval::at_least(cut.rhs), &layout.columns)));
         } else {
             let scale = cut.scale();
             self.nonlinear.push((cut, scale));
@@ -62,8 +62,8 @@ impl<'a> Linearisation<'a> {
         Self { layout, new_columns_in, point, values: values.to_vec(), refined: HashSet::new(), tangents: Vec::new() }
     }
 
-    /// The sum of a cut's active pieces.
-    pub fn row(&mut self, cut: &Cut) -> LinearRow {
+    /// The sum of a cut's active pieces, if the optimum violates it.
+    pub fn violated_row(&mut self, cut: &Cut) -> Option<LinearRow> {
         let mut sum = Affine::default();
         for term in &cut.terms {
             let at @ [x, y, _] = term.support.coordinates(self.point);
@@ -77,7 +77,8 @@ impl<'a> Linearisation<'a> {
             }
             self.layout.add_piece(&mut sum, &term.support, piece);
         }
-        sum.normalised(Interval::at_least(cut.rhs), &self.layout.columns)
+        let row = sum.within(Interval::at_least(cut.rhs), &self.layout.columns);
+        row.is_violated(&self.layout.columns, &self.values).then_some(row)
     }
 
     fn column(&mut self, square_root: &SquareRoot, [u, v]: [f64; 2]) -> Option<usize> {
@@ -105,6 +106,6 @@ impl<'a> Linearisation<'a> {
         let mut sum = Affine::default();
         self.layout.add_piece(&mut sum, &square_root.support, square_root.tangent(alpha));
         sum.add(column, -1.0);
-        self.tangents.push(sum.normalised(Interval::at_least(0.0), &self.layout.columns));
+        self.tangents.push(sum.within(Interval::at_least(0.0), &self.layout.columns));
     }
 }

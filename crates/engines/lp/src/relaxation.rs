@@ -8,33 +8,26 @@ use std::time::Instant;
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_handlers::{Dimension, Handlers, Needs, ReducedCosts};
 use bicut_model::{Domain, Interval, Point, VarId};
-use bicut_program::{Bound, Engine, Lagrangian, Layout, LinearRow, Stop};
+use bicut_program::{Bound, Engine, Layout, LinearRow, Stop};
 use bicut_separation::Cut;
 
 use crate::pool::{Linearisation, Pool};
 use crate::rows::ActiveRows;
 use crate::selection::select;
-use crate::{LpStatus, Snapshot, Stage};
+use crate::{Limits, Objective, Snapshot, Solved, Stage};
 
-/// A row that is violated by less would change nothing, given HiGHS's tolerance of 1e-7.
+/// A smaller share of a range would change nothing, given HiGHS's tolerance of 1e-7.
 const MIN_VIOLATION: f64 = 2e-7;
 /// The most solves that bring back the model's rows and the envelopes.
 const MAX_PASSES: usize = 50;
-
-/// When a solve may stop.
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    /// The time limit.
-    pub deadline: Instant,
-    /// A bound that is high enough.
-    pub cutoff: f64,
-}
 
 /// The last LP that was solved to optimality.
 struct Optimum {
     bound: Bound,
     point: Point,
     reduced_costs: Vec<Interval>,
+    values: Vec<f64>,
+    is_accurate: bool,
 }
 
 /// The McCormick relaxation of a model on a box, with cuts. Every bound is recomputed from the duals.
@@ -81,6 +74,7 @@ impl<'m> LpRelaxation<'m> {
         self.stage = stage;
         if stage == Stage::Nodes {
             self.active.permanent = 0;
+            self.active.settle_units();
         }
     }
 
@@ -112,7 +106,10 @@ impl<'m> LpRelaxation<'m> {
                 changes.push((column, bounds));
             }
         }
-        self.active.highs.set_bounds(&changes);
+        self.active.set_bounds(&self.layout.columns, &changes);
+        if self.stage == Stage::Root {
+            self.active.follow_shrinking_box(&self.layout.columns);
+        }
         self.is_changed |= !changes.is_empty();
     }
 
@@ -124,16 +121,16 @@ impl<'m> LpRelaxation<'m> {
 
     /// Whether a smaller box, or an envelope on it, would remove the optimum.
     pub fn is_cut_off_by(&self, domain: &Domain) -> bool {
-        let Some(point) = self.point() else { return true };
-        let mut columns = self.column_bounds(domain).into_iter().zip(&self.active.highs.values);
-        columns.any(|(bounds, &value)| bounds.distance(value) > MIN_VIOLATION)
+        let Some(Optimum { point, values, .. }) = &self.optimum else { return true };
+        let mut columns = self.column_bounds(domain).into_iter().zip(values);
+        columns.any(|(bounds, &value)| bounds.distance(value) > MIN_VIOLATION * bounds.magnitude().min(1.0))
             || self.envelopes(domain, point).any(|row| self.is_violated(&row))
     }
 
     /// Ends a node: its old slack rows leave, and the rest is what its children start from.
     pub fn end_node(&mut self) -> Snapshot {
-        if self.optimum.is_some() && !self.is_changed {
-            self.active.retire_slack(self.stage.policy().max_age);
+        if !self.is_changed {
+            self.retire_slack_rows();
         }
         self.active.snapshot()
     }
@@ -155,7 +152,7 @@ impl<'m> LpRelaxation<'m> {
     pub fn solve_within(&mut self, limits: Limits) -> Result<Bound, Stop> {
         let mut best = match &self.optimum {
             Some(optimum) => optimum.bound,
-            None => self.run(limits, None)?,
+            None => self.run(limits)?,
         };
         let (start, policy) = (best.value, self.stage.policy());
         let mut refines = self.global.has_nonlinear() || self.local.has_nonlinear() || self.stage > Stage::CutLoop;
@@ -170,20 +167,32 @@ impl<'m> LpRelaxation<'m> {
             }
             self.add_rows(rows);
             let before = best.value;
-            best = best.better(self.run(limits, None)?);
+            best = best.better(self.run(limits)?);
             refines &= best.value - before >= self.tangent_gain * (best.value - start);
+            // An inaccurate optimum violates rows that the LP holds already.
+            if self.optimum.as_ref().is_some_and(|optimum| !optimum.is_accurate) {
+                break;
+            }
         }
         Ok(best)
     }
 
-    /// A bound from a few iterations, without new rows.
-    pub fn solve_briefly(&mut self, limits: Limits, iterations: usize) -> Result<Bound, Stop> {
-        self.run(limits, Some(iterations))
+    /// A certified bound from a few iterations without new rows. It may be infinite.
+    pub fn solve_briefly(&mut self, limits: Limits, iterations: usize) -> Result<f64, Stop> {
+        debug_assert!(self.optimum.is_none());
+        let objective = Objective { columns: &self.layout.columns, constant: self.layout.cost_constant };
+        self.active.solve_briefly(objective, limits, iterations)
+    }
+
+    fn retire_slack_rows(&mut self) {
+        if let Some(optimum) = &self.optimum {
+            self.active.retire_slack(&optimum.values, self.stage.policy().max_age);
+        }
     }
 
     fn add_rows(&mut self, rows: Vec<Rc<LinearRow>>) {
         if self.stage < Stage::Nodes {
-            self.active.retire_slack(self.stage.policy().max_age);
+            self.retire_slack_rows();
         }
         let highs = &mut self.active.highs;
         highs.add_columns(&self.layout.columns[highs.column_count()..]);
@@ -191,7 +200,7 @@ impl<'m> LpRelaxation<'m> {
     }
 
     fn is_violated(&self, row: &LinearRow) -> bool {
-        row.violation(&self.active.highs.values) > MIN_VIOLATION
+        self.optimum.as_ref().is_some_and(|optimum| row.is_violated(&self.layout.columns, &optimum.values))
     }
 
     fn envelopes(&self, domain: &Domain, point: &Point) -> impl Iterator<Item = LinearRow> {
@@ -200,13 +209,13 @@ impl<'m> LpRelaxation<'m> {
 
     /// Rows that separate the optimum from the model's rows, from the envelopes and from some of the cuts.
     fn violated_rows(&mut self, with_linear: bool, with_nonlinear: bool) -> Vec<Rc<LinearRow>> {
-        let Some(Optimum { point, .. }) = &self.optimum else { return Vec::new() };
+        let Some(Optimum { point, values, .. }) = &self.optimum else { return Vec::new() };
         let left = &self.first_rows[self.active.permanent..];
         let mut rows: Vec<_> = left.iter().filter(|row| self.is_violated(row)).cloned().collect();
         if self.stage > Stage::CutLoop {
             let mut made: Vec<LinearRow> = self.envelopes(&self.domain, point).collect();
             for handler in self.handlers.iter().filter(|_| with_nonlinear) {
-                made.extend(handler.tangents(&self.layout, point, MIN_VIOLATION));
+                made.extend(handler.tangents(&self.layout, &self.domain, point, MIN_VIOLATION));
             }
             rows.extend(made.into_iter().filter(|row| self.is_violated(row)).map(Rc::new));
         }
@@ -218,55 +227,27 @@ impl<'m> LpRelaxation<'m> {
         }
         // A node's columns are those of its snapshot.
         let new_columns_in = (self.stage < Stage::Nodes).then_some(&self.domain);
-        let mut at = Linearisation::new(&mut self.layout, new_columns_in, point, &self.active.highs.values);
+        let mut at = Linearisation::new(&mut self.layout, new_columns_in, point, values);
         let share = self.stage.policy().nonlinear_slack * CUT_VIOLATION;
         for cut in pools.iter().filter(|_| with_nonlinear).flat_map(|pool| pool.violated_nonlinear(point, share)) {
-            let row = at.row(cut);
-            if row.violation(&at.values) > CUT_VIOLATION / 2.0 {
-                cuts.push(Rc::new(row));
-            }
+            cuts.extend(at.violated_row(cut).map(Rc::new));
         }
-        rows.extend(at.tangents.into_iter().map(Rc::new));
-        rows.extend(select(cuts, &at.values));
+        let Linearisation { tangents, values, .. } = at;
+        rows.extend(tangents.into_iter().map(Rc::new));
+        rows.extend(select(cuts, &values, &self.layout.columns));
         rows
     }
 
-    /// One call of HiGHS, and the bound that its multipliers prove.
-    fn run(&mut self, limits: Limits, iterations: Option<usize>) -> Result<Bound, Stop> {
-        let margin = CUT_VIOLATION * limits.cutoff.abs().min(1e15);
+    fn run(&mut self, limits: Limits) -> Result<Bound, Stop> {
         self.optimum = None;
         self.is_changed = false;
-        self.active.highs.stop_early(limits.cutoff + margin - self.layout.cost_constant, iterations);
-        let is_optimal = match self.active.highs.solve(limits.deadline) {
-            LpStatus::Optimal => true,
-            LpStatus::Stopped => false,
-            LpStatus::Infeasible => return Err(Stop::Infeasible { certified: self.proves_infeasibility() }),
-            LpStatus::Unbounded => return Err(Stop::Unbounded),
-            LpStatus::TimeLimit => return Err(Stop::TimeLimit),
-            LpStatus::Failure(cause) => return Err(Stop::Failure(cause)),
-        };
-        let objective = Lagrangian::new(&self.layout.columns, self.layout.cost_constant);
-        let lagrangian = self.active.subtract_from(objective, &self.active.highs.duals);
-        match lagrangian.bound() {
-            Some(bound) if is_optimal => {
-                let reduced_costs =
-                    (0..self.layout.columns.len()).map(|column| lagrangian.reduced_cost(column)).collect();
-                let point = self.layout.point(&self.active.highs.values);
-                self.optimum = Some(Optimum { bound, point, reduced_costs });
-                Ok(bound)
-            }
-            Some(bound) if bound.value >= limits.cutoff || iterations.is_some() => Ok(bound),
-            // HiGHS saw the cutoff passed, but its multipliers do not prove it.
-            _ if !is_optimal && limits.cutoff.is_finite() && iterations.is_none() => {
-                self.run(Limits { cutoff: f64::INFINITY, ..limits }, None)
-            }
-            _ => Err(Stop::Failure("HiGHS's dual solution proves no bound".to_owned())),
-        }
-    }
-
-    fn proves_infeasibility(&mut self) -> bool {
-        let ray = self.active.highs.dual_ray().unwrap_or_default();
-        self.active.subtract_from(Lagrangian::without_cost(&self.layout.columns), &ray).proves_infeasibility()
+        let objective = Objective { columns: &self.layout.columns, constant: self.layout.cost_constant };
+        let Solved { bound, reduced_costs, values, is_accurate } = self.active.solve(objective, limits)?;
+        self.optimum = values.map(|values| {
+            let point = self.layout.point(&values);
+            Optimum { bound, reduced_costs, values, point, is_accurate }
+        });
+        Ok(bound)
     }
 }
 

@@ -1,9 +1,10 @@
-//! The rows that HiGHS holds, their ages, and snapshots of them.
+//! The rows that HiGHS holds, their ages and units, and snapshots of them.
 
 use std::rc::Rc;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
-use bicut_program::{Column, Lagrangian, LinearRow};
+use bicut_model::Interval;
+use bicut_program::{Column, Lagrangian, LinearRow, Scaling};
 
 use crate::{Basis, Highs};
 
@@ -25,34 +26,91 @@ impl Snapshot {
 
 /// An LP in HiGHS, with our own copy of its rows, from which bounds are certified.
 pub struct ActiveRows {
-    pub highs: Highs,
-    rows: Vec<Rc<LinearRow>>,
+    pub(crate) highs: Highs,
+    pub(crate) rows: Vec<Rc<LinearRow>>,
     /// For each row, how many times in a row it was found slack.
     ages: Vec<u8>,
     /// This many first rows never age.
-    pub permanent: usize,
+    pub(crate) permanent: usize,
+    /// The units that suit every node of a tree.
+    home: Option<Scaling>,
+    /// The box of the columns that the present units were made for, unless they are those.
+    scaled_for: Option<Vec<Interval>>,
 }
 
+/// A column is worth a new unit once its box has shrunk to this share of it.
+const SHRUNK: f64 = 1e-2;
+
 impl ActiveRows {
+    /// The LP of some rows, in the units of its box.
     pub fn new(columns: &[Column], permanent: Vec<Rc<LinearRow>>) -> Self {
-        let mut active =
-            Self { highs: Highs::new(columns), rows: Vec::new(), ages: Vec::new(), permanent: permanent.len() };
+        let highs = Highs::scaled(columns, Scaling::of_box(columns, &permanent));
+        let mut active = Self {
+            highs,
+            rows: Vec::new(),
+            ages: Vec::new(),
+            permanent: permanent.len(),
+            home: None,
+            scaled_for: None,
+        };
         active.add(permanent);
         active
     }
 
+    /// Gives the rows to another HiGHS, which has the columns in other units.
+    pub(crate) fn move_to(&mut self, mut highs: Highs, columns: &[Column], keeps_basis: bool) {
+        highs.add_rows(self.rows.iter().map(|row| &**row));
+        if let Some(basis) = self.highs.basis().filter(|_| keeps_basis) {
+            highs.set_basis(&basis);
+        }
+        highs.work = self.highs.work;
+        self.highs = highs;
+        self.scaled_for = Some(columns.iter().map(|column| column.bounds).collect());
+    }
+
+    /// Takes new units if a wide column has become much narrower.
+    pub(crate) fn follow_shrinking_box(&mut self, columns: &[Column]) {
+        let has_shrunk = |(index, column): (usize, &Column)| {
+            let unit = self.highs.scaling().unit(index);
+            unit > 1.0 && column.bounds.width() < SHRUNK * unit
+        };
+        if columns.iter().enumerate().any(has_shrunk) {
+            self.move_to(Highs::scaled(columns, Scaling::of_box(columns, &self.rows)), columns, true);
+        }
+    }
+
+    /// Keeps the present units for every box inside the present one.
+    pub(crate) fn settle_units(&mut self) {
+        self.home = Some(self.highs.scaling().clone());
+        self.scaled_for = None;
+    }
+
+    /// Passes on the `changes` of the columns' bounds. Units that were made for a box end with it.
+    pub(crate) fn set_bounds(&mut self, columns: &[Column], changes: &[(usize, Interval)]) {
+        let leaves = |old: &Vec<Interval>| changes.iter().any(|&(column, new)| old[column].intersect(new) != new);
+        match &self.home {
+            Some(home) if self.scaled_for.as_ref().is_some_and(leaves) => {
+                self.move_to(Highs::scaled(columns, home.clone()), columns, false);
+                self.scaled_for = None;
+            }
+            _ => self.highs.set_bounds(changes),
+        }
+    }
+
+    /// Adds rows that may age.
     pub fn add(&mut self, rows: Vec<Rc<LinearRow>>) {
         self.highs.add_rows(rows.iter().map(|row| &**row));
         self.rows.extend(rows);
         self.ages.resize(self.rows.len(), 0);
     }
 
-    /// Ages the rows that the last optimum leaves slack, and deletes those that reach `max_age`.
-    pub fn retire_slack(&mut self, max_age: u8) {
-        for (age, row) in self.ages.iter_mut().zip(&self.rows).skip(self.permanent) {
-            let activity = row.activity(&self.highs.values);
+    /// Ages the rows that an optimum leaves slack, and deletes those that reach `max_age`.
+    pub(crate) fn retire_slack(&mut self, values: &[f64], max_age: u8) {
+        let rows = self.rows.iter().zip(self.highs.row_units());
+        for (age, (row, unit)) in self.ages.iter_mut().zip(rows).skip(self.permanent) {
+            let activity = row.activity(values);
             let slack = (activity - row.bounds.lower).min(row.bounds.upper - activity);
-            *age = if slack > CUT_VIOLATION { *age + 1 } else { 0 };
+            *age = if slack > CUT_VIOLATION * unit { *age + 1 } else { 0 };
         }
         let old: Vec<usize> = (0..self.rows.len()).filter(|&row| self.ages[row] >= max_age).collect();
         self.highs.delete_rows(&old);
@@ -62,20 +120,20 @@ impl ActiveRows {
     }
 
     /// Subtracts a multiple of each row.
-    pub fn subtract_from<'c>(&self, mut lagrangian: Lagrangian<'c>, multipliers: &[f64]) -> Lagrangian<'c> {
+    pub(crate) fn subtract_from<'c>(&self, mut lagrangian: Lagrangian<'c>, multipliers: &[f64]) -> Lagrangian<'c> {
         for (row, &multiplier) in self.rows.iter().zip(multipliers) {
             lagrangian.add_row(row, multiplier);
         }
         lagrangian
     }
 
-    pub fn snapshot(&self) -> Snapshot {
+    pub(crate) fn snapshot(&self) -> Snapshot {
         let (rows, ages) = (self.rows.clone(), self.ages.clone());
         Snapshot { rows, ages, basis: self.highs.basis(), columns: self.highs.column_count() }
     }
 
     /// Returns to a snapshot, with some more rows.
-    pub fn restore(&mut self, snapshot: &Snapshot, more: Vec<LinearRow>) {
+    pub(crate) fn restore(&mut self, snapshot: &Snapshot, more: Vec<LinearRow>) {
         debug_assert_eq!(snapshot.columns, self.highs.column_count());
         let common = self.rows.iter().zip(&snapshot.rows).take_while(|(a, b)| Rc::ptr_eq(a, b)).count();
         // HiGHS factors every basis that it is given, even the one that it holds.
@@ -113,7 +171,7 @@ mod tests {
         let mut active = ActiveRows::new(&columns, Vec::new());
         active.add(vec![row(1.0, 0.5, 0.6), row(1.0, 1.0, 0.1), row(0.5, 1.0, 0.6)]);
         assert!(iterations(&mut active) > 0);
-        active.retire_slack(1);
+        active.retire_slack(&active.highs.values.clone(), 1);
         let snapshot = active.snapshot();
         assert_eq!(snapshot.rows.len(), 2);
 

@@ -9,9 +9,11 @@ use bicut_model::Interval;
 
 use crate::{Column, LinearRow};
 
-/// On a column without the bound that it would need, a reduced cost below this is taken for zero,
-/// and the bound is not certified. It is the solvers' own dual tolerance, with room to spare.
-const DUAL_NOISE: f64 = 1e-6;
+/// On a column without the bound that it would need, a reduced cost is taken for zero if it is below
+/// this share of the column's own summands or of the smallest cost. The bound is then not certified.
+const DUAL_NOISE: f64 = 1e-9;
+/// An uncertified bound must be higher by this share to replace a certified one.
+const WORTH_A_PROOF: f64 = 1e-6;
 
 /// A lower bound on the objective that is minimised.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,7 +29,7 @@ impl Bound {
     /// The higher of two bounds; a certified one is kept unless the other is clearly higher.
     pub fn better(self, other: Self) -> Self {
         let merit =
-            |bound: Self| bound.value + if bound.certified { DUAL_NOISE * bound.value.abs().max(1.0) } else { 0.0 };
+            |bound: Self| bound.value + if bound.certified { WORTH_A_PROOF * bound.value.abs().max(1.0) } else { 0.0 };
         if merit(other) > merit(self) { other } else { self }
     }
 }
@@ -41,7 +43,7 @@ pub struct Lagrangian<'c> {
     enclosures: Vec<Option<Interval>>,
     constant: f64,
     rows: usize,
-    cost_scale: f64,
+    smallest_cost: f64,
     certified: bool,
 }
 
@@ -60,8 +62,9 @@ impl<'c> Lagrangian<'c> {
         let sums = columns.iter().map(|column| (weight * column.cost, (weight * column.cost).abs())).collect();
         let enclosures =
             columns.iter().map(|column| (!column.bounds.is_bounded()).then_some(Interval::point(weight * column.cost)));
-        let cost_scale = columns.iter().fold(0.0, |most, column| column.cost.abs().max(most));
-        Self { columns, sums, enclosures: enclosures.collect(), constant, rows: 0, cost_scale, certified: true }
+        let costs = columns.iter().map(|column| column.cost.abs()).filter(|&cost| cost > 0.0);
+        let smallest_cost = costs.reduce(f64::min).unwrap_or(0.0);
+        Self { columns, sums, enclosures: enclosures.collect(), constant, rows: 0, smallest_cost, certified: true }
     }
 
     /// Subtracts a multiple of a row: positive for its lower bound, negative for its upper one.
@@ -108,6 +111,11 @@ impl<'c> Lagrangian<'c> {
         })
     }
 
+    /// The sum of the absolute values that a column's reduced cost was added up from.
+    pub fn summands(&self, column: usize) -> f64 {
+        self.sums[column].1
+    }
+
     /// The minimum over the box, or `None` if the multipliers prove nothing.
     pub fn bound(&self) -> Option<Bound> {
         let (mut sum, mut size, mut certified) = (0.0, 0.0, self.certified);
@@ -123,7 +131,8 @@ impl<'c> Lagrangian<'c> {
                     .min(reduced.upper * upper),
                 false => reduced.times(column.bounds).lower,
             };
-            if least == f64::NEG_INFINITY && reduced.magnitude() <= DUAL_NOISE * self.cost_scale.max(self.sums[index].1)
+            if least == f64::NEG_INFINITY
+                && reduced.magnitude() <= DUAL_NOISE * self.smallest_cost.max(self.sums[index].1)
             {
                 (least, certified) = (0.0, false);
             }

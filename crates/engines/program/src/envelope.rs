@@ -19,12 +19,12 @@ pub fn envelope(layout: &Layout, domain: &Domain, column: usize, (x, y): (VarId,
     let bounds = layout.columns[column].bounds;
     let mut rows = Vec::new();
     for &(a, b, sign) in distinct.iter().filter(|(a, b, _)| a.is_finite() && b.is_finite()) {
-        let mut sum = Affine::default();
+        let mut sum = Affine::exact();
         sum.add(column, 1.0);
         layout.add_variable(&mut sum, x, -b);
         layout.add_variable(&mut sum, y, -a);
         sum.add_constant(a * b);
-        let row = sum.normalised(sign, &layout.columns);
+        let row = sum.within(sign, &layout.columns);
         let repeats_bound = row.entries == [(column, 1.0)] && bounds.intersect(row.bounds) == bounds;
         if !repeats_bound {
             rows.push(row);

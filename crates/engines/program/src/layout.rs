@@ -88,7 +88,7 @@ impl Layout {
 
     /// An expression of the model, in the columns.
     pub fn expression(&self, expression: &Expression) -> Affine {
-        let mut sum = Affine::default();
+        let mut sum = Affine::exact();
         expression.linear.iter().for_each(|&(id, a)| self.add_variable(&mut sum, id, a));
         expression.products.iter().for_each(|&(id, a)| sum.add(id.index(), a));
         sum
@@ -106,7 +106,7 @@ impl Layout {
             let at @ [x, y, _] = term.support.coordinates(point);
             self.add_piece(&mut sum, &term.support, active_piece(term, at).tangent_at(x, y));
         }
-        sum.normalised(Interval::at_least(cut.rhs), &self.columns)
+        sum.within(Interval::at_least(cut.rhs), &self.columns)
     }
 
     /// Adds a multiple of a variable to a sum.

@@ -6,9 +6,11 @@ mod engine;
 mod envelope;
 mod layout;
 mod row;
+mod scaling;
 
 pub use certificate::{Bound, Lagrangian};
 pub use engine::{Engine, Stop};
 pub use envelope::envelope;
 pub use layout::{Layout, PairColumns};
 pub use row::{Affine, Column, LinearRow};
+pub use scaling::Scaling;

@@ -1,10 +1,12 @@
 //! Columns, rows, and the sums from which rows are made.
 
-use bicut_basics::rounding::{exact_scale, sum_error};
+use bicut_basics::rounding::sum_error;
 use bicut_model::Interval;
 
-/// Entries below this share of a row's largest are dropped; HiGHS would ignore them.
-const NEGLIGIBLE: f64 = 1e-9;
+/// A row that is violated by less than this share would change nothing, given the solvers' tolerance of 1e-7.
+const MIN_VIOLATION: f64 = 2e-7;
+/// The share of a row's terms that is lost when they are added up, with room for the solvers' own rounding.
+const SUM_NOISE: f64 = 1e-12;
 
 /// A column of the relaxation.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +40,22 @@ impl LinearRow {
     pub fn violation(&self, values: &[f64]) -> f64 {
         self.bounds.distance(self.activity(values))
     }
+
+    /// Whether values violate the row by an amount that matters: against its terms at those values,
+    /// and against what its columns can still change, each counted for at most one of its own units.
+    pub fn is_violated(&self, columns: &[Column], values: &[f64]) -> bool {
+        let violation = self.violation(values);
+        if violation == 0.0 {
+            return false;
+        }
+        let mut tolerance = 0f64;
+        for &(column, a) in &self.entries {
+            let (bounds, value) = (columns[column].bounds, values[column]);
+            let reach = (value - bounds.nearest(0.0)).abs().max((bounds.upper - bounds.lower).min(1.0));
+            tolerance = tolerance.max(a.abs() * (MIN_VIOLATION * reach).max(SUM_NOISE * value.abs()));
+        }
+        violation > tolerance
+    }
 }
 
 /// A sum of multiples of columns and of constants, each the result of a few roundings. The summands
@@ -47,6 +65,8 @@ pub struct Affine {
     summands: Vec<(usize, f64)>,
     constants: Vec<f64>,
     error_is_unbounded: bool,
+    /// Whether the coefficients are data, not the results of roundings.
+    is_exact: bool,
 }
 
 impl Affine {
@@ -55,10 +75,17 @@ impl Affine {
         Self { constants: vec![constant], ..Self::default() }
     }
 
+    /// An empty sum that will get exact coefficients only. A column that occurs once then adds no
+    /// error, however wide its bounds are.
+    pub fn exact() -> Self {
+        Self { is_exact: true, ..Self::default() }
+    }
+
     /// This sum and a multiple of another, which rounds each of the other's summands once more.
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
         other.summands.iter().for_each(|&(column, a)| self.add(column, factor * a));
         other.constants.iter().for_each(|constant| self.add_constant(factor * constant));
+        self.is_exact = false;
         self.error_is_unbounded |= other.error_is_unbounded;
         self
     }
@@ -82,7 +109,7 @@ impl Affine {
         }
     }
 
-    /// The row `self ∈ bounds`, unscaled.
+    /// The row `self ∈ bounds`. Its error holds on the present bounds of the columns.
     pub fn within(mut self, bounds: Interval, columns: &[Column]) -> LinearRow {
         self.summands.sort_by_key(|summand| summand.0);
         let size: f64 = self.constants.iter().map(|constant| constant.abs()).sum();
@@ -91,7 +118,7 @@ impl Affine {
         for run in self.summands.chunk_by(|a, b| a.0 == b.0) {
             let (column, sum) = (run[0].0, run.iter().map(|summand| summand.1).sum::<f64>());
             let reach = columns[column].bounds.magnitude();
-            if reach.is_finite() || run.len() > 1 {
+            if (reach.is_finite() && !self.is_exact) || run.len() > 1 {
                 error += sum_error(run.len(), reach * run.iter().map(|summand| summand.1.abs()).sum::<f64>());
             }
             if sum != 0.0 {
@@ -100,28 +127,5 @@ impl Affine {
         }
         let constant: f64 = self.constants.iter().sum();
         LinearRow { entries, bounds: bounds.plus(Interval::point(-constant)), error }
-    }
-
-    /// The row `self ∈ bounds`, scaled to a largest coefficient near one and rid of negligible ones.
-    pub fn normalised(self, bounds: Interval, columns: &[Column]) -> LinearRow {
-        let mut row = self.within(bounds, columns);
-        let Some(largest) = row.entries.iter().map(|entry| entry.1.abs()).reduce(f64::max) else { return row };
-        // Dividing by the largest makes the row independent of how it was scaled, but rounds.
-        let can_round = row.entries.iter().all(|entry| columns[entry.0].bounds.is_bounded());
-        let divisor = if can_round { largest } else { 1.0 / exact_scale(largest) };
-        let (mut bounds, mut size) = (row.bounds, 0.0);
-        row.entries.retain_mut(|(column, a)| {
-            let range = columns[*column].bounds;
-            if a.abs() * range.magnitude().max(1.0) < NEGLIGIBLE * largest {
-                bounds = bounds.plus(range.scaled(-*a));
-                return false;
-            }
-            *a /= divisor;
-            size += if can_round { a.abs() * range.magnitude() } else { 0.0 };
-            true
-        });
-        let scaled = Interval::new(bounds.lower / divisor, bounds.upper / divisor);
-        size += [scaled.lower, scaled.upper].into_iter().filter(|end| end.is_finite()).map(f64::abs).sum::<f64>();
-        LinearRow { entries: row.entries, bounds: scaled, error: row.error / divisor + sum_error(0, size) }
     }
 }

@@ -229,6 +229,13 @@ impl Handle {
         unsafe { Highs_getSolution(self.raw, values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
     }
 
+    pub fn primal_ray(&mut self) -> Option<Vec<f64>> {
+        let (mut found, mut ray) = (0, vec![0.0; self.column_count()]);
+        // SAFETY: the ray has one number for each column.
+        let status = unsafe { Highs_getPrimalRay(self.raw, &mut found, ray.as_mut_ptr()) };
+        (status != STATUS_ERROR && found != 0).then_some(ray)
+    }
+
     pub fn dual_ray(&mut self) -> Option<Vec<f64>> {
         let (mut found, mut ray) = (0, vec![0.0; self.row_count()]);
         // SAFETY: the ray has one number for each row.

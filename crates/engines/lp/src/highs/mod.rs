@@ -4,16 +4,18 @@ mod handle;
 
 use std::time::Instant;
 
-use bicut_basics::rounding::exact_scale;
+use bicut_basics::clock;
 use bicut_basics::tolerance::{ABSOLUTE_GAP, FEASIBILITY};
 use bicut_model::Interval;
-use bicut_program::{Column, LinearRow};
+use bicut_program::{Column, LinearRow, Scaling};
 pub use handle::{Basis, highs_version};
 use handle::{Handle, RowBatch};
 use highs_sys::*;
 
 /// Setting up a solve takes about as long as this many iterations.
 const WORK_OF_A_START: usize = 15;
+/// A scaled value below this is a zero that the factorisation has blurred.
+const NOISE: f64 = 1e-13;
 
 /// How a solve ended.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,12 +45,16 @@ pub struct IntegerOutcome {
     pub values: Option<Vec<f64>>,
 }
 
-/// A linear program that keeps its basis between changes, solved on one thread.
+/// A linear program that keeps its basis between changes, solved on one thread. HiGHS sees it in the
+/// units of a [`Scaling`]; all that goes in and comes out here is unscaled.
 pub struct Highs {
     handle: Handle,
-    /// HiGHS's tolerances are absolute, so costs are scaled by this power of two.
-    cost_scale: f64,
-    /// The columns' values after the last solve.
+    scaling: Scaling,
+    /// What the scaling's shifts add to the objective.
+    cost_shift: f64,
+    column_bounds: Vec<Interval>,
+    row_units: Vec<f64>,
+    /// The columns' values after the last solve, within their bounds.
     pub values: Vec<f64>,
     /// The rows' multipliers after the last solve.
     pub duals: Vec<f64>,
@@ -57,48 +63,88 @@ pub struct Highs {
 }
 
 impl Highs {
-    /// A program without rows.
+    /// A program without rows, scaled by its box.
     pub fn new(columns: &[Column]) -> Self {
-        Self::with_cost_unit(columns, columns.iter().fold(0.0, |most, column| column.cost.abs().max(most)))
+        Self::scaled(columns, Scaling::of_box::<LinearRow>(columns, &[]))
     }
 
-    /// A program without rows, whose optimality is judged in units of `cost_unit`.
-    pub fn with_cost_unit(columns: &[Column], cost_unit: f64) -> Self {
+    /// A program without rows, in the model's own units, which HiGHS equilibrates itself. Optimality is
+    /// judged in units of `cost_unit`, or else of the largest cost.
+    pub fn unscaled(columns: &[Column], cost_unit: Option<f64>) -> Self {
+        let mut scaling = Scaling::plain(columns);
+        scaling.cost_unit = cost_unit.unwrap_or(scaling.cost_unit);
+        let mut highs = Self::scaled(columns, scaling);
+        highs.handle.set_count(c"simplex_scale_strategy", 2);
+        highs
+    }
+
+    /// A program without rows.
+    pub fn scaled(columns: &[Column], scaling: Scaling) -> Self {
         let mut handle = Handle::new();
         handle.set_text(c"output_flag", c"false");
         handle.set_count(c"threads", 1);
         handle.set_text(c"presolve", c"off");
+        handle.set_real(c"small_matrix_value", 1e-12);
         // Steepest-edge weights would be computed afresh after every change of rows; Devex needs no start.
         handle.set_count(c"simplex_dual_edge_weight_strategy", 1);
-        // Rows come normalised, so on the unit box HiGHS's own scaling only costs time.
-        if columns.iter().all(|column| column.bounds.magnitude() <= 1.0) {
-            handle.set_count(c"simplex_scale_strategy", 0);
-        }
-        let cost_scale = exact_scale(cost_unit);
-        let mut highs = Self { handle, cost_scale, values: Vec::new(), duals: Vec::new(), work: 0 };
+        // It comes scaled, so HiGHS's own scaling would only cost time.
+        handle.set_count(c"simplex_scale_strategy", 0);
+        let mut highs = Self {
+            handle,
+            cost_shift: scaling.cost_shift(columns),
+            scaling,
+            column_bounds: Vec::new(),
+            row_units: Vec::new(),
+            values: Vec::new(),
+            duals: Vec::new(),
+            work: 0,
+        };
         highs.add_columns(columns);
         highs
     }
 
+    /// The units in which HiGHS sees the program.
+    pub fn scaling(&self) -> &Scaling {
+        &self.scaling
+    }
+
+    /// What each row was divided by.
+    pub fn row_units(&self) -> &[f64] {
+        &self.row_units
+    }
+
     /// The number of columns.
     pub fn column_count(&self) -> usize {
-        self.handle.column_count()
+        self.column_bounds.len()
     }
 
     /// Adds columns that no row uses yet.
     pub fn add_columns(&mut self, columns: &[Column]) {
-        if !columns.is_empty() {
-            let costs: Vec<f64> = columns.iter().map(|column| column.cost * self.cost_scale).collect();
-            let bounds: Vec<Interval> = columns.iter().map(|column| column.bounds).collect();
-            self.handle.add_columns(&costs, &bounds);
+        if columns.is_empty() {
+            return;
         }
+        let (mut costs, mut bounds) = (Vec::new(), Vec::new());
+        for column in columns {
+            let index = self.column_count();
+            if index == self.scaling.column_count() {
+                debug_assert_eq!(column.cost, 0.0);
+                self.scaling.push(column);
+            }
+            costs.push(self.scaling.cost(index, column.cost));
+            bounds.push(self.scaling.bounds(index, column.bounds));
+            self.column_bounds.push(column.bounds);
+        }
+        self.handle.add_columns(&costs, &bounds);
     }
 
     /// Adds rows after the present ones.
     pub fn add_rows<'r>(&mut self, rows: impl IntoIterator<Item = &'r LinearRow>) {
         let mut batch = RowBatch::default();
         for row in rows {
-            batch.push(row.entries.iter().copied(), row.bounds);
+            let unit = self.scaling.row_unit(row);
+            let (entries, bounds) = self.scaling.row(row, unit);
+            batch.push(entries, bounds);
+            self.row_units.push(unit);
         }
         self.handle.add_rows(&batch);
     }
@@ -108,20 +154,32 @@ impl Highs {
         debug_assert!(positions.is_sorted());
         if !positions.is_empty() {
             self.handle.delete_rows(positions);
+            let (mut rows, mut deleted) = (0.., positions.iter().copied().peekable());
+            self.row_units.retain(|_| rows.next().is_some_and(|row| deleted.next_if_eq(&row).is_none()));
         }
     }
 
     /// Replaces the costs of the first columns.
     pub fn set_costs(&mut self, costs: &[f64]) {
-        let scaled: Vec<f64> = costs.iter().map(|cost| cost * self.cost_scale).collect();
+        let scaled: Vec<f64> =
+            costs.iter().enumerate().map(|(column, &cost)| self.scaling.cost(column, cost)).collect();
         self.handle.set_costs(&scaled);
     }
 
     /// Replaces the bounds of some columns, each named once.
     pub fn set_bounds(&mut self, changes: &[(usize, Interval)]) {
         if !changes.is_empty() {
-            self.handle.set_bounds(changes.iter().copied());
+            changes.iter().for_each(|&(column, bounds)| self.column_bounds[column] = bounds);
+            self.handle
+                .set_bounds(changes.iter().map(|&(column, bounds)| (column, self.scaling.bounds(column, bounds))));
         }
+    }
+
+    /// Solves by the interior-point method instead of the simplex method.
+    pub fn use_interior_point(&mut self) {
+        self.handle.set_text(c"solver", c"ipm");
+        // It can go on for ever on a program that it cannot solve.
+        self.handle.set_count(c"ipm_iteration_limit", 300);
     }
 
     /// Holds the rows to this accuracy instead of HiGHS's 1e-7.
@@ -131,23 +189,23 @@ impl Highs {
 
     /// Lets later solves stop once the objective must exceed `cutoff`, or after some iterations.
     pub fn stop_early(&mut self, cutoff: f64, iterations: Option<usize>) {
-        self.handle.set_real(c"objective_bound", cutoff * self.cost_scale);
+        self.handle.set_real(c"objective_bound", (cutoff - self.cost_shift) / self.scaling.cost_unit);
         self.handle.set_count(c"simplex_iteration_limit", iterations.unwrap_or(usize::MAX));
     }
 
-    /// Makes it a mixed-integer program, to be solved to a relative gap or a number of nodes.
+    /// Makes an [unscaled](Self::unscaled) program a mixed-integer program, to be solved to a relative gap or a number of nodes.
     pub fn require_integers(&mut self, columns: &[usize], gap: f64, nodes: usize) {
         self.handle.set_text(c"presolve", c"on");
         columns.iter().for_each(|&column| self.handle.set_integer(column));
         self.handle.set_real(c"mip_rel_gap", gap);
-        self.handle.set_real(c"mip_abs_gap", ABSOLUTE_GAP * self.cost_scale);
+        self.handle.set_real(c"mip_abs_gap", ABSOLUTE_GAP / self.scaling.cost_unit);
         self.handle.set_real(c"mip_feasibility_tolerance", FEASIBILITY / 10.0);
         self.handle.set_count(c"mip_max_nodes", nodes);
     }
 
     /// Adds a constant to the objective, against which a relative gap is then measured.
     pub fn set_cost_constant(&mut self, constant: f64) {
-        self.handle.set_cost_constant(constant * self.cost_scale);
+        self.handle.set_cost_constant(constant / self.scaling.cost_unit);
     }
 
     /// What the last solve of a mixed-integer program reached, however it ended.
@@ -158,7 +216,7 @@ impl Highs {
             self.read_solution();
             self.values.clone()
         });
-        IntegerOutcome { bound: bound / self.cost_scale, nodes: self.handle.node_count(), values }
+        IntegerOutcome { bound: bound * self.scaling.cost_unit, nodes: self.handle.node_count(), values }
     }
 
     /// The present basis, if there is one.
@@ -195,11 +253,17 @@ impl Highs {
 
     fn read_solution(&mut self) {
         self.handle.solution(&mut self.values, &mut self.duals);
-        self.duals.iter_mut().for_each(|dual| *dual /= self.cost_scale);
+        for (column, (value, bounds)) in self.values.iter_mut().zip(&self.column_bounds).enumerate() {
+            let scaled = if value.abs() < NOISE { 0.0 } else { *value };
+            *value = bounds.nearest(self.scaling.value(column, scaled));
+        }
+        for (dual, unit) in self.duals.iter_mut().zip(&self.row_units) {
+            *dual *= self.scaling.cost_unit / unit;
+        }
     }
 
     fn run(&mut self, deadline: Instant) -> LpStatus {
-        let seconds = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
+        let seconds = clock::time_left(deadline).as_secs_f64();
         if seconds == 0.0 {
             return LpStatus::TimeLimit;
         }
@@ -217,6 +281,15 @@ impl Highs {
 
     /// After an infeasible solve, multipliers of the rows that should prove it.
     pub fn dual_ray(&mut self) -> Option<Vec<f64>> {
-        self.handle.dual_ray()
+        Some(self.handle.dual_ray()?.iter().zip(&self.row_units).map(|(multiplier, unit)| multiplier / unit).collect())
+    }
+
+    /// After an unbounded solve, a direction in which the objective should fall for ever.
+    pub fn primal_ray(&mut self) -> Option<Vec<f64>> {
+        let ray = self.handle.primal_ray()?;
+        let noise = NOISE * ray.iter().fold(0.0, |most: f64, step| most.max(step.abs()));
+        let unscaled =
+            |(column, step): (usize, f64)| if step.abs() < noise { 0.0 } else { step * self.scaling.unit(column) };
+        Some(ray.into_iter().enumerate().map(unscaled).collect())
     }
 }

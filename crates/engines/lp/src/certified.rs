@@ -1,0 +1,352 @@
+//! Solving an LP so that the answer can be trusted.
+//!
+//! HiGHS's word is checked on the unscaled rows. A bound comes from its multipliers, infeasibility
+//! from its dual ray, and unboundedness from its primal ray. An answer that is inaccurate or lacks its
+//! proof is sought again in other units. If no proof can be had, an interior-point solve must agree.
+
+use std::time::Instant;
+
+use bicut_basics::tolerance::CUT_VIOLATION;
+use bicut_model::Interval;
+use bicut_program::{Bound, Column, Lagrangian, LinearRow, Scaling, Stop};
+
+use crate::{ActiveRows, Highs, LpStatus};
+
+/// The bound should lie within this share of the optimum's objective value.
+const RELATIVE_GAP: f64 = 1e-6;
+/// Or within this much of it, where no cost is small.
+const ABSOLUTE_GAP: f64 = 1e-7;
+/// Costs are magnified by this factor to bring out those that HiGHS's tolerance hides.
+const COST_MAGNIFICATION: f64 = 1048576.0;
+/// A cost is moved by this share of its column's summands, which is well above their rounding error.
+const PERTURBATION: f64 = 1e-11;
+/// A bound this many times further from a value than the other bound is the one to steer clear of.
+const LOPSIDED: f64 = 1e3;
+/// Along a ray, a row that falls by less than this share of its terms stays level.
+const RAY_NOISE: f64 = 1e-11;
+
+/// When a solve may stop.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The time limit.
+    pub deadline: Instant,
+    /// A bound that is high enough.
+    pub cutoff: f64,
+}
+
+/// The columns with their costs, and the objective's constant.
+#[derive(Clone, Copy)]
+pub struct Objective<'c> {
+    /// The columns.
+    pub columns: &'c [Column],
+    /// The constant.
+    pub constant: f64,
+}
+
+impl Objective<'_> {
+    /// The objective at some values of the columns.
+    pub fn value(&self, values: &[f64]) -> f64 {
+        self.columns.iter().zip(values).map(|(column, value)| column.cost * value).sum::<f64>() + self.constant
+    }
+
+    /// Whether a bound is as near to an objective value as the solvers can bring it, times `factor`.
+    pub fn is_near(&self, bound: f64, value: f64, factor: f64) -> bool {
+        let effects = self.columns.iter().map(|column| column.cost.abs() * column.bounds.magnitude().min(1.0));
+        let unit = || effects.fold(0.0, f64::max).min(1.0);
+        value - bound <= factor * RELATIVE_GAP * value.abs() || value - bound <= factor * ABSOLUTE_GAP * unit()
+    }
+}
+
+/// What a solve proved.
+#[derive(Clone, Debug)]
+pub struct Solved {
+    /// A safe bound.
+    pub bound: Bound,
+    /// Enclosures of the reduced costs that belong to that bound.
+    pub reduced_costs: Vec<Interval>,
+    /// The optimum, unless the solve stopped early.
+    pub values: Option<Vec<f64>>,
+    /// Whether the optimum meets the rows, and the bound reaches its value.
+    pub is_accurate: bool,
+}
+
+/// The units to try, in turn, after the present ones.
+#[derive(Clone, Copy)]
+enum Units {
+    OfBox,
+    AroundOptimum,
+    Plain,
+}
+
+const RETRIES: [Units; 5] =
+    [Units::OfBox, Units::AroundOptimum, Units::AroundOptimum, Units::AroundOptimum, Units::Plain];
+
+/// What the attempts at one LP have given so far.
+#[derive(Default)]
+struct Evidence {
+    /// The best bound, with its reduced costs.
+    bound: Option<(Bound, Vec<Interval>)>,
+    /// The last optimum, and whether it meets the rows.
+    optimum: Option<(Vec<f64>, bool)>,
+    /// The last word of HiGHS that was not an optimum and has no proof.
+    unproven: Option<Stop>,
+}
+
+impl Evidence {
+    fn add_bound(&mut self, lagrangian: &Lagrangian<'_>, columns: usize) {
+        let Some(bound) = lagrangian.bound() else { return };
+        if self.bound.as_ref().is_none_or(|(best, _)| best.better(bound) != *best) {
+            self.bound = Some((bound, (0..columns).map(|column| lagrangian.reduced_cost(column)).collect()));
+        }
+    }
+
+    fn is_accurate(&self, objective: Objective<'_>) -> bool {
+        let (Some((bound, _)), Some((values, true))) = (&self.bound, &self.optimum) else { return false };
+        objective.is_near(bound.value, objective.value(values), 1.0)
+    }
+
+    fn is_certified(&self) -> bool {
+        self.bound.as_ref().is_some_and(|(bound, _)| bound.certified)
+    }
+
+    fn reaches(&self, cutoff: f64) -> bool {
+        self.is_certified() && self.bound.as_ref().is_some_and(|(bound, _)| bound.value >= cutoff)
+    }
+}
+
+impl ActiveRows {
+    /// A bound with an optimum, or a bound that reaches the cutoff.
+    pub fn solve(&mut self, objective: Objective<'_>, limits: Limits) -> Result<Solved, Stop> {
+        let mut evidence = Evidence::default();
+        self.attempt(objective, limits, &mut evidence)?;
+        for units in RETRIES {
+            if evidence.reaches(limits.cutoff) || evidence.is_accurate(objective) {
+                break;
+            }
+            if self.change_units(units, objective.columns, &evidence) {
+                self.attempt(objective, limits, &mut evidence)?;
+            }
+        }
+        let is_accurate = evidence.is_accurate(objective);
+        let is_enough = evidence.optimum.is_some() || evidence.reaches(limits.cutoff);
+        let answer = match evidence.bound.filter(|_| is_enough) {
+            Some((bound, reduced_costs)) => {
+                Ok(Solved { bound, reduced_costs, values: evidence.optimum.map(|(values, _)| values), is_accurate })
+            }
+            None => Err(evidence.unproven.unwrap_or(Stop::Failure("HiGHS's dual solution proves no bound".to_owned()))),
+        };
+        match &answer {
+            Ok(solved) if solved.bound.certified => answer,
+            Err(Stop::Failure(_)) => answer,
+            _ => self.confirmed(answer, objective, limits.deadline),
+        }
+    }
+
+    /// A certified bound from a few iterations, which is infinite if they prove the LP infeasible.
+    pub(crate) fn solve_briefly(
+        &mut self,
+        objective: Objective<'_>,
+        limits: Limits,
+        iterations: usize,
+    ) -> Result<f64, Stop> {
+        let bound = match self.run(objective, limits, Some(iterations)) {
+            LpStatus::Optimal | LpStatus::Stopped => self.lagrangian(objective, 1.0).bound(),
+            LpStatus::Infeasible if self.proves_infeasibility(objective.columns) => return Ok(f64::INFINITY),
+            LpStatus::TimeLimit => return Err(Stop::TimeLimit),
+            _ => None,
+        };
+        Ok(bound.filter(|bound| bound.certified).map_or(f64::NEG_INFINITY, |bound| bound.value))
+    }
+
+    fn run(&mut self, objective: Objective<'_>, limits: Limits, iterations: Option<usize>) -> LpStatus {
+        let margin = CUT_VIOLATION * limits.cutoff.abs().min(1e15);
+        // A simplex method that has lost its accuracy can cycle.
+        let most = 10_000 + 50 * (objective.columns.len() + self.rows.len());
+        self.highs.stop_early(limits.cutoff + margin - objective.constant, iterations.or(Some(most)));
+        self.highs.solve(limits.deadline)
+    }
+
+    /// The Lagrangian of HiGHS's multipliers, for costs that it was given `magnified`.
+    fn lagrangian<'c>(&self, objective: Objective<'c>, magnified: f64) -> Lagrangian<'c> {
+        let duals: Vec<f64> = self.highs.duals.iter().map(|dual| dual / magnified).collect();
+        self.subtract_from(Lagrangian::new(objective.columns, objective.constant), &duals)
+    }
+
+    /// Solves in the present units. Only a proof of infeasibility, or the time limit, is an error.
+    fn attempt(&mut self, objective: Objective<'_>, limits: Limits, evidence: &mut Evidence) -> Result<(), Stop> {
+        let mut status = self.run(objective, limits, None);
+        if status == LpStatus::Stopped {
+            evidence.add_bound(&self.lagrangian(objective, 1.0), objective.columns.len());
+            if evidence.reaches(limits.cutoff) {
+                return Ok(());
+            }
+            // HiGHS saw the cutoff passed, but its multipliers do not prove it.
+            status = self.run(objective, Limits { cutoff: f64::INFINITY, ..limits }, None);
+        }
+        if status != LpStatus::Optimal {
+            return self.take_status(status, objective.columns, evidence);
+        }
+        let lagrangian = self.take_optimum(objective, 1.0, evidence);
+        let is_settled =
+            evidence.reaches(limits.cutoff) || (evidence.is_certified() && evidence.is_accurate(objective));
+        if !is_settled && matches!(evidence.optimum, Some((_, true))) {
+            self.sharpen_duals(objective, &lagrangian, limits.deadline, evidence)?;
+        }
+        Ok(())
+    }
+
+    fn take_optimum<'c>(&self, objective: Objective<'c>, magnified: f64, evidence: &mut Evidence) -> Lagrangian<'c> {
+        let (lagrangian, values) = (self.lagrangian(objective, magnified), &self.highs.values);
+        evidence.add_bound(&lagrangian, objective.columns.len());
+        let meets_rows = !self.rows.iter().any(|row| row.is_violated(objective.columns, values));
+        evidence.optimum = Some((values.clone(), meets_rows));
+        lagrangian
+    }
+
+    fn take_status(&mut self, status: LpStatus, columns: &[Column], evidence: &mut Evidence) -> Result<(), Stop> {
+        let stop = match status {
+            LpStatus::TimeLimit => return Err(Stop::TimeLimit),
+            LpStatus::Infeasible if self.proves_infeasibility(columns) => {
+                return Err(Stop::Infeasible { certified: true });
+            }
+            LpStatus::Infeasible => Stop::Infeasible { certified: false },
+            LpStatus::Unbounded if self.has_ray(columns) => Stop::Unbounded,
+            LpStatus::Failure(cause) => Stop::Failure(cause),
+            _ => Stop::Failure("HiGHS found no optimum, and nothing shows that there is none".to_owned()),
+        };
+        if evidence.unproven.is_none() || !matches!(stop, Stop::Failure(_)) {
+            evidence.unproven = Some(stop);
+        }
+        Ok(())
+    }
+
+    /// A reduced cost of the wrong sign, even by a rounding error, is paid for along the whole range of its
+    /// column. So solve again with magnified costs, each moved a little against its column's far bound
+    /// (Jansson, Rigorous lower and upper bounds in linear programming).
+    fn sharpen_duals(
+        &mut self,
+        objective: Objective<'_>,
+        lagrangian: &Lagrangian<'_>,
+        deadline: Instant,
+        evidence: &mut Evidence,
+    ) -> Result<(), Stop> {
+        let (scaling, mut costs) = (self.highs.scaling(), Vec::new());
+        for (index, (column, value)) in objective.columns.iter().zip(&self.highs.values).enumerate() {
+            let (below, above) = (value - column.bounds.lower, column.bounds.upper - value);
+            let direction = f64::from(below > LOPSIDED * above) - f64::from(above > LOPSIDED * below);
+            let least = 0.1 * scaling.cost_unit / scaling.unit(index);
+            let step = if direction == 0.0 { 0.0 } else { direction * lagrangian.summands(index).max(least) };
+            costs.push(COST_MAGNIFICATION * (column.cost + PERTURBATION * step));
+        }
+        self.highs.set_costs(&costs);
+        let status = self.run(objective, Limits { deadline, cutoff: f64::INFINITY }, None);
+        let outcome = match status {
+            LpStatus::Optimal => {
+                self.take_optimum(objective, COST_MAGNIFICATION, evidence);
+                Ok(())
+            }
+            _ => self.take_status(status, objective.columns, evidence),
+        };
+        self.highs.set_costs(&Vec::from_iter(objective.columns.iter().map(|column| column.cost)));
+        outcome
+    }
+
+    /// Returns whether the units are new.
+    fn change_units(&mut self, units: Units, columns: &[Column], evidence: &Evidence) -> bool {
+        let scaling = match (units, &evidence.optimum) {
+            (Units::OfBox, _) => Scaling::of_box(columns, &self.rows),
+            (Units::AroundOptimum, Some((values, _))) => Scaling::around(columns, &self.rows, values),
+            (Units::AroundOptimum, None) => {
+                let corner: Vec<f64> = columns.iter().map(|column| column.bounds.nearest(0.0)).collect();
+                Scaling::around(columns, &self.rows, &corner)
+            }
+            (Units::Plain, _) => {
+                self.move_to(Highs::unscaled(columns, None), columns, false);
+                return true;
+            }
+        };
+        let is_new = scaling != *self.highs.scaling();
+        if is_new {
+            self.move_to(Highs::scaled(columns, scaling), columns, evidence.optimum.is_some());
+        }
+        is_new
+    }
+
+    /// By HiGHS's dual ray, or by one row alone.
+    fn proves_infeasibility(&mut self, columns: &[Column]) -> bool {
+        let ray = self.highs.dual_ray().unwrap_or_default();
+        let is_out_of_reach = |row: &LinearRow| {
+            let terms = row.entries.iter().map(|&(column, a)| columns[column].bounds.scaled(a));
+            terms.fold(Interval::new(-row.error, row.error), Interval::plus).intersect(row.bounds).is_empty()
+        };
+        self.subtract_from(Lagrangian::without_cost(columns), &ray).proves_infeasibility()
+            || self.rows.iter().any(|row| is_out_of_reach(row))
+    }
+
+    /// Whether HiGHS's primal ray lowers the objective without ever meeting a bound or a row.
+    fn has_ray(&mut self, columns: &[Column]) -> bool {
+        // A column that no row holds back needs no ray from HiGHS, which has none for it.
+        let descent = |column: &Column| if is_open(column.bounds, -column.cost) { -column.cost } else { 0.0 };
+        let mut lone: Vec<f64> = columns.iter().map(descent).collect();
+        for row in &self.rows {
+            for &(column, a) in &row.entries {
+                if !is_open(row.bounds, a * lone[column]) {
+                    lone[column] = 0.0;
+                }
+            }
+        }
+        self.highs.primal_ray().into_iter().chain([lone]).any(|ray| self.is_ray(columns, &ray))
+    }
+
+    fn is_ray(&self, columns: &[Column], ray: &[f64]) -> bool {
+        let slope = |entries: &mut dyn Iterator<Item = (usize, f64)>| {
+            let (mut sum, mut size) = (0.0, 0.0);
+            for (column, a) in entries {
+                sum += a * ray[column];
+                size += (a * ray[column]).abs();
+            }
+            if sum.abs() > RAY_NOISE * size { sum } else { 0.0 }
+        };
+        slope(&mut columns.iter().map(|column| column.cost).enumerate()) < 0.0
+            && columns.iter().zip(ray).all(|(column, &step)| is_open(column.bounds, step))
+            && self.rows.iter().all(|row| is_open(row.bounds, slope(&mut row.entries.iter().copied())))
+    }
+
+    /// An answer without a proof stands only if the interior-point method, started afresh, gives it too.
+    fn confirmed(
+        &mut self,
+        answer: Result<Solved, Stop>,
+        objective: Objective<'_>,
+        deadline: Instant,
+    ) -> Result<Solved, Stop> {
+        let columns = objective.columns;
+        for scaling in [self.highs.scaling().clone(), Scaling::of_box(columns, &self.rows), Scaling::plain(columns)] {
+            let mut second = Highs::scaled(columns, scaling);
+            second.add_rows(self.rows.iter().map(|row| &**row));
+            second.use_interior_point();
+            let status = second.solve(deadline);
+            self.highs.work += second.work;
+            let agrees = match (&answer, status) {
+                (_, LpStatus::TimeLimit) => return Err(Stop::TimeLimit),
+                (Ok(solved), LpStatus::Optimal) => {
+                    objective.is_near(objective.value(&second.values), solved.bound.value, 1.0)
+                }
+                // On a bounded box a proof exists, so without one the LP is at best on the edge.
+                (Err(Stop::Infeasible { .. }), LpStatus::Infeasible) => {
+                    columns.iter().any(|column| !column.bounds.is_bounded())
+                }
+                (Err(Stop::Unbounded), LpStatus::Unbounded) => true,
+                _ => false,
+            };
+            if agrees {
+                return answer;
+            }
+        }
+        Err(Stop::Failure("HiGHS's answer has no proof, and a second solve does not confirm it".to_owned()))
+    }
+}
+
+/// Whether one can go on for ever in the direction of `step`.
+fn is_open(bounds: Interval, step: f64) -> bool {
+    step == 0.0 || if step > 0.0 { bounds.upper } else { bounds.lower }.is_infinite()
+}
