@@ -1,8 +1,11 @@
 //! Checking records against their instances, and against fresh runs.
 
+use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
-use bicut_model::Model;
+use bicut_basics::tolerance::{FEASIBILITY, closes_gap};
+use bicut_heuristics::polish;
+use bicut_model::{Model, Row, Variable};
 use bicut_records::{Folder, Record};
 
 use crate::job::{Request, Task, load_model, model_fingerprint};
@@ -12,6 +15,7 @@ use crate::{Program, RunError};
 /// Another processor may round differently, and so end a solve a few digits apart.
 const RERUN_TOLERANCE: f64 = 1e-7;
 const VALUE_TOLERANCE: f64 = 1e-10;
+const POLISH_SECONDS: f64 = 10.0;
 
 /// What was checked, and what is wrong.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +31,8 @@ pub struct Verification {
     pub reruns: usize,
     /// One line for each thing that is wrong.
     pub faults: Vec<String>,
+    /// One line for each point that was right when stored, but would not be accepted now.
+    pub doubts: Vec<String>,
 }
 
 /// Checks a folder's records, and runs up to `reruns` of its jobs again, chosen by `seed`.
@@ -50,6 +56,7 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
                 Ok((hash, model)) => check(record, hash, model),
                 Err(error) => record.model.as_ref().map(|_| format!("its instance cannot be made again: {error}")),
             };
+            result.doubts.extend(model.as_ref().ok().and_then(|(_, model)| doubt(record, model)));
             result.faults.extend(fault.map(|fault| format!("{}: {fault}", record.job)));
             // A results folder may be a stranger's, so no command that it names is ever run.
             let is_own = matches!(task, Task::Method(spec) if spec.solver().is_none_or(|solver| solver == "builtin" || solver == "highs"));
@@ -90,12 +97,43 @@ fn check(record: &Record, hash: &str, model: &Model) -> Option<String> {
     if let Some(stored) = record.model.as_ref().filter(|stored| *stored != hash) {
         return Some(format!("it ran on a model with the hash {stored}, but the instance has {hash}"));
     }
-    match (record.point.clone().map(|values| model.solution(values)), record.value) {
-        (None, None) => None,
-        (Some(Err(cause)), _) => Some(format!("its point is not feasible: {cause}")),
-        (Some(Ok(point)), Some(value)) if agree(record.sign() * point.cost(), value, VALUE_TOLERANCE) => None,
-        (_, value) => Some(format!("its `value` {} is not that of its point", value.unwrap_or(f64::NAN))),
+    let Some(values) = &record.point else {
+        return record.value.map(|value| format!("its `value` {value} is not that of its point"));
+    };
+    let objective = match model.solution(values.clone()) {
+        _ if !record.checked_by_size && meets_former_rule(model, values) => {
+            model.cost().value(&model.lift(values.clone())) + model.cost_constant()
+        }
+        Ok(solution) => solution.cost(),
+        Err(cause) => return Some(format!("its point is not feasible: {cause}")),
+    };
+    let is_right = record.value.is_some_and(|value| agree(record.sign() * objective, value, VALUE_TOLERANCE));
+    (!is_right).then(|| format!("its `value` {} is not that of its point", record.value.unwrap_or(f64::NAN)))
+}
+
+/// The rule under which the points without the mark `checked_by_size` were stored.
+fn meets_former_rule(model: &Model, values: &[f64]) -> bool {
+    if values.len() != model.variables().len() {
+        return false;
     }
+    let point = model.lift(values.to_vec());
+    let is_within = |(variable, value): (&Variable, &f64)| {
+        variable.bounds.distance(*value) <= FEASIBILITY
+            && !(variable.integer && (value - value.round()).abs() > FEASIBILITY)
+    };
+    let is_met = |row: &Row| row.bounds.distance(row.expression.value(&point)) <= FEASIBILITY * row.expression.scale();
+    model.variables().iter().zip(values).all(is_within) && model.rows().iter().all(is_met)
+}
+
+/// Says so if a point that was stored under the former rule is far from a solution under the present one.
+fn doubt(record: &Record, model: &Model) -> Option<String> {
+    let values = record.point.as_ref().filter(|values| !record.checked_by_size && meets_former_rule(model, values))?;
+    let cause = model.solution(values.clone()).err()?;
+    let polished = polish(model, values.clone(), clock::after(POLISH_SECONDS));
+    let value = record.sign() * record.value?;
+    let is_sound = polished.is_some_and(|solution| closes_gap(value, solution.cost()));
+    (!is_sound)
+        .then(|| format!("{}: its point passed an earlier, looser check, but {cause}; run the job again", record.job))
 }
 
 fn agree(a: f64, b: f64, tolerance: f64) -> bool {

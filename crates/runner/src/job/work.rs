@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Relaxation, Round, Run, relax};
@@ -10,23 +11,24 @@ use bicut_formats::InputError;
 use bicut_heuristics::{Budget, find_solution};
 use bicut_model::{Domain, FeasiblePoint, Model, Sense};
 use bicut_records::{Bounds, Folder, Record, Search, Source, Step};
-use bicut_separation::{Method, MethodError};
+use bicut_separation::{Method, MethodError, loop_settings};
 
 use super::{Request, Task, Update, load_model, model_fingerprint};
 use crate::Program;
 
-/// The time of the one descent from a method's own optimum.
+/// The least and the most time of the one descent from a method's own optimum.
+const MIN_POLISH_TIME: Duration = Duration::from_millis(250);
 pub const POLISH_TIME: Duration = Duration::from_secs(10);
 /// The guide only has to point the search the right way, and gets no more rounds than that has restarts.
 const GUIDE_ROUNDS: i64 = 10;
 
 /// Runs a method, descends from its optimum to a feasible point, and checks the cuts against that point too.
 pub fn bound_with_checks(model: &Model, method: &Method, run: &Run<'_>) -> (Relaxation, Option<FeasiblePoint>) {
+    let deadline = clock::after(loop_settings(method).time_limit);
     let mut relaxation = relax(model, method, run);
-    let found = relaxation
-        .point
-        .as_ref()
-        .and_then(|start| find_solution(model, Some(start), Budget::new(run.seed, 0, POLISH_TIME)));
+    let time = clock::time_left(deadline).clamp(MIN_POLISH_TIME, POLISH_TIME);
+    let found =
+        relaxation.point.as_ref().and_then(|start| find_solution(model, Some(start), Budget::new(run.seed, 0, time)));
     found.iter().for_each(|point| relaxation.check_against(model, point));
     (relaxation, found)
 }
@@ -111,6 +113,7 @@ fn microseconds(seconds: f64) -> f64 {
 
 fn store_point(record: &mut Record, point: Option<FeasiblePoint>) {
     record.value = point.as_ref().map(|point| record.sign() * point.cost());
+    record.checked_by_size = point.is_some();
     record.point = point.map(|point| point.point().variables.clone());
 }
 

@@ -59,7 +59,8 @@ impl Pool {
         let mut record = match worker.supervise(request, &mut partial, &self.stop)? {
             Ok(record) => {
                 // Memory that a large job leaves with the allocator must not count against the next.
-                if record.peak_memory_mb < Some(request.memory_mb / 4.0) {
+                // Nor must a solver's thread that was left behind at a time limit.
+                if record.peak_memory_mb < Some(request.memory_mb / 4.0) && record.status != Status::TimeLimit {
                     idle().push(worker);
                 }
                 record

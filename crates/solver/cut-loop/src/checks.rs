@@ -1,7 +1,8 @@
 //! The checks on a cut before a solver sees it, so that no bound rests on a cut known to be wrong.
 
+use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::CUT_VALIDITY;
-use bicut_model::{Axis, Domain, FeasiblePoint, Model, Support};
+use bicut_model::{Axis, Domain, FeasiblePoint, Model, Point, Support, VarId};
 use bicut_row_oracle::{Auditor, Verdict};
 use bicut_separation::{Cut, FoundCut, coefficients, pieces};
 
@@ -88,9 +89,47 @@ fn check_form(cut: &Cut, model: &Model, domain: &Domain) -> Result<(), Fault> {
 /// Fails if the cut removes the solution.
 pub fn check_against(model: &Model, found: &FoundCut, solution: &FeasiblePoint) -> Result<(), InvalidCut> {
     let violation = found.cut.violation(solution.point());
-    // The solution itself may miss a row a little, and a square root turns a miss of ε into √ε.
-    if violation > 0.0 && violation > found.cut.scale() * (CUT_VALIDITY + solution.violation().sqrt()) {
-        return Err(InvalidCut::new(model, found, Fault::RemovesSolution(violation)));
+    if violation <= CUT_VALIDITY * found.cut.scale() {
+        return Ok(());
     }
-    Ok(())
+    // A square root turns an error of ε into √ε.
+    let blur = blur(model, &found.cut, solution.point());
+    let coefficients: f64 = pieces(&found.cut).flat_map(coefficients).map(f64::abs).sum();
+    if violation <= CUT_VALIDITY * found.cut.scale() + coefficients * blur.max(blur.sqrt()) {
+        return Ok(());
+    }
+    Err(InvalidCut::new(model, found, Fault::RemovesSolution(violation)))
+}
+
+/// How far a solution may lie from an exactly feasible point, in the unit coordinates of a cut. On a
+/// narrow box those magnify both the rounding of its values and its misses of the rows.
+fn blur(model: &Model, cut: &Cut, solution: &Point) -> f64 {
+    let (mut blur, mut spans) = (0f64, vec![0.0; model.variables().len()]);
+    for Support { x, y, .. } in cut.terms.iter().map(|term| &term.support) {
+        let mut magnification = 1.0;
+        for axis in [*x].into_iter().chain(y.map(|(axis, _)| axis)) {
+            spans[axis.variable.index()] = axis.span;
+            magnification *= 1.0 + solution.variables[axis.variable.index()].abs().max(axis.origin.abs()) / axis.span;
+        }
+        blur = blur.max(sum_error(0, magnification));
+    }
+    for row in model.rows() {
+        let terms = row.expression.linear.len() + row.expression.products.len();
+        let (activity, rounding) =
+            (row.expression.value(solution), sum_error(terms, terms as f64 * row.size(solution)));
+        let miss = (row.bounds.lower - activity).max(activity - row.bounds.upper) + rounding;
+        // The most that one coordinate of the cut can change the row.
+        let linear = row.expression.linear.iter().map(|&(id, a)| a.abs() * spans[id.index()]);
+        let products = row.expression.products.iter().map(|&(id, a)| {
+            let (x, y) = model.products()[id.index()];
+            let along =
+                |x: VarId, y: VarId| spans[x.index()] * (solution.variables[y.index()].abs() + spans[y.index()]);
+            a.abs() * along(x, y).max(along(y, x))
+        });
+        let reach = linear.chain(products).fold(0.0, f64::max);
+        if miss > 0.0 && reach > 0.0 {
+            blur = blur.max(miss / reach);
+        }
+    }
+    blur
 }

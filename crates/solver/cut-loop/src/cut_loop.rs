@@ -1,7 +1,8 @@
 //! The cut loop: Algorithm 1 of Gu, Dey and Richard, for any families and either engine.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
 use bicut_handlers::Handlers;
@@ -12,16 +13,35 @@ use bicut_separation::{EngineKind, LoopSettings, Method, loop_settings};
 
 use crate::{InvalidCut, Relaxation, Round, Run, Scope, Separation, StoppingRule};
 
+/// The message of a result that comes from the [widened](Model::widened) model.
+pub const WIDENED: &str =
+    "the model is feasible only to within the tolerance on its rows, so they were widened by half of it";
+
 /// Bounds the model's cost from below with a method's cuts. Integrality is relaxed.
+///
+/// A model is called infeasible only if it stays so with its rows widened by their tolerance.
 pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
-    let mut result = run_loop(model, method, run);
+    let own = clock::after(loop_settings(method).time_limit);
+    let deadline = run.deadline.map_or(own, |deadline| deadline.min(own));
+    let mut result = run_loop(model, method, run, deadline);
+    if result.status == Status::Infeasible {
+        let widened = model.widened();
+        let second = run_loop(&widened, method, run, deadline);
+        if second.bound().is_some() {
+            result = second;
+            result.message.get_or_insert(WIDENED.to_owned());
+        } else if second.status == Status::Infeasible {
+            result.message = widened.conflict().or(result.message);
+        } else if second.status != Status::TimeLimit {
+            result = second;
+        }
+    }
     run.known_points.iter().for_each(|point| result.check_against(model, point));
     result
 }
 
-fn run_loop(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
+fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) -> Relaxation {
     let settings = loop_settings(method);
-    let deadline = Instant::now() + Duration::from_secs_f64(settings.time_limit);
     let domain = match method.domain(model) {
         Ok(domain) => domain,
         Err(error) => return error.into(),
@@ -139,7 +159,7 @@ impl CutLoop {
             }
         }
         self.result.solving_seconds += start.elapsed().as_secs_f64();
-        if Instant::now() >= self.deadline {
+        if clock::has_passed(self.deadline) {
             return Err(Stop::TimeLimit.into());
         }
         if is_tighter {

@@ -12,7 +12,7 @@ mod signature;
 mod stopping;
 
 pub use checks::InvalidCut;
-pub use cut_loop::{CutLoop, relax};
+pub use cut_loop::{CutLoop, WIDENED, relax};
 pub use result::{Relaxation, Round};
 pub use run::Run;
 pub use separation::{Scope, Separation};

@@ -1,11 +1,13 @@
 //! The circumstances of one run.
 
+use std::time::Instant;
+
 use bicut_model::FeasiblePoint;
 
 use crate::Round;
 
 /// What a run of the loop needs beside the model and the method.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Run<'a> {
     /// The seed of randomised separators.
@@ -16,4 +18,6 @@ pub struct Run<'a> {
     pub audit: bool,
     /// Told of each round as it ends.
     pub on_round: Option<&'a dyn Fn(&Round)>,
+    /// A time by which all must end, whatever the settings allow.
+    pub deadline: Option<Instant>,
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use bicut_basics::parameters::Settings;
 use bicut_cut_loop::relax;
 use bicut_heuristics::{Budget, find_solution};
-use bicut_model::{Domain, Model, ModelBuilder, Propagator, VarId};
+use bicut_model::{Domain, MAX_MAGNITUDE, Model, ModelBuilder, Propagator, VarId};
 use bicut_outcome::Task;
 
 const RESTARTS: usize = 50;
@@ -24,7 +24,14 @@ pub fn around_optimum(Task { model, method, run, .. }: Task<'_>, deadline: Insta
     propagator.tighten_all(&mut domain).then_some(())?;
     let mut builder = ModelBuilder::from(model);
     for (index, &bounds) in domain.variables.iter().enumerate() {
-        builder.variable_mut(VarId::new(index)).bounds = bounds;
+        let own = &mut builder.variable_mut(VarId::new(index)).bounds;
+        // Larger ones are derived again.
+        if bounds.lower.abs() < MAX_MAGNITUDE {
+            own.lower = bounds.lower;
+        }
+        if bounds.upper.abs() < MAX_MAGNITUDE {
+            own.upper = bounds.upper;
+        }
     }
     let boxed = builder.build().ok()?;
     let domain = Domain::of(&boxed).ok()?;

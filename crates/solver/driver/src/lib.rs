@@ -1,15 +1,16 @@
 //! Solving a model to optimality: the choice of a solver, the steps before it, and the last checks.
 
 mod boxing;
+mod stages;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use bicut_basics::parameters::{Parameter, SettingError, Settings};
 use bicut_basics::status::Status;
-use bicut_basics::{spelling, tolerance};
-use bicut_cut_loop::{Relaxation, Run};
+use bicut_basics::{clock, spelling, tolerance};
+use bicut_cut_loop::Run;
 use bicut_external::{SetupError, Template};
-use bicut_model::{Domain, DomainError, FeasiblePoint, Model};
+use bicut_model::{FeasiblePoint, Model};
 pub use bicut_outcome::{Progress, SolveResult, solve_parameters};
 use bicut_outcome::{SolveSettings, SolverKind, Task};
 use bicut_separation::{Method, MethodError};
@@ -95,27 +96,14 @@ impl Solver {
     pub fn solve(&self, model: &Model, method: &Method, run: &Run<'_>, watch: &dyn Fn(&Progress)) -> SolveResult {
         let task = Task { model, method, settings: &self.settings, run, watch };
         let mut result = match self.settings.solver {
-            SolverKind::Builtin => solve_in_tree(task),
-            _ => bicut_external::solve(task),
+            SolverKind::Builtin => stages::solve_in_tree(task, Instant::now()),
+            _ => stages::solve_externally(task),
         };
+        if clock::is_interrupted() && result.status == Status::TimeLimit {
+            result.status = Status::Interrupted;
+        }
         check_against(&mut result, model, run.known_points);
         result
-    }
-}
-
-/// The tree needs a box around every factor, so that comes first.
-fn solve_in_tree(task: Task<'_>) -> SolveResult {
-    let start = Instant::now();
-    let domain = Domain::of(task.model);
-    if matches!(domain, Err(DomainError::UnboundedFactor(_))) {
-        let deadline = start + Duration::from_secs_f64(task.settings.solve_time_limit);
-        if let Some((boxed, domain)) = boxing::around_optimum(task, deadline) {
-            return bicut_tree::solve(Task { model: &boxed, ..task }, &domain, start);
-        }
-    }
-    match domain {
-        Ok(domain) => bicut_tree::solve(task, &domain, start),
-        Err(error) => SolveResult::from(&Relaxation::from(error)),
     }
 }
 

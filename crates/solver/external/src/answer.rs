@@ -1,18 +1,20 @@
 //! A solver's answer, and what of it is believed.
 
 use std::collections::HashMap;
-use std::time::Duration;
+use std::time::Instant;
 
+use bicut_basics::clock;
 use bicut_basics::status::Status;
-use bicut_basics::tolerance::{BOUND_OVERSHOOT, TIGHT_FEASIBILITY};
-use bicut_heuristics::{Budget, find_solution};
+use bicut_basics::tolerance::BOUND_OVERSHOOT;
+use bicut_heuristics::{Budget, find_solution, polish};
 use bicut_model::{FeasiblePoint, Model};
-use bicut_outcome::SolveResult;
+use bicut_outcome::{SolveResult, Task};
 use serde::Deserialize;
 
 use crate::error::Failure;
 
-const REPAIR_TIME: Duration = Duration::from_secs(10);
+/// Solvers divide their gap in different ways, and polishing a solution costs a little of its value.
+const GAP_ALLOWANCE: f64 = 2.0;
 /// The statuses that a solver may give.
 const STATUSES: [Status; 6] = [
     Status::Optimal,
@@ -24,19 +26,36 @@ const STATUSES: [Status; 6] = [
 ];
 
 /// The file that a solver writes.
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 pub struct Answer {
     pub status: String,
     pub message: Option<String>,
     pub version: Option<String>,
     pub dual_bound: Option<f64>,
     pub nodes: Option<f64>,
+    /// Its own time, without its start.
+    pub seconds: Option<f64>,
     pub solution: Option<HashMap<String, f64>>,
 }
 
 impl Answer {
-    /// Adds the answer to the result of the cut loop.
-    pub fn accept(self, model: &Model, result: &mut SolveResult) -> Result<(), Failure> {
+    /// Stands for the answer of a solver that did not keep to its time limit.
+    pub fn killed() -> Self {
+        let message = Some("the solver was killed without an answer, so the bound is the cut loop's".to_owned());
+        Self { status: Status::TimeLimit.to_string(), message, ..Self::default() }
+    }
+
+    /// Gives the values of a solution the model's names, where the LP file had others.
+    pub fn rename(&mut self, model: &Model, written: &[String]) {
+        let Some(values) = &self.solution else { return };
+        let renamed = model.variables().iter().zip(written).filter_map(|(variable, written)| {
+            Some((variable.name.clone(), *values.get(written).or(values.get(&variable.name))?))
+        });
+        self.solution = Some(renamed.collect());
+    }
+
+    /// Adds the answer to the result of the cut loop. Its solution is repaired until the deadline.
+    pub fn accept(self, task: Task<'_>, deadline: Instant, result: &mut SolveResult) -> Result<(), Failure> {
         let status = STATUSES.into_iter().find(|status| status.to_string() == self.status);
         result.status = status.unwrap_or(Status::SolverFailure);
         result.version = self.version;
@@ -44,38 +63,48 @@ impl Answer {
             result.message = Some(self.message.unwrap_or_else(|| format!("the solver ended with `{}`", self.status)));
             return Ok(());
         }
+        result.message = self.message.or(result.message.take());
         let end = &mut result.end;
         end.nodes = self.nodes.unwrap_or(0.0) as usize;
-        let dual = self.dual_bound.map(|bound| model.sense().sign() * bound);
         if matches!(result.status, Status::Infeasible | Status::Unbounded) {
             (end.dual, end.certified) = (None, false);
-        } else if dual > end.dual {
+            return Ok(());
+        }
+        let dual = self.dual_bound.map(|bound| task.model.sense().sign() * bound);
+        if dual > end.dual {
             (end.dual, end.certified) = (dual, false);
         }
-        result.solution = self.solution.map(|values| checked(model, &values)).transpose()?;
+        result.solution = self.solution.map(|values| checked(task.model, &values, deadline)).transpose()?;
         end.primal = result.solution.as_ref().map(FeasiblePoint::cost);
-        if result.status == Status::Optimal && result.solution.is_none() {
-            return Err(Failure::NoSolution);
+        if result.status != Status::Optimal {
+            return Ok(());
+        }
+        let value = end.primal.ok_or(Failure::NoSolution)?;
+        let bound = end.dual.unwrap_or(f64::NEG_INFINITY);
+        if value - bound > GAP_ALLOWANCE * (task.settings.gap * value.abs().max(bound.abs())).max(BOUND_OVERSHOOT) {
+            if dual.is_some() {
+                let sign = task.model.sense().sign();
+                return Err(Failure::OpenGap { bound: sign * bound, value: sign * value });
+            }
+            result.message = Some("the solver gives no dual bound, so `optimal` is its word alone".to_owned());
         }
         Ok(())
     }
 }
 
-/// Solvers use their tolerances to the full, so a solution that is not tightly feasible is moved onto the rows.
-fn checked(model: &Model, named: &HashMap<String, f64>) -> Result<FeasiblePoint, Failure> {
+/// Solvers use their tolerances to the full, so their solutions are moved onto the rows.
+fn checked(model: &Model, named: &HashMap<String, f64>, deadline: Instant) -> Result<FeasiblePoint, Failure> {
     let mut values = Vec::new();
     for variable in model.variables() {
-        let value = *named.get(&variable.name).ok_or_else(|| Failure::MissingValue(variable.name.clone()))?;
-        let is_near = variable.bounds.distance(value) <= BOUND_OVERSHOOT;
-        values.push(if is_near { variable.bounds.nearest(value) } else { value });
+        values.push(*named.get(&variable.name).ok_or_else(|| Failure::MissingValue(variable.name.clone()))?);
     }
-    let as_given = model.solution(values.clone());
-    if as_given.as_ref().is_ok_and(|solution| solution.violation() <= TIGHT_FEASIBILITY) {
-        return Ok(as_given?);
-    }
-    let start = model.lift(values);
+    let start = model.lift(values.clone());
     let value = model.cost().value(&start) + model.cost_constant();
     let is_as_good = |solution: &FeasiblePoint| solution.cost() <= value + 1e-3 * value.abs().max(1.0);
-    let repaired = find_solution(model, Some(&start), Budget::new(0, 0, REPAIR_TIME)).filter(is_as_good);
-    Ok(repaired.map_or(as_given, Ok)?)
+    let searched =
+        || find_solution(model, Some(&start), Budget::new(0, 0, clock::time_left(deadline))).filter(is_as_good);
+    match polish(model, values.clone(), deadline).or_else(searched) {
+        Some(solution) => Ok(solution),
+        None => Ok(model.solution(values)?),
+    }
 }

@@ -3,7 +3,7 @@
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use bicut_cut_loop::Relaxation;
 use bicut_outcome::{SolveSettings, SolverKind, Task};
@@ -11,6 +11,7 @@ use bicut_outcome::{SolveSettings, SolverKind, Task};
 use crate::answer::Answer;
 use crate::error::{Failure, SetupError};
 use crate::export::with_cuts;
+use crate::process;
 use crate::template::Template;
 
 const SCRIPT: &str = include_str!("solve.py");
@@ -42,48 +43,49 @@ fn script(solver: &str) -> Command {
 /// Says what is missing if the solver cannot be started on this machine.
 pub fn check_installed(settings: &SolveSettings) -> Result<(), SetupError> {
     if let Some(solver) = name_in_script(settings.solver) {
-        finish(script(solver)).map_err(|cause| SetupError::MissingSolver { solver, cause: cause.to_string() })?;
+        try_import(solver).map_err(|cause| SetupError::MissingSolver { solver, cause: cause.to_string() })?;
     } else if settings.solver == SolverKind::Command {
         Template::parse(&settings.command)?.check_program()?;
     }
     Ok(())
 }
 
-/// Runs a command; a failure is told by the last line that it wrote to standard error.
-fn finish(mut command: Command) -> Result<(), Failure> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    match command.stdin(Stdio::null()).stdout(Stdio::null()).output() {
-        Ok(output) if output.status.success() => Ok(()),
-        Ok(output) => {
-            let last_line =
-                String::from_utf8_lossy(&output.stderr).trim().lines().last().unwrap_or_default().to_owned();
-            Err(Failure::Exit { program, status: output.status, last_line })
-        }
-        Err(cause) => Err(Failure::Start { program, cause }),
-    }
+fn try_import(solver: &str) -> Result<(), Failure> {
+    let folder = tempfile::tempdir().map_err(Failure::Scratch)?;
+    process::run(script(solver), folder.path(), Some(&folder.path().join("never")), 0.0).map(drop)
 }
 
-pub fn call(task: Task<'_>, root: &Relaxation) -> Result<Answer, Failure> {
+/// The solver's answer within some seconds, under the model's own names.
+pub fn call(task: Task<'_>, root: &Relaxation, seconds: f64) -> Result<Answer, Failure> {
     let folder = tempfile::tempdir().map_err(Failure::Scratch)?;
-    let (file, result) = (folder.path().join("model.lp"), folder.path().join("result.json"));
-    let text = bicut_formats::write_lp(&with_cuts(task.model, &root.cuts)?);
-    std::fs::write(&file, text).map_err(Failure::Scratch)?;
+    let [file, result, ready] = ["model.lp", "result.json", "result.ready"].map(|name| folder.path().join(name));
+    let extended = with_cuts(task.model, &root.cuts)?;
+    std::fs::write(&file, bicut_formats::write_lp(&extended)).map_err(Failure::Scratch)?;
     let values = [
         ("{model}", file.display().to_string()),
         ("{result}", result.display().to_string()),
-        ("{time_limit}", task.settings.solve_time_limit.to_string()),
+        ("{time_limit}", seconds.to_string()),
         ("{node_limit}", task.settings.node_limit.to_string()),
         ("{gap}", task.settings.gap.to_string()),
         ("{seed}", (task.run.seed % SEED_RANGE).to_string()),
     ];
-    let command = match name_in_script(task.settings.solver) {
+    let ending = match name_in_script(task.settings.solver) {
         Some(solver) => {
             let mut command = script(solver);
             command.args(values.map(|(_, value)| value));
-            command
+            process::run(command, folder.path(), Some(&ready), seconds)?
         }
-        None => Template::parse(&task.settings.command)?.fill(&values),
+        None => process::run(Template::parse(&task.settings.command)?.fill(&values), folder.path(), None, seconds)?,
     };
-    finish(command)?;
-    Ok(serde_json::from_slice(&std::fs::read(&result).map_err(Failure::NoResult)?)?)
+    let mut answer = match read_answer(&result) {
+        Err(_) if ending.was_killed => Answer::killed(),
+        answer => answer?,
+    };
+    answer.seconds.get_or_insert(ending.seconds);
+    answer.rename(task.model, &bicut_formats::lp_names(&extended));
+    Ok(answer)
+}
+
+fn read_answer(path: &Path) -> Result<Answer, Failure> {
+    Ok(serde_json::from_slice(&std::fs::read(path).map_err(Failure::NoResult)?)?)
 }

@@ -6,10 +6,12 @@ mod command;
 mod error;
 mod export;
 mod milp;
+mod process;
 mod template;
 
 use std::time::Instant;
 
+use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::relax;
 use bicut_outcome::{SolveResult, SolverKind, Task};
@@ -17,6 +19,17 @@ pub use command::check_installed;
 pub use error::SetupError;
 pub use export::{check_exportable, with_cuts};
 pub use template::Template;
+
+/// The least and the most time for moving a solver's solution onto the rows.
+const REPAIR_SECONDS: (f64, f64) = (0.25, 10.0);
+/// A cut loop that is shorter than this does not come out of the solver's time.
+const NEGLIGIBLE_SECONDS: f64 = 0.1;
+
+fn solver_seconds(task: Task<'_>) -> f64 {
+    let limit = task.settings.solve_time_limit;
+    let left = task.run.deadline.map_or(limit, |deadline| clock::time_left(deadline).as_secs_f64());
+    if left + NEGLIGIBLE_SECONDS >= limit { limit } else { left }
+}
 
 /// Runs the cut loop, lets the solver go on from there, and checks its answer.
 pub fn solve(task: Task<'_>) -> SolveResult {
@@ -26,16 +39,22 @@ pub fn solve(task: Task<'_>) -> SolveResult {
         result.message = Some(refusal.to_string());
         return result;
     }
-    let mut root = relax(task.model, task.method, task.run);
+    // Under a limit on the whole, the cut loop gets half.
+    let mut run = *task.run;
+    run.deadline = run.deadline.map(|deadline| Instant::now() + clock::time_left(deadline) / 2);
+    let mut root = relax(task.model, task.method, &run);
     let mut result = SolveResult::from(&root);
     if !matches!(root.status, Status::Ok | Status::TimeLimit) {
         return result;
     }
     (task.watch)(&result.end);
-    let start = Instant::now();
-    let answer = if is_highs { milp::call(task, &root) } else { command::call(task, &root) };
-    result.end.seconds += start.elapsed().as_secs_f64();
-    if let Err(failure) = answer.and_then(|answer| answer.accept(task.model, &mut result)) {
+    let (start, seconds) = (Instant::now(), solver_seconds(task));
+    let answer = if is_highs { milp::call(task, &root, seconds) } else { command::call(task, &root, seconds) };
+    let used = answer.as_ref().ok().and_then(|answer| answer.seconds).filter(|&seconds| seconds >= 0.0);
+    let used = used.unwrap_or(f64::INFINITY).min(start.elapsed().as_secs_f64());
+    result.end.seconds += used;
+    let repair_by = clock::after((seconds - used).clamp(REPAIR_SECONDS.0, REPAIR_SECONDS.1));
+    if let Err(failure) = answer.and_then(|answer| answer.accept(task, repair_by, &mut result)) {
         result.status = Status::SolverFailure;
         result.message = Some(failure.to_string());
     }

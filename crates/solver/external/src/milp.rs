@@ -1,8 +1,7 @@
 //! HiGHS's MILP solver. McCormick's inequalities are exact where a factor is binary, so a model in
 //! which every product has one is a mixed-integer linear program.
 
-use std::time::{Duration, Instant};
-
+use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::Relaxation;
 use bicut_handlers::{Handlers, Needs};
@@ -27,18 +26,23 @@ pub fn check_exact(model: &Model) -> Result<(), SetupError> {
     }
 }
 
-pub fn call(Task { model, settings, .. }: Task<'_>, root: &Relaxation) -> Result<Answer, Failure> {
-    let (layout, mut rows) = Handlers::new(model).mccormick(&Domain::of(model)?, Needs::Factors);
+pub fn call(Task { model, settings, .. }: Task<'_>, root: &Relaxation, seconds: f64) -> Result<Answer, Failure> {
+    let handlers = Handlers::new(model);
+    // A bound becomes a big M, through which HiGHS's tolerance on an integer leaks. So it should be tight.
+    let declared = Domain::of(model).or_else(|_| Domain::of(&model.widened()))?;
+    let mut tight = declared.clone();
+    let domain = if handlers.propagator().tighten_all(&mut tight) { tight } else { declared };
+    let (layout, mut rows) = handlers.mccormick(&domain, Needs::Factors);
     rows.extend(
         root.point.iter().flat_map(|point| root.cuts.iter().map(|found| layout.tangent_row(&found.cut, point))),
     );
     let integers = (0..model.variables().len()).filter(|&index| model.variables()[index].integer);
     let integers: Vec<usize> = integers.map(|index| layout.own_column(VarId::new(index))).collect();
-    let mut highs = Highs::new(&layout.columns);
+    let mut highs = Highs::unscaled(&layout.columns, None);
     highs.add_rows(&rows);
     highs.require_integers(&integers, settings.gap, settings.node_limit);
     highs.set_cost_constant(layout.cost_constant);
-    let status = match highs.solve(Instant::now() + Duration::from_secs_f64(settings.solve_time_limit)) {
+    let status = match highs.solve(clock::after(seconds)) {
         LpStatus::Optimal => Status::Optimal,
         LpStatus::Stopped => Status::NodeLimit,
         LpStatus::TimeLimit => Status::TimeLimit,
@@ -55,10 +59,9 @@ pub fn call(Task { model, settings, .. }: Task<'_>, root: &Relaxation) -> Result
     let bound = Some(outcome.bound).filter(|bound| bound.is_finite() && !integers.is_empty());
     Ok(Answer {
         status: status.to_string(),
-        message: None,
-        version: None,
         dual_bound: bound.map(|cost| model.sense().sign() * cost),
         nodes: Some(outcome.nodes as f64),
         solution: outcome.values.map(named),
+        ..Answer::default()
     })
 }

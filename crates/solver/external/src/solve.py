@@ -6,7 +6,10 @@ With the solver's name alone, it checks that the solver can be imported.
 
 import importlib
 import json
+import os
 import sys
+import threading
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +18,8 @@ Result = dict[str, Any]
 MODULES = {"scip": "pyscipopt", "gurobi": "gurobipy"}
 # Both solvers write infinity as a large number.
 INFINITE = 1e19
+# SCIP can be deep in a heuristic at its time limit. This long after it, its state is taken as it is.
+OVERTIME = 0.3
 
 
 @dataclass
@@ -24,6 +29,15 @@ class Job:
     node_limit: int
     gap: float
     seed: int
+    result: Path
+    start: float
+
+    def time_left(self) -> float:
+        return max(0.0, self.time_limit - (time.monotonic() - self.start))
+
+    def write(self, result: Result) -> None:
+        result["seconds"] = time.monotonic() - self.start
+        self.result.write_text(json.dumps(result), encoding="utf-8")
 
 
 def finite(value: float) -> float | None:
@@ -34,20 +48,40 @@ def solve_with_scip(scip: Any, job: Job) -> Result:
     model = scip.Model()
     model.hideOutput()
     model.readProblem(job.model)
-    model.setParam("limits/time", job.time_limit)
+    model.setParam("limits/time", job.time_left())
     model.setParam("limits/totalnodes", job.node_limit)
     model.setParam("limits/gap", job.gap)
     model.setParam("lp/threads", 1)
     model.setParam("randomization/randomseedshift", job.seed)
-    model.optimize()
-    names = {"gaplimit": "optimal", "timelimit": "time-limit", "totalnodelimit": "node-limit"}
-    found = model.getNSols() > 0
+    reporting = threading.Lock()
+
+    def give_up() -> None:
+        with reporting:
+            job.write(state_of_scip(model, "time-limit"))
+            os._exit(0)
+
+    watchdog = threading.Timer(job.time_left() + OVERTIME, give_up)
+    watchdog.daemon = True
+    watchdog.start()
+    model.optimizeNogil()
+    reporting.acquire()
+    names = {
+        "gaplimit": "optimal",
+        "timelimit": "time-limit",
+        "userinterrupt": "time-limit",
+        "totalnodelimit": "node-limit",
+    }
+    return state_of_scip(model, names.get(model.getStatus(), model.getStatus()))
+
+
+def state_of_scip(model: Any, status: str) -> Result:
+    best = model.getBestSol() if model.getNSols() > 0 else None
     return {
-        "status": names.get(model.getStatus(), model.getStatus()),
+        "status": status,
         "version": f"SCIP {model.version()}",
         "dual_bound": finite(model.getDualbound()),
         "nodes": model.getNTotalNodes(),
-        "solution": {v.name: model.getVal(v) for v in model.getVars()} if found else None,
+        "solution": None if best is None else {v.name: model.getSolVal(best, v) for v in model.getVars()},
     }
 
 
@@ -57,7 +91,7 @@ def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
         with gurobi.Env(params={"OutputFlag": 0}) as env, gurobi.read(job.model, env) as model:
             model.Params.Threads = 1
             model.Params.NonConvex = 2
-            model.Params.TimeLimit = job.time_limit
+            model.Params.TimeLimit = job.time_left()
             model.Params.NodeLimit = job.node_limit
             model.Params.MIPGap = job.gap
             model.Params.Seed = job.seed
@@ -65,6 +99,7 @@ def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
             names = {
                 codes.OPTIMAL: "optimal",
                 codes.TIME_LIMIT: "time-limit",
+                codes.INTERRUPTED: "time-limit",
                 codes.NODE_LIMIT: "node-limit",
                 codes.INFEASIBLE: "infeasible",
                 codes.UNBOUNDED: "unbounded",
@@ -88,9 +123,11 @@ def main(solver: str, *arguments: str) -> None:
     module = importlib.import_module(MODULES[solver])
     if arguments:
         model, result, time_limit, node_limit, gap, seed = arguments
-        job = Job(model, float(time_limit), int(node_limit), float(gap), int(seed))
+        # The time limit runs from here: Python's start is not the solver's time.
+        Path(result).with_suffix(".ready").touch()
+        job = Job(model, float(time_limit), int(node_limit), float(gap), int(seed), Path(result), time.monotonic())
         solve = solve_with_scip if solver == "scip" else solve_with_gurobi
-        Path(result).write_text(json.dumps(solve(module, job)), encoding="utf-8")
+        job.write(solve(module, job))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,16 @@
 //! Local search for feasible solutions.
 
 mod choice;
+mod polish;
 mod product_only;
 mod trust_region;
 
 use std::time::{Duration, Instant};
 
 use bicut_basics::random::Random;
-use bicut_model::{Domain, FeasiblePoint, Model, Point};
+use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point};
 pub use choice::better;
+pub use polish::polish;
 
 /// How long to search. The result depends on the seed and the restarts alone, unless the time runs out.
 #[derive(Clone, Copy, Debug)]
@@ -31,10 +33,22 @@ impl Budget {
 
 /// The best solution that local search finds, starting from the optimum of a relaxation if one is given.
 pub fn find_solution(model: &Model, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
-    let domain = Domain::open(model).ok()?;
+    match Domain::open(model) {
+        Ok(domain) => search_in(model, &domain, start, budget),
+        // Bounds may cross by their rounding.
+        Err(DomainError::Empty) => {
+            let widened = model.widened();
+            let found = search_in(&widened, &Domain::open(&widened).ok()?, start, budget)?;
+            model.solution(found.point().variables.clone()).ok()
+        }
+        Err(_) => None,
+    }
+}
+
+fn search_in(model: &Model, domain: &Domain, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
     let mut random = Random::new(budget.seed, "feasible points");
     let deadline = Instant::now() + budget.time_limit;
-    LocalSearch::new(model, &domain, deadline).search(start, None, budget.restarts, &mut random)
+    LocalSearch::new(model, domain, deadline).search(start, None, budget.restarts, &mut random)
 }
 
 /// The local search that suits a model.
@@ -47,7 +61,7 @@ enum Descent<'m> {
 
 impl<'m> LocalSearch<'m> {
     /// A search within a box, which stops at the deadline.
-    pub fn new(model: &'m Model, domain: &'m Domain, deadline: Instant) -> Self {
+    pub fn new(model: &'m Model, domain: &Domain, deadline: Instant) -> Self {
         Self(match product_only::Descent::new(model, deadline) {
             Some(descent) => Descent::ProductOnly(descent),
             None => Descent::TrustRegion(trust_region::Descent::new(model, domain, deadline)),

@@ -48,7 +48,7 @@ impl<'m> Descent<'m> {
         let rows = model.rows().iter().map(|row| {
             let mut sum = Affine::default();
             row.expression.products.iter().for_each(|&(id, a)| sum.add(id.index(), a));
-            sum.normalised(row.bounds, &columns)
+            sum.within(row.bounds, &columns)
         });
         let mut highs = Highs::new(&columns);
         highs.set_feasibility_tolerance(TIGHT_FEASIBILITY);
@@ -132,6 +132,6 @@ impl<'m> Descent<'m> {
         for ((&(x, y), pair), &w) in self.model.products().iter().zip(&self.costs).zip(products) {
             (values[x.index()], values[y.index()]) = pair.factors(w);
         }
-        self.model.solution(values).ok()
+        crate::polish(self.model, values, self.deadline)
     }
 }

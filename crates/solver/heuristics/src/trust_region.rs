@@ -4,13 +4,14 @@
 use std::cell::Cell;
 use std::time::Instant;
 
+use bicut_basics::clock::has_passed;
 use bicut_basics::random::Random;
 use bicut_basics::tolerance::{FEASIBILITY, TIGHT_FEASIBILITY};
 use bicut_lp::{Basis, Highs, LpStatus};
-use bicut_model::{Domain, Expression, FeasiblePoint, Interval, Model, Point};
+use bicut_model::{Domain, Expression, FeasiblePoint, Interval, Model, Point, Propagator};
 use bicut_program::{Affine, Column};
 
-use crate::better;
+use crate::{better, polish};
 
 const MAX_STEPS: usize = 60;
 /// The price of missing a row by its largest coefficient, in units of the largest cost. A descent
@@ -26,14 +27,19 @@ fn near(bounds: Interval, value: f64) -> Interval {
 
 pub struct Descent<'m> {
     model: &'m Model,
-    domain: &'m Domain,
+    domain: Domain,
     is_factor: Vec<bool>,
     deadline: Instant,
     pub work: Cell<usize>,
 }
 
 impl<'m> Descent<'m> {
-    pub fn new(model: &'m Model, domain: &'m Domain, deadline: Instant) -> Self {
+    pub fn new(model: &'m Model, declared: &Domain, deadline: Instant) -> Self {
+        // Steps are shares of the box, which may be far wider than the rows allow.
+        let mut domain = declared.clone();
+        if !Propagator::new(model).tighten_all(&mut domain) {
+            domain.clone_from(declared);
+        }
         let is_factor = model.product_degrees().into_iter().map(|degree| degree > 0).collect();
         Self { model, domain, is_factor, deadline, work: Cell::new(0) }
     }
@@ -56,7 +62,7 @@ impl<'m> Descent<'m> {
                 .collect(),
         };
         let mut best = better(known.cloned(), self.dive(first.clone(), || 0.5));
-        for _ in (0..restarts.div_ceil(RESTARTS_PER_DESCENT)).take_while(|_| Instant::now() < self.deadline) {
+        for _ in (0..restarts.div_ceil(RESTARTS_PER_DESCENT)).take_while(|_| !has_passed(self.deadline)) {
             let mut values = best.as_ref().map_or(&first, |best| &best.point().variables).clone();
             let share = random.between(0.1, 1.0);
             for ((value, &bounds), &is_factor) in values.iter_mut().zip(bounds).zip(&self.is_factor) {
@@ -78,7 +84,7 @@ impl<'m> Descent<'m> {
         loop {
             values = self.descend(values, &bounds);
             if open.is_empty() || self.infeasibility(&self.model.lift(values.clone())) > FEASIBILITY {
-                return self.model.solution(values).ok();
+                return polish(self.model, values, self.deadline);
             }
             let fraction = |index: usize| (values[index] - values[index].round()).abs();
             open.sort_by(|&a, &b| fraction(b).total_cmp(&fraction(a)));
@@ -161,7 +167,7 @@ impl<'m> Descent<'m> {
             }
             rows.push(sum.within(row.bounds.divided(row.expression.scale()), &columns));
         }
-        let mut highs = Highs::with_cost_unit(&columns, 1.0);
+        let mut highs = Highs::unscaled(&columns, Some(1.0));
         highs.set_feasibility_tolerance(TIGHT_FEASIBILITY);
         highs.add_rows(&rows);
         basis.iter().for_each(|basis| highs.set_basis(basis));

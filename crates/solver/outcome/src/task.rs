@@ -1,5 +1,7 @@
 //! What a solver is asked.
 
+use std::time::{Duration, Instant};
+
 use bicut_cut_loop::Run;
 use bicut_model::Model;
 use bicut_separation::Method;
@@ -19,4 +21,12 @@ pub struct Task<'a> {
     pub run: &'a Run<'a>,
     /// Told of each entry of the trace.
     pub watch: &'a dyn Fn(&Progress),
+}
+
+impl Task<'_> {
+    /// When a solver that began at `start` must stop.
+    pub fn deadline(&self, start: Instant) -> Instant {
+        let own = start + Duration::from_secs_f64(self.settings.solve_time_limit);
+        self.run.deadline.map_or(own, |deadline| deadline.min(own))
+    }
 }

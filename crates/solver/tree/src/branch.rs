@@ -5,9 +5,11 @@ use bicut_handlers::{Dimension, Handlers};
 use bicut_model::{Domain, Interval, Model, Point, VarId};
 
 /// A range below this share of its size cannot be divided usefully.
-const MIN_RELATIVE_WIDTH: f64 = 1e-10;
-/// Do not branch on a product whose violation |w − xy| is below this.
-const MIN_VIOLATION: f64 = 1e-10;
+const MIN_RELATIVE_WIDTH: f64 = 1e-13;
+/// A value within this share of an integer differs from it by rounding alone.
+const INTEGER_NOISE: f64 = 1e-14;
+/// Near zero, where no share is too small, a range is not divided below this width.
+const MIN_WIDTH: f64 = 1e-20;
 /// The branching point lies this share of the way from the LP's value to the middle of the range.
 const PULL_TO_MIDDLE: f64 = 0.2;
 
@@ -38,32 +40,39 @@ impl Branch {
 }
 
 fn can_divide(range: Interval) -> bool {
-    range.is_bounded() && range.width() > MIN_RELATIVE_WIDTH * range.magnitude().max(1.0)
+    range.is_bounded() && range.width() > (MIN_RELATIVE_WIDTH * range.magnitude()).max(MIN_WIDTH)
 }
 
 fn integers(model: &Model) -> impl Iterator<Item = VarId> {
     (0..model.variables().len()).filter(|&index| model.variables()[index].integer).map(VarId::new)
 }
 
-/// The fractional integers if there are any, else the ranges behind the violated products.
+/// The fractional integers if there are any, else the ranges behind the violated products. An integer
+/// that is only nearly integral comes with the products: beside a big M, the difference can matter.
 pub fn candidates(model: &Model, handlers: &Handlers<'_>, domain: &Domain, point: &Point) -> Vec<Branch> {
+    let mut found = fractional(model, domain, point, FEASIBILITY);
+    if !found.is_empty() {
+        return found;
+    }
+    found = fractional(model, domain, point, 0.0);
+    for (dimension, violation) in handlers.iter().flat_map(|handler| handler.violations(point)) {
+        let range = dimension.of(domain);
+        if violation > 0.0 && can_divide(range) {
+            found.push(Branch::spatial(model, dimension, range, dimension.at(point), violation));
+        }
+    }
+    found
+}
+
+fn fractional(model: &Model, domain: &Domain, point: &Point, tolerance: f64) -> Vec<Branch> {
     let mut found = Vec::new();
     for id in integers(model) {
         let range = domain.variables[id.index()];
         let value = range.nearest(point.variables[id.index()]);
-        if (value - value.round()).abs() > FEASIBILITY {
+        if (value - value.round()).abs() > tolerance.max(INTEGER_NOISE * value.abs()) {
             let children = [Interval::new(range.lower, value.floor()), Interval::new(value.ceil(), range.upper)];
-            let units = [value - value.floor(), value.ceil() - value];
+            let units = [value - value.floor(), value.ceil() - value].map(|distance| distance.max(FEASIBILITY));
             found.push(Branch { dimension: Dimension::Variable(id), children, units });
-        }
-    }
-    if !found.is_empty() {
-        return found;
-    }
-    for (dimension, violation) in handlers.iter().flat_map(|handler| handler.violations(point)) {
-        let range = dimension.of(domain);
-        if violation > MIN_VIOLATION && can_divide(range) {
-            found.push(Branch::spatial(model, dimension, range, dimension.at(point), violation));
         }
     }
     found

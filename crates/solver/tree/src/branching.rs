@@ -6,7 +6,6 @@ use std::rc::Rc;
 use bicut_basics::status::Status;
 use bicut_lp::Snapshot;
 use bicut_model::Domain;
-use bicut_program::Stop;
 
 use crate::branch::{self, Branch};
 use crate::node::{Node, Parent};
@@ -114,11 +113,7 @@ impl Tree<'_> {
             return Ok(f64::INFINITY);
         }
         self.lp.start_node(snapshot, &child, branch.dimension);
-        match self.lp.solve_briefly(self.limits(), STRONG_BRANCHING_ITERATIONS) {
-            Ok(bound) if bound.certified || !self.certified => Ok(bound.value.max(self.current)),
-            Err(Stop::Infeasible { certified: true }) => Ok(f64::INFINITY),
-            Err(Stop::TimeLimit) => Err(Status::TimeLimit.into()),
-            _ => Ok(self.current),
-        }
+        let bound = self.lp.solve_briefly(self.limits(), STRONG_BRANCHING_ITERATIONS);
+        Ok(bound.map_err(|_| Status::TimeLimit)?.max(self.current))
     }
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use bicut_basics::random::Random;
 use bicut_basics::tolerance::{ABSOLUTE_GAP, TIGHT_FEASIBILITY};
 use bicut_handlers::Handlers;
-use bicut_heuristics::{LocalSearch, better};
+use bicut_heuristics::{LocalSearch, better, polish};
 use bicut_model::{Domain, FeasiblePoint, Model, Point};
 use bicut_outcome::Task;
 
@@ -21,6 +21,8 @@ pub struct Incumbent<'m> {
     model: &'m Model,
     handlers: &'m Handlers<'m>,
     gap: f64,
+    absolute_gap: f64,
+    deadline: Instant,
     search: LocalSearch<'m>,
     random: Random,
     /// The tree's work when the solution last improved.
@@ -29,11 +31,13 @@ pub struct Incumbent<'m> {
 }
 
 impl<'m> Incumbent<'m> {
-    pub fn new(task: Task<'m>, handlers: &'m Handlers<'m>, domain: &'m Domain, deadline: Instant) -> Self {
+    pub fn new(task: Task<'m>, handlers: &'m Handlers<'m>, domain: &Domain, deadline: Instant) -> Self {
         Self {
             model: task.model,
             handlers,
             gap: task.settings.gap,
+            absolute_gap: ABSOLUTE_GAP * task.model.cost().scale().min(1.0),
+            deadline,
             search: LocalSearch::new(task.model, domain, deadline),
             random: Random::new(task.run.seed, "tree heuristics"),
             improved_at: 0,
@@ -50,7 +54,7 @@ impl<'m> Incumbent<'m> {
     pub fn cutoff(&self) -> f64 {
         let Some(best) = &self.best else { return f64::INFINITY };
         let relative = self.gap / (1.0 + self.gap) * best.cost().abs();
-        best.cost() - GAP_USED * relative.max(ABSOLUTE_GAP)
+        best.cost() - GAP_USED * relative.max(self.absolute_gap)
     }
 
     /// Tries a relaxation's point as it is, and descends from it if it is an improvement or if local
@@ -74,14 +78,13 @@ impl<'m> Incumbent<'m> {
         }
     }
 
-    /// The point with its integers rounded and the handlers' repairs, if that makes it feasible.
+    /// The point with the handlers' repairs and its integers rounded, polished if its value is worth it.
     fn rounded(&self, point: &Point) -> Option<FeasiblePoint> {
         let mut values = point.variables.clone();
-        for (value, variable) in values.iter_mut().zip(self.model.variables()) {
-            *value = variable.bounds.nearest(if variable.integer { value.round() + 0.0 } else { *value });
-        }
         self.handlers.iter().for_each(|handler| handler.repair(point, &mut values));
-        self.model.solution(values).ok()
+        let rounded = self.model.rounded(values);
+        let is_promising = self.model.cost().value(&rounded) + self.model.cost_constant() < self.value();
+        is_promising.then(|| polish(self.model, rounded.variables, self.deadline))?
     }
 
     /// The longer the solution has stood, the less likely it is to fall.

@@ -114,16 +114,12 @@ impl Tree<'_> {
                 self.current = self.trusted(bound).max(self.current);
                 Ok(if self.prunes(self.current) { NodeState::Pruned } else { NodeState::Solved })
             }
-            Err(Stop::Infeasible { certified: true }) => Ok(NodeState::Pruned),
-            Err(Stop::Infeasible { .. }) if domain.variables.iter().any(|range| !range.is_bounded()) => {
-                self.certified = false;
+            Err(Stop::Infeasible { certified }) => {
+                self.certified &= certified;
                 Ok(NodeState::Pruned)
             }
             Err(Stop::TimeLimit) => Err(Status::TimeLimit.into()),
             Err(stop @ Stop::Unbounded) if self.nodes == 1 => Err(Halt::because(Status::Unbounded, stop)),
-            Err(stop @ Stop::Failure(_)) if self.current == f64::NEG_INFINITY => {
-                Err(Halt::because(Status::SolverFailure, stop))
-            }
             Err(_) => Ok(NodeState::Unsolved),
         }
     }

@@ -73,6 +73,6 @@ impl PseudoCosts {
 
 /// The product rule: a branch is as good as both of its children.
 pub fn score([down, up]: [f64; 2]) -> f64 {
-    let floor = WEAKER_CHILD_FLOOR * down.max(up) + 1e-12;
+    let floor = WEAKER_CHILD_FLOOR * down.max(up) + 1e-30;
     down.max(floor) * up.max(floor)
 }

@@ -1,7 +1,6 @@
 //! The root: the cut loop as `bound` runs it, and then more rounds on a box that is being tightened.
 
-use std::time::{Duration, Instant};
-
+use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
 use bicut_cut_loop::{CutLoop, Scope, StoppingRule};
@@ -23,10 +22,10 @@ impl Tree<'_> {
         let rounds = self.run_cut_loop(&domain)?;
         self.lp.enter(Stage::Root);
         let mut state = self.solve_lp(&domain)?;
-        state = self.tighten_and_cut(&mut domain, state, rounds)?;
-        if state == NodeState::Unsolved && !self.propagate(&mut domain) {
-            state = NodeState::Pruned;
+        if state == NodeState::Unsolved {
+            state = if self.propagate(&mut domain) { self.solve_lp(&domain)? } else { NodeState::Pruned };
         }
+        state = self.tighten_and_cut(&mut domain, state, rounds)?;
         self.root.clone_from(&domain);
         self.lp.enter(Stage::Nodes);
         self.branch(domain, state)
@@ -35,7 +34,7 @@ impl Tree<'_> {
     /// Returns the number of its rounds. Whatever an engine cannot settle here is left to the LP on the tighter box.
     fn run_cut_loop(&mut self, domain: &Domain) -> Result<usize, Halt> {
         let settings = loop_settings(self.task.method);
-        let deadline = self.deadline.min(Instant::now() + Duration::from_secs_f64(settings.time_limit));
+        let deadline = self.deadline.min(clock::after(settings.time_limit));
         let mut cut_loop = CutLoop::new(&self.separation, settings, deadline);
         let mut conic = (settings.engine == EngineKind::Conic)
             .then(|| ConicRelaxation::new(self.task.model, domain, self.separation.needs()));
@@ -61,6 +60,12 @@ impl Tree<'_> {
         let (rounds, result) = (cut_loop.rounds(), cut_loop.result);
         if matches!(result.status, Status::NotApplicable | Status::Refused | Status::InvalidCut) {
             return Err(Halt { status: result.status, message: result.message });
+        }
+        if result.status == Status::Infeasible && result.certified && self.incumbent.best.is_none() {
+            return Err(Status::Infeasible.into());
+        }
+        if result.status == Status::SolverFailure {
+            self.result.message = result.message.map(|cause| format!("the cut loop ended early: {cause}"));
         }
         if conic.is_some() {
             result.cuts.into_iter().for_each(|found| self.lp.add_cut(found.cut));

@@ -22,7 +22,7 @@ const MEGABYTE: f64 = 1048576.0;
 
 /// Solves a model in its box, in which every factor is bounded. Its time counts from `start`.
 pub fn solve(task: Task<'_>, domain: &Domain, start: Instant) -> SolveResult {
-    let deadline = start + std::time::Duration::from_secs_f64(task.settings.solve_time_limit);
+    let deadline = task.deadline(start);
     let handlers = Handlers::new(task.model);
     let separation = Separation::new(task.model, domain, task.method, task.run);
     let mut tree = Tree {
@@ -79,14 +79,18 @@ impl Tree<'_> {
             Err(Status::NodeLimit)
         } else if self.queue.bytes as f64 > settings.tree_memory_mb * MEGABYTE {
             Err(Status::TreeMemoryLimit)
-        } else if Instant::now() >= self.deadline {
+        } else if bicut_basics::clock::has_passed(self.deadline) {
             Err(Status::TimeLimit)
         } else {
             Ok(())
         }
     }
 
-    fn finish(self, halt: Option<Halt>) -> SolveResult {
+    fn finish(mut self, halt: Option<Halt>) -> SolveResult {
+        if halt.as_ref().is_some_and(|halt| halt.status == Status::Infeasible) {
+            self.current = f64::INFINITY;
+            self.floor = f64::INFINITY;
+        }
         let end = self.progress();
         let halt = halt.unwrap_or_else(|| match end.primal {
             Some(_) if self.dual_bound() >= self.incumbent.cutoff() => Status::Optimal.into(),
@@ -99,7 +103,7 @@ impl Tree<'_> {
         (self.task.watch)(&end);
         let mut result = self.result;
         result.status = halt.status;
-        result.message = halt.message;
+        result.message = halt.message.or(result.message);
         result.end = end;
         result.trace.push(end);
         result.solution = self.incumbent.best;

@@ -99,7 +99,7 @@ impl Tree<'_> {
     }
 
     /// A bound that lacks its certificate only because a variable has no finite bound is the best
-    /// there is for such a model. It is used, and the result says that it is not certified.
+    /// there is for such a model. The LP engine has had it confirmed. It is used, and the result says that it is not certified.
     pub fn trusted(&mut self, bound: Bound) -> f64 {
         self.certified &= bound.certified;
         bound.value

@@ -1,0 +1,78 @@
+//! Running a solver's process, and holding it to its time limit.
+
+use std::fs::File;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use bicut_basics::clock;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+use crate::error::Failure;
+
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
+/// A solver that has not stopped by itself is killed this long after its limit, or this share of the limit.
+const GRACE_SECONDS: f64 = 0.7;
+const GRACE_SHARE: f64 = 0.07;
+/// The most time for an interpreter to start and load its solver.
+const MAX_START: Duration = Duration::from_secs(120);
+
+/// How a process ended, unless it failed.
+pub struct Ending {
+    /// Its time, without its start.
+    pub seconds: f64,
+    pub was_killed: bool,
+}
+
+/// Runs a command for some seconds, counted from when it creates the file `ready`, or else from now. Its
+/// standard error goes to `folder`, and the last line of that tells of a failure.
+pub fn run(mut command: Command, folder: &Path, ready: Option<&Path>, seconds: f64) -> Result<Ending, Failure> {
+    let (program, log) = (command.get_program().to_string_lossy().into_owned(), folder.join("errors.txt"));
+    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(File::create(&log).map_err(Failure::Scratch)?);
+    let cannot_run = |cause| Failure::Start { program: program.clone(), cause };
+    let mut child = command.spawn().map_err(cannot_run)?;
+    let allowed = Duration::from_secs_f64(seconds + GRACE_SECONDS.max(GRACE_SHARE * seconds));
+    let (mut start, mut is_starting, mut was_told) = (Instant::now(), ready.is_some(), false);
+    let mut end = start + if is_starting { MAX_START } else { allowed };
+    loop {
+        if is_starting && !was_told && ready.is_some_and(Path::exists) {
+            is_starting = false;
+            start = Instant::now();
+            end = start + allowed;
+        }
+        if clock::is_interrupted() && !was_told {
+            was_told = true;
+            kill(Pid::from_raw(child.id() as i32), Signal::SIGINT).ok();
+            end = Instant::now() + Duration::from_secs_f64(GRACE_SECONDS);
+        }
+        let seconds = start.elapsed().as_secs_f64();
+        match child.try_wait().map_err(cannot_run)? {
+            Some(status) if status.success() => return Ok(Ending { seconds, was_killed: false }),
+            Some(_) if clock::is_interrupted() => return Ok(Ending { seconds, was_killed: true }),
+            Some(status) => {
+                let errors = std::fs::read(&log).unwrap_or_default();
+                let last_line = String::from_utf8_lossy(&errors).trim().lines().last().unwrap_or_default().to_owned();
+                return Err(Failure::Exit { program, status, last_line });
+            }
+            None if Instant::now() >= end => {
+                kill_with_descendants(&mut child);
+                return Ok(Ending { seconds, was_killed: true });
+            }
+            None => std::thread::sleep(POLL_INTERVAL),
+        }
+    }
+}
+
+/// The child shares our process group, so that it ends with a worker. Its descendants are found one by one, on Linux.
+fn kill_with_descendants(child: &mut Child) {
+    let mut pending = vec![child.id() as i32];
+    while let Some(process) = pending.pop() {
+        for thread in std::fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten() {
+            let children = std::fs::read_to_string(thread.path().join("children")).unwrap_or_default();
+            pending.extend(children.split_whitespace().filter_map(|id| id.parse::<i32>().ok()));
+        }
+        kill(Pid::from_raw(process), Signal::SIGKILL).ok();
+    }
+    child.wait().ok();
+}
