@@ -72,6 +72,8 @@ pub struct Folder {
     path: PathBuf,
 }
 
+const LOCK_ATTEMPTS: usize = 600;
+const LOCK_INTERVAL: std::time::Duration = std::time::Duration::from_millis(100);
 const PUBLISHED: &str = "published";
 const MANIFEST: &str = "manifest.json";
 /// Lists the tables and figures that the report wrote, so that only those are ever deleted.
@@ -170,6 +172,17 @@ impl Folder {
             // Some cluster file systems have no locks. Journals stay safe without them.
             Err(TryLockError::Error(_)) => Ok(Lock { _file: file, exclusive: false }),
         }
+    }
+
+    /// As a shared [`lock`](Self::lock), but waits a while for a submission to let go of the folder.
+    pub fn lock_when_free(&self) -> Result<Lock, StoreError> {
+        for _ in 0..LOCK_ATTEMPTS {
+            match self.lock(true) {
+                Err(StoreError::Refused { .. }) => std::thread::sleep(LOCK_INTERVAL),
+                locked => return locked,
+            }
+        }
+        self.lock(true)
     }
 
     /// Writes the report's tables and figures, and deletes those of an earlier report that it no longer has.

@@ -1,10 +1,10 @@
 //! Which jobs of an experiment are done, failed and missing.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::str::FromStr;
 
 use bicut_basics::status::Status;
-use bicut_records::{Damage, Experiment, Folder, Instance, StoreError};
+use bicut_records::{Damage, Experiment, Folder, Instance, JobKey, StoreError};
 
 use crate::job::Task;
 
@@ -106,6 +106,16 @@ impl Plan {
             .enumerate()
             .filter(|(position, _)| !keeps(*position))
             .for_each(|(_, unit)| unit.pending.clear());
+    }
+
+    /// Takes some jobs off those to run, and returns the ones that were there.
+    pub(crate) fn leave_out(&mut self, experiment: &Experiment, jobs: &HashSet<JobKey>) -> Vec<JobKey> {
+        let (keys, mut left_out) = (experiment.task_keys(), Vec::new());
+        for unit in &mut self.units {
+            let job = |task: usize| unit.instance.job(&keys[task]);
+            left_out.extend(unit.pending.extract_if(.., |task| jobs.contains(&job(*task))).map(job));
+        }
+        left_out
     }
 
     /// The instance, the method and the hard time limit of each job to run.
