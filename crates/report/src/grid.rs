@@ -73,3 +73,29 @@ pub fn significant(value: f64) -> String {
     let text = format!("{:.decimals$}", value + 0.0);
     if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
 }
+
+/// The decimals that show some significant digits of a number.
+pub fn decimals_for(value: f64, digits: i32) -> usize {
+    if value.is_normal() { (digits - 1 - value.abs().log10().floor() as i32).max(0) as usize } else { 0 }
+}
+
+/// A bound to seven significant digits, however large or small it is.
+pub fn bound_text(value: f64) -> String {
+    if value != 0.0 && value.abs() < 1e-4 {
+        return format!("{value:.6e}");
+    }
+    let decimals = decimals_for(value, 7);
+    let text = format!("{:.decimals$}", value + 0.0);
+    if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_keeps_seven_digits_at_any_size() {
+        let texts = [2.525, -1234567890.4, 0.000012345678, 0.0, 1.0 / 3.0].map(bound_text);
+        assert_eq!(texts, ["2.525", "-1234567890", "1.234568e-5", "0", "0.3333333"]);
+    }
+}

@@ -3,7 +3,7 @@
 use bicut_records::{Claim, Relation};
 
 use crate::aggregate::{Number, number};
-use crate::grid::{Grid, significant};
+use crate::grid::{Grid, bound_text, significant};
 use crate::results::Results;
 
 /// A row for each claim: the statement, the paper's side, ours, and the verdict.
@@ -11,6 +11,8 @@ pub fn grid(results: &Results) -> Grid {
     let rows = results.manifest.config.claims.iter().map(|claim| {
         let ours = number(results, &claim.quantity, claim.statistic, &claim.quantity.filter);
         let versus = claim.versus.as_ref().map(|filter| number(results, &claim.quantity, claim.statistic, filter));
+        let text = if claim.quantity.measure == "bound" { bound_text } else { significant };
+        let show = |number| show(number, text);
         let other = versus.unwrap_or(claim.paper.map(|value| (value, None)));
         let tolerance = if claim.tolerance > 0.0 {
             format!(" (tolerance {})", significant(claim.tolerance))
@@ -22,7 +24,7 @@ pub fn grid(results: &Results) -> Grid {
             Relation::Below => ("below", "first below second"),
             _ => ("about", "both equal"),
         };
-        let paper = claim.paper.map_or(order.to_owned(), |value| format!("{word} {}", significant(value))) + &tolerance;
+        let paper = claim.paper.map_or(order.to_owned(), |value| format!("{word} {}", text(value))) + &tolerance;
         let paper = if claim.is_own { format!("none; we expect {paper}") } else { paper };
         let shown = versus.map_or_else(|| show(ours), |versus| format!("{} against {}", show(ours), show(versus)));
         vec![claim.text.clone(), claim.source.clone(), paper, shown, verdict(claim, ours, other).to_owned()]
@@ -30,10 +32,10 @@ pub fn grid(results: &Results) -> Grid {
     Grid::new(&["claim", "source", "the paper's", "ours", "verdict"], 5, rows.collect())
 }
 
-fn show(number: Option<Number>) -> String {
+fn show(number: Option<Number>, text: fn(f64) -> String) -> String {
     match number {
-        Some((value, Some(margin))) => format!("{} ± {}", significant(value), significant(margin)),
-        Some((value, None)) => significant(value),
+        Some((value, Some(margin))) => format!("{} ± {}", text(value), significant(margin)),
+        Some((value, None)) => text(value),
         None => "none".to_owned(),
     }
 }

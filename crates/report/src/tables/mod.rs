@@ -15,7 +15,7 @@ use crate::{Output, ReportError};
 
 /// Stands in the first line of each file that is meant for people. Raise it when their text changes,
 /// so that `bicut verify` compares them only with files of the same layout.
-pub const LAYOUT: &str = "bicut layout 1";
+pub const LAYOUT: &str = "bicut layout 2";
 
 /// A longer table scrolls the overview out of a terminal.
 const MAX_TERMINAL_ROWS: usize = 40;

@@ -5,9 +5,11 @@ use polars::prelude::{DataFrame, PolarsResult};
 
 use super::frames::column;
 use crate::aggregate::{Number, number};
-use crate::grid::{Grid, with_margin};
+use crate::grid::{Grid, bound_text, decimals_for, with_margin};
 use crate::results::Results;
 use crate::statistics::Estimate;
+
+const MAX_OWN_DECIMALS: usize = 3;
 
 /// Our number for each row.
 fn ours(results: &Results, table: &StudyTable, column: &StudyColumn) -> Vec<Option<Number>> {
@@ -38,12 +40,20 @@ pub fn grid(results: &Results, table: &StudyTable) -> Grid {
     for column in &table.columns {
         let numbers = ours(results, table, column);
         let digits = decimals(numbers.iter().flatten().map(|number| number.0).chain(column.paper.iter().copied()));
-        let cell = |number: &Option<Number>| {
-            with_margin(number.map(|(mean, margin)| Estimate { count: 0, mean, margin }), digits)
+        let cell = |number: Option<Number>| match number {
+            Some((mean, margin)) if column.quantity.measure == "bound" => {
+                bound_text(mean) + &margin.map_or_else(String::new, |margin| format!(" ± {}", bound_text(margin)))
+            }
+            Some((mean, margin)) => {
+                // A small value beside a large one keeps two digits of its own.
+                let own = if mean.fract() == 0.0 { 0 } else { decimals_for(mean, 2).min(MAX_OWN_DECIMALS) };
+                with_margin(Some(Estimate { count: 0, mean, margin }), digits.max(own))
+            }
+            None => "-".to_owned(),
         };
-        add(&column.heading, numbers.iter().map(cell).collect());
+        add(&column.heading, numbers.into_iter().map(cell).collect());
         if !column.paper.is_empty() {
-            add("paper", column.paper.iter().map(|value| format!("{value:.digits$}")).collect());
+            add("paper", column.paper.iter().map(|&value| cell(Some((value, None)))).collect());
         }
     }
     grid
