@@ -32,7 +32,7 @@ impl Fingerprint {
             let declared = find(&manifest, &["dependencies"]).and_then(Value::as_table);
             dependencies.extend(declared.into_iter().flat_map(Table::keys).cloned());
             inputs.push(folder.join("src"));
-            for path in files_in(&folder.join("src"))? {
+            for path in [folder.join("Cargo.toml")].into_iter().chain(files_in(&folder.join("src"))?) {
                 hasher.update(path.strip_prefix(workspace)?.as_os_str().as_encoded_bytes());
                 // A checkout may have either kind of line end.
                 hasher.update(String::from_utf8_lossy(&fs::read(&path)?).replace('\r', ""));

@@ -222,7 +222,7 @@ pub struct ExportArguments {
     /// A family, or several joined by +
     #[arg(long, short)]
     pub method: String,
-    /// The LP file to write
+    /// The LP file to write; with .gz it is gzipped
     #[arg(long, value_name = "OUT.lp")]
     pub out: PathBuf,
 }

@@ -125,7 +125,7 @@ pub fn verify(folder: &Folder, reruns: usize, seed: u64, program: &Program) -> R
     let mut checked = verify_records(folder, program, reruns, seed)?;
     let (differences, skipped) = bicut_report::verify_tables(folder)?;
     checked.faults.extend(differences);
-    skipped.iter().for_each(|note| tell(format!("warning: {note}")));
+    skipped.iter().chain(&checked.doubts).for_each(|note| tell(format!("warning: {note}")));
     checked.faults.iter().for_each(|fault| say(format!("FAULT {fault}")));
     say(format!(
         "{}: {} instances made again, {} records and {} feasible points checked, tables recomputed, {} jobs run again: {}",

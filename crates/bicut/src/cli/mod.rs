@@ -12,6 +12,7 @@ mod solve;
 use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use arguments::{Arguments, Command};
 use bicut_driver::SolverError;
@@ -28,6 +29,8 @@ enum Outcome {
     Done,
     /// A job or a verification failed, or two results differ.
     Failed,
+    /// Ctrl-C stopped it, and it has printed what it had.
+    Interrupted,
 }
 
 impl Outcome {
@@ -42,6 +45,10 @@ struct Error(u8, String);
 impl Error {
     fn refused(cause: impl Display) -> Self {
         Self(2, cause.to_string())
+    }
+
+    fn unwritten(cause: &std::io::Error) -> Self {
+        Self(1, format!("standard output cannot be written: {cause}"))
     }
 }
 
@@ -89,9 +96,14 @@ impl From<ReportError> for Error {
     }
 }
 
-/// Prints a line of results. Unlike `println!`, it does not panic when the reader has gone.
+/// The first error in writing to standard output.
+static LOST_OUTPUT: OnceLock<std::io::Error> = OnceLock::new();
+
+/// Prints a line of results. If that fails, the work goes on, and the exit status says so.
 fn say(line: impl Display) {
-    writeln!(std::io::stdout(), "{line}").ok();
+    if let Err(error) = writeln!(std::io::stdout(), "{line}") {
+        LOST_OUTPUT.get_or_init(|| error);
+    }
 }
 
 /// Prints a line of progress, or a warning.
@@ -102,8 +114,15 @@ fn tell(line: impl Display) {
 pub fn main(program: &Program) -> ExitCode {
     // With a handler in place, a file size quota is a write error instead of sudden death.
     signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default()).ok();
-    match dispatch(Arguments::parse().command, program) {
-        Ok(outcome) => ExitCode::from(u8::from(outcome == Outcome::Failed)),
+    let outcome = match Arguments::try_parse() {
+        Ok(arguments) => dispatch(arguments.command, program),
+        Err(mistake) if mistake.use_stderr() => mistake.exit(),
+        Err(help) => help.print().map(|()| Outcome::Done).map_err(|error| Error::unwritten(&error)),
+    };
+    match outcome.and_then(|outcome| LOST_OUTPUT.get().map_or(Ok(outcome), |error| Err(Error::unwritten(error)))) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Failed) => ExitCode::FAILURE,
+        Ok(Outcome::Interrupted) => ExitCode::from(130),
         Err(Error(status, message)) => {
             tell(format!("error: {message}"));
             ExitCode::from(status)

@@ -4,7 +4,7 @@ use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Relaxation, Run};
 use bicut_external::with_cuts;
-use bicut_formats::{InputError, read_model, write_lp};
+use bicut_formats::{InputError, ModelWriter, read_model};
 use bicut_model::{Model, Sense};
 use bicut_records::write_atomically;
 use bicut_runner::{Program, bound_with_checks};
@@ -53,6 +53,7 @@ impl ModelArguments {
 pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome, Error> {
     let (input, method) = (&arguments.model, arguments.model.method(&arguments.method, program)?);
     bicut_external::check_exportable(&method).map_err(Error::refused)?;
+    let writer = ModelWriter::for_path(&arguments.out)?;
     if arguments.out.canonicalize().is_ok_and(|out| input.file.canonicalize().is_ok_and(|file| file == out)) {
         return Err(InputError::new("is the input and would be replaced; use another --out")
             .in_file(&arguments.out)
@@ -62,7 +63,7 @@ pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome,
     if !result.status.is_failure() {
         let extended =
             with_cuts(&model, &result.cuts).map_err(|error| InputError::new(error.to_string()).in_file(&input.file))?;
-        write_atomically(&arguments.out, write_lp(&extended).as_bytes())?;
+        write_atomically(&arguments.out, &writer.bytes(&extended))?;
         say(format!("wrote the model with {} cuts to {}", result.cuts.len(), arguments.out.display()));
     }
     Ok(Outcome::failed_if(result.status.is_failure()))

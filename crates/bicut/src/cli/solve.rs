@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
 use bicut_driver::{Progress, SolveResult, Solver};
 use bicut_formats::read_model;
@@ -9,6 +10,7 @@ use bicut_model::{Domain, Model};
 use bicut_runner::Program;
 use bicut_separation::Method;
 use serde_json::json;
+use signal_hook::consts::SIGINT;
 
 use super::arguments::SolveArguments;
 use super::{Error, Outcome, say, tell};
@@ -45,11 +47,16 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
         tell(format!("warning: going on without cuts; {reasons}"));
         cuts = Method::parse("mccormick", &program.families)?;
     }
-    let result = solver.solve(&model, &cuts, &input.run(), &watch);
+    let mut run = input.run();
+    run.deadline = arguments.time_limit.map(clock::after);
+    // The first Ctrl-C ends the search in good order, and a second one ends the process.
+    signal_hook::flag::register_conditional_shutdown(SIGINT, 130, clock::INTERRUPTED.clone()).ok();
+    signal_hook::flag::register(SIGINT, clock::INTERRUPTED.clone()).ok();
+    let result = solver.solve(&model, &cuts, &run, &watch);
     input.accept(result.status, result.message.as_ref())?;
     tell(log_line(&model, &result.end, ' '));
     say(if arguments.json { as_json(&model, &method, &result).to_string() } else { as_text(&model, &result) });
-    Ok(Outcome::failed_if(result.status.is_failure()))
+    Ok(if clock::is_interrupted() { Outcome::Interrupted } else { Outcome::failed_if(result.status.is_failure()) })
 }
 
 fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, Solver), Error> {
@@ -81,8 +88,13 @@ fn bounds(model: &Model, progress: &Progress) -> [Option<f64>; 2] {
     [progress.dual, progress.primal].map(|cost| cost.map(|cost| model.sense().sign() * cost + 0.0))
 }
 
+/// Six decimals, or seven digits where those would be too few or too wide.
+fn log_number(value: f64) -> String {
+    if value == 0.0 || (1e-2..1e8).contains(&value.abs()) { format!("{value:.6}") } else { format!("{value:.6e}") }
+}
+
 fn log_line(model: &Model, now: &Progress, mark: char) -> String {
-    let [dual, primal] = bounds(model, now).map(|bound| bound.map_or("-".to_owned(), |bound| format!("{bound:.6}")));
+    let [dual, primal] = bounds(model, now).map(|bound| bound.map_or("-".to_owned(), log_number));
     let gap = now.dual.zip(now.primal).map_or("-".to_owned(), |(dual, primal)| {
         format!("{:.3}%", 100.0 * (primal - dual) / primal.abs().max(dual.abs()).max(1e-2))
     });
