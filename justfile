@@ -48,6 +48,10 @@ bicut *arguments:
 test *filter:
     @cargo test {{ cargo_flags }} --config .cargo/checked.toml --workspace "$@"
 
+# Run every family and `solve` on many random models, against an independent truth
+differential models="5000" first_seed="0":
+    MODELS="$1" FIRST_SEED="$2" cargo test {{ cargo_flags }} --config .cargo/checked.toml --workspace --test differential -- --ignored --nocapture
+
 # Check formatting and lints
 lint:
     cargo fmt --all --check

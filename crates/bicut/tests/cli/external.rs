@@ -35,6 +35,19 @@ fn an_exported_model_has_the_same_optimum_and_a_linear_familys_bound() {
 }
 
 #[test]
+fn export_writes_the_format_of_the_extension_or_refuses() {
+    let lab = Lab::new("");
+    lab.write("h.lp", HYPERBOLA);
+    lab.expect(0, "export h.lp --method row-hull --out out.lp.gz");
+    assert!(std::fs::read(lab.path("out.lp.gz")).unwrap().starts_with(&[0x1f, 0x8b]));
+    assert!(lab.json(0, "bound out.lp.gz --method mccormick --json")["bound"].as_f64().unwrap() > 0.99);
+    for name in ["out.mps", "out.MPS.gz", "out.qplib", "out.nl", "out.lp.bz2"] {
+        assert_says(&lab.expect(2, &format!("export h.lp --method row-hull --out {name}")), &[name, "LP format only"]);
+        assert!(!lab.path(name).exists());
+    }
+}
+
+#[test]
 fn a_command_template_is_a_solver_whose_answers_are_checked() {
     let lab = Lab::new(
         "name = \"t\"\n[[instances]]\nfiles = \"h.lp\"\n[[methods]]\ncuts = \"mccormick\"\nsolver = \"command\"\ncommand = \"sh 'my solver' {model} {result} {time_limit} $HOME\"\nsolve_time_limit = 7\n",
@@ -44,6 +57,8 @@ fn a_command_template_is_a_solver_whose_answers_are_checked() {
     for (answer, status) in [
         (r#"{"status": "time-limit", "dual_bound": 0.9, "nodes": 3, "solution": {"x": 0.5, "y": 0.5}}"#, "time-limit"),
         (r#"{"status": "optimal", "dual_bound": 0.6, "solution": {"x": 0.3, "y": 0.3}}"#, "solver-failure"),
+        (r#"{"status": "optimal", "dual_bound": 0.6, "solution": {"x": 0.5, "y": 0.5}}"#, "solver-failure"),
+        (r#"{"status": "unbounded"}"#, "solver-failure"),
         (r#"{"status": "time-limit", "dual_bound": 1.5}"#, "invalid-bound"),
         (r#"{"status": "infeasible"}"#, "invalid-bound"),
         (r#"{"status": "licence-refused", "message": "too large"}"#, "licence-refused"),

@@ -64,3 +64,30 @@ fn slurm_runs_the_missing_jobs_and_then_the_report() {
     assert_eq!(lab.bounds(), lab.undisturbed_bounds());
     assert_says(&lab.expect(0, "run t.toml --slurm"), &["t: 0 jobs to run"]);
 }
+
+#[test]
+#[ignore = "needs Slurm: scripts/with-slurm"]
+fn slurm_takes_a_relative_command_and_the_users_options_and_queues_no_job_twice() {
+    let holder = expect(0, Command::new("sbatch").args(["--parsable", "--hold", "--output=/dev/null", "--wrap=true"]));
+    let holder = holder.trim();
+    let lab = Lab::new(&format!(
+        "name = \"t\"\n[[instances]]\nfiles = \"*.lp\"\n[[methods]]\ncuts = \"mccormick\"\nsolver = \"command\"\n\
+         command = \"sh tools/answer {{model}} {{result}}\"\n\
+         [slurm]\noptions = [\"--mem-per-cpu=300\", \"--dependency=afterok:{holder}\", \"--chdir=/\"]\n"
+    ));
+    lab.write("tools/answer", r#"echo '{"status": "time-limit", "dual_bound": 0.9}' > "$2""#);
+    lab.write("a.lp", HYPERBOLA);
+    assert_says(&lab.expect(0, "run t.toml --slurm"), &["submitted 2 jobs"]);
+    assert_says(&lab.expect(0, "run t.toml --slurm"), &["submitted nothing"]);
+    lab.write("b.lp", HYPERBOLA.replace("0.25", "0.3"));
+    let printed = lab.expect(0, "run t.toml --slurm");
+    assert_says(&printed, &["submitted 2 jobs"]);
+    assert_eq!(lab.stored_records(), 0);
+
+    expect(0, Command::new("scontrol").args(["release", holder]));
+    let report: String = printed.split("as job ").nth(1).unwrap().chars().take_while(char::is_ascii_digit).collect();
+    let state = || expect(0, Command::new("scontrol").args(["show", "job", &report]));
+    wait_until("the report job has ended", || state().contains("JobState=COMPLETED"));
+    assert_eq!(lab.stored_records(), 4);
+    assert_eq!(lab.runs().iter().map(|row| row["bound"].as_str()).collect::<Vec<_>>(), ["0.9", "0.9"]);
+}

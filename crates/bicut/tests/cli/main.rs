@@ -1,5 +1,6 @@
 //! The command line, run as users run it. One binary, since each takes seconds to link.
 
+mod awkward;
 mod compare;
 mod configs;
 mod docs;
@@ -16,6 +17,7 @@ mod resume;
 mod setup;
 mod single_model;
 mod solve;
+mod stopping;
 mod studies;
 mod support;
 mod verify;

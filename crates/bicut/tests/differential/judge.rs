@@ -1,0 +1,128 @@
+//! Whether an answer is right.
+
+use bicut::model::Model;
+use bicut::{Relaxation, SolveResult, Status};
+
+use crate::enumeration::optimum;
+use crate::instance::{Instance, size, sum};
+
+/// The relative and the absolute gap of `optimal`.
+const GAP: (f64, f64) = (1e-4, 1e-6);
+
+/// The share by which the test's own arithmetic, and a shift, round the data.
+const ROUNDING: f64 = 1e-14;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    Right,
+    /// The family does not apply to the model.
+    Inapplicable,
+    /// A limit came first. The bounds so far are right.
+    Unfinished,
+    /// A failure that bicut reports as one.
+    Failure(String),
+    Wrong(String),
+}
+
+/// What is known of the least objective value. Infinity stands for an infeasible model.
+#[derive(Clone, Copy, Debug)]
+pub struct Truth {
+    /// No solution is better than this, even with the rounding of the data.
+    pub lower: f64,
+    /// Some solution is as good as this.
+    pub upper: f64,
+    pub is_enumerated: bool,
+}
+
+impl Truth {
+    pub fn of(instance: &Instance, planted: Option<&[f64]>) -> Self {
+        // A planted point meets an equality only to its rounding, so it counts only where nothing better is known.
+        let of_planted = planted.map_or(f64::INFINITY, |point| sum(&instance.objective, point));
+        match optimum(instance, 0.0).zip(optimum(instance, ROUNDING)) {
+            Some((f64::INFINITY, lower)) => {
+                Self { lower: lower.min(of_planted), upper: of_planted, is_enumerated: true }
+            }
+            Some((upper, lower)) => Self { lower, upper, is_enumerated: true },
+            None => Self { lower: f64::NEG_INFINITY, upper: of_planted, is_enumerated: false },
+        }
+    }
+
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { lower: factor * self.lower, upper: factor * self.upper, ..self }
+    }
+
+    /// Takes in a `solve` that was judged right, so that later answers must agree with it.
+    pub fn with(self, result: &SolveResult) -> Self {
+        let proven = match result.status {
+            Status::Infeasible => f64::INFINITY,
+            _ => result.end.dual.unwrap_or(f64::NEG_INFINITY),
+        };
+        let found = match result.status {
+            Status::Unbounded => f64::NEG_INFINITY,
+            _ => result.end.primal.unwrap_or(f64::INFINITY),
+        };
+        if self.is_enumerated {
+            self
+        } else {
+            Self { lower: self.lower.max(proven), upper: self.upper.min(found), ..self }
+        }
+    }
+
+    fn judge_bound(&self, status: Status, message: &Option<String>, bound: Option<f64>) -> Verdict {
+        let described = format!("{status}, bound {bound:?}, {message:?}; truth {self:?}");
+        match status {
+            Status::NotApplicable => Verdict::Inapplicable,
+            _ if bound.is_some_and(|bound| exceeds(bound, self.upper)) => Verdict::Wrong(described),
+            Status::Infeasible if self.upper < f64::INFINITY => Verdict::Wrong(described),
+            Status::InvalidBound | Status::InvalidCut => Verdict::Wrong(described),
+            _ if status.is_failure() => Verdict::Failure(described),
+            _ if status.is_limit() => Verdict::Unfinished,
+            _ => Verdict::Right,
+        }
+    }
+}
+
+/// Whether a number lies above another by more than the tolerance of a solution can explain.
+pub fn exceeds(number: f64, other: f64) -> bool {
+    number > other && number - other > 1e-5 * number.abs().min(other.abs()) + GAP.1
+}
+
+/// `mccormick` is the result of that family, which no other may fall behind.
+pub fn judge_relaxation(truth: Truth, result: &Relaxation, mccormick: &Relaxation) -> Verdict {
+    let verdict = truth.judge_bound(result.status, &result.message, result.bound());
+    let bound = if result.status == Status::Unbounded { Some(f64::NEG_INFINITY) } else { result.bound() };
+    if bound.zip(mccormick.bound()).is_some_and(|(bound, floor)| exceeds(floor, bound)) {
+        return Verdict::Wrong(format!("the bound {bound:?} is below McCormick's, {:?}", mccormick.bound()));
+    }
+    // Every factor is bounded, so the relaxation of a model with an optimum has one too.
+    if result.status == Status::Unbounded && truth.lower.is_finite() {
+        return Verdict::Wrong(format!("unbounded; truth {truth:?}"));
+    }
+    verdict
+}
+
+pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, result: &SolveResult) -> Verdict {
+    let wrong = |cause: &str| Verdict::Wrong(format!("{cause}: {} {:?}; truth {truth:?}", result.status, result.end));
+    if let Some(solution) = &result.solution {
+        let value_of = |name: &str| {
+            let index = model.variables().iter().position(|variable| variable.name == name);
+            solution.point().variables[index.unwrap()]
+        };
+        let point: Vec<f64> = instance.variables.iter().map(|variable| value_of(&variable.name)).collect();
+        if let Some(violated) = instance.violated(&point) {
+            return wrong(&format!("the solution {point:?} fails {violated}"));
+        }
+        if (solution.cost() - sum(&instance.objective, &point)).abs() > 1e-12 * size(&instance.objective, &point) {
+            return wrong("the value is not the solution's");
+        }
+        if exceeds(truth.lower, solution.cost() + GAP.0 * solution.cost().abs()) {
+            return wrong(&format!("the solution {point:?} is better than the optimum"));
+        }
+    }
+    let is_closed = |(value, bound): (f64, f64)| value - bound <= (GAP.0 * value.abs()).max(GAP.1);
+    match result.status {
+        Status::Optimal if !result.end.primal.zip(result.end.dual).is_some_and(is_closed) => wrong("the gap is open"),
+        Status::Unbounded if truth.lower > f64::NEG_INFINITY => wrong("there is a bound"),
+        status => truth.judge_bound(status, &result.message, result.end.dual),
+    }
+}
