@@ -3,13 +3,13 @@
 /// How far a solution may miss a bound or an integer, as in SCIP and Gurobi. It is then moved onto it.
 pub const FEASIBILITY: f64 = 1e-6;
 
-/// The share of its size by which a large row may be missed: data with ten digits is no more exact.
+/// The share by which a large side or bound may be missed: data with ten digits is no more exact.
 pub const DATA_ROUNDING: f64 = 1e-10;
 
-/// How far a solution may miss a row whose largest term or side, at that solution, has this size.
-/// A coefficient counts only with the value of its variable, so a big M on a zero widens nothing.
-pub fn row_tolerance(size: f64) -> f64 {
-    (FEASIBILITY * size.min(1.0)).max(DATA_ROUNDING * size)
+/// How far a solution may miss a row. `size` is its largest term or side at that solution, and `side` is what
+/// is left of its side once the integers are put in. So a big M that is switched off widens nothing.
+pub fn row_tolerance(size: f64, side: f64) -> f64 {
+    (FEASIBILITY * size.min(1.0)).max(DATA_ROUNDING * side.abs())
 }
 
 /// The heuristics aim at this accuracy, so that their values are not too low by a visible amount.

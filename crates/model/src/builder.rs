@@ -128,8 +128,10 @@ impl ModelBuilder {
             products,
             sense: self.sense,
             partial_products: Vec::new(),
+            integral_parts: Default::default(),
         };
         model.partial_products = crate::polynomial::partial_products(&model);
+        model.integral_parts = crate::polynomial::integral_parts(&model);
         Ok(model)
     }
 }

@@ -1,5 +1,7 @@
 //! The box in which a relaxation is built.
 
+use bicut_basics::tolerance::FEASIBILITY;
+
 use crate::{Interval, Model, Point, Propagator, ellipsoid};
 
 /// Why a model has no box to relax it in.
@@ -103,11 +105,12 @@ impl Model {
 
 fn declared_bounds(model: &Model) -> Vec<Interval> {
     let variables = model.variables().iter();
-    variables.map(|variable| if variable.integer { whole(variable.bounds) } else { variable.bounds }).collect()
+    variables
+        .map(|variable| if variable.integer { whole(variable.bounds, FEASIBILITY) } else { variable.bounds })
+        .collect()
 }
 
-/// The whole numbers of an interval, counting those that it misses within the feasibility tolerance.
-pub(crate) fn whole(bounds: Interval) -> Interval {
-    let slack = bicut_basics::tolerance::FEASIBILITY;
+/// The whole numbers of an interval, counting those that it misses by up to `slack`.
+pub(crate) fn whole(bounds: Interval, slack: f64) -> Interval {
     Interval::new((bounds.lower - slack).ceil() + 0.0, (bounds.upper + slack).floor())
 }

@@ -1,8 +1,9 @@
 //! The check of a solution against the model.
 
+use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::{DATA_ROUNDING, FEASIBILITY, row_tolerance};
 
-use crate::{Interval, Model, Point, Row, Variable};
+use crate::{Interval, Model, Point, Row, VarId, Variable};
 
 /// In a row whose terms should all be zero, a value this small is a solver's noise.
 const NOISE: f64 = 1e-12;
@@ -88,7 +89,7 @@ impl Model {
         for row in &self.rows {
             let activity = row.expression.value(&point);
             let amount = row.bounds.distance(activity);
-            if !activity.is_finite() || (amount > 0.0 && amount > row.tolerance(&point)) {
+            if !activity.is_finite() || (amount > 0.0 && amount > self.tolerance(row, &point)) {
                 return Err(Violation::Row { name: row.name.clone(), amount });
             }
             violation = violation.max(amount / row.expression.scale());
@@ -114,19 +115,46 @@ impl Model {
     pub fn widened(&self) -> Self {
         let mut widened = self.clone();
         for bounds in widened.variables.iter_mut().map(|variable| &mut variable.bounds) {
-            if bounds.is_empty() && bounds.lower - bounds.upper <= row_tolerance(bounds.magnitude()) / 2.0 {
+            if bounds.is_empty() && bounds.lower - bounds.upper <= row_tolerance(bounds.magnitude(), bounds.lower) / 2.0
+            {
                 *bounds = Interval::new(bounds.upper, bounds.lower);
             }
         }
         let smallest = self.lift(self.variables.iter().map(|variable| variable.bounds.nearest(0.0)).collect());
         for row in &mut widened.rows {
-            let room = row_tolerance(row.size(&smallest)) / 2.0;
+            let side = if self.integer_terms(row, &smallest).next().is_some() { 0.0 } else { row.smaller_side() };
+            let room = row_tolerance(row.size(&smallest), side) / 2.0;
             row.bounds = row.bounds.plus(Interval::new(-room, room));
         }
         for part in &self.partial_products {
             widened.rows[part.row.index()].bounds = Interval::point(0.0);
         }
         widened
+    }
+
+    /// The values of the terms of a row that have integers alone.
+    fn integer_terms(&self, row: &Row, point: &Point) -> impl Iterator<Item = f64> {
+        let linear = row.expression.linear.iter().filter(|term| self.is_integral(term.0));
+        let products = row.expression.products.iter().filter(|term| {
+            let (x, y) = self.products[term.0.index()];
+            self.is_integral(x) && self.is_integral(y)
+        });
+        linear
+            .map(|&(id, a)| a * point.variables[id.index()])
+            .chain(products.map(|&(id, a)| a * point.products[id.index()]))
+    }
+
+    /// Whether a variable is an integer, or a part of a monomial that has integers alone.
+    fn is_integral(&self, id: VarId) -> bool {
+        self.variables[id.index()].integer || self.integral_parts.contains(&id)
+    }
+
+    fn tolerance(&self, row: &Row, point: &Point) -> f64 {
+        let linear = row.expression.linear.iter().map(|term| term.1);
+        let coefficients = linear.chain(row.expression.products.iter().map(|term| term.1));
+        let smallest = coefficients.map(f64::abs).fold(1.0, f64::min);
+        let side = row.bounds.nearest(row.expression.value(point)) - self.integer_terms(row, point).sum::<f64>();
+        row_tolerance(row.size(point), side).max(row.rounding_error(point)).max(NOISE * smallest)
     }
 }
 
@@ -142,15 +170,15 @@ impl Row {
     pub fn size(&self, point: &Point) -> f64 {
         let linear = self.expression.linear.iter().map(|&(id, a)| a * point.variables[id.index()]);
         let products = self.expression.products.iter().map(|&(id, a)| a * point.products[id.index()]);
-        let sides = [self.bounds.lower, self.bounds.upper].map(f64::abs);
-        let side = Some(sides[0].min(sides[1])).filter(|side| side.is_finite());
-        linear.chain(products).map(f64::abs).fold(side.unwrap_or(0.0), f64::max)
+        linear.chain(products).map(f64::abs).fold(self.smaller_side(), f64::max)
     }
 
-    fn tolerance(&self, point: &Point) -> f64 {
-        let linear = self.expression.linear.iter().map(|term| term.1);
-        let coefficients = linear.chain(self.expression.products.iter().map(|term| term.1));
-        let smallest = coefficients.map(f64::abs).fold(1.0, f64::min);
-        row_tolerance(self.size(point)).max(NOISE * smallest)
+    /// A miss below this is lost in the rounding of the point and of the row's sum.
+    pub fn rounding_error(&self, point: &Point) -> f64 {
+        sum_error(self.expression.linear.len() + self.expression.products.len(), self.size(point))
+    }
+
+    fn smaller_side(&self) -> f64 {
+        Some(self.bounds.lower.abs().min(self.bounds.upper.abs())).filter(|side| side.is_finite()).unwrap_or(0.0)
     }
 }

@@ -1,5 +1,7 @@
 //! The model, and points of it.
 
+use std::collections::BTreeSet;
+
 use crate::Interval;
 
 macro_rules! index_type {
@@ -143,6 +145,8 @@ pub struct Model {
     pub(crate) sense: Sense,
     /// The variables that stand for a part of a monomial, each after those that it depends on.
     pub(crate) partial_products: Vec<PartialProduct>,
+    /// Those of them whose factors are all integers.
+    pub(crate) integral_parts: BTreeSet<VarId>,
 }
 
 impl Model {

@@ -1,7 +1,7 @@
 //! Polynomials in a quadratic model. A monomial of a degree above two is a chain of variables, each
 //! defined by a row as the product of two others.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::PartialProduct;
 use crate::{Interval, Model, ModelBuilder, ProductId, Quadratic, Row, RowId, VarId};
@@ -58,6 +58,17 @@ pub(crate) fn partial_products(model: &Model) -> Vec<PartialProduct> {
         (own.name == row.name && !own.integer).then_some(PartialProduct { variable, product, row: RowId::new(index) })
     });
     found.collect()
+}
+
+pub(crate) fn integral_parts(model: &Model) -> BTreeSet<VarId> {
+    let mut integral = BTreeSet::new();
+    for part in &model.partial_products {
+        let factors: [VarId; 2] = model.products()[part.product.index()].into();
+        if factors.iter().all(|id| model.variables()[id.index()].integer || integral.contains(id)) {
+            integral.insert(part.variable);
+        }
+    }
+    integral
 }
 
 /// Reads a model's variables and products as monomials in the variables that no row defines.

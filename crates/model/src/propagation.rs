@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use bicut_basics::rounding::{add_down, add_up, sum_error};
-use bicut_basics::tolerance::{DATA_ROUNDING, row_tolerance};
+use bicut_basics::tolerance::{DATA_ROUNDING, FEASIBILITY, row_tolerance};
 
 use crate::domain::whole;
 use crate::{Domain, Interval, Model, ProductId};
@@ -117,11 +117,12 @@ impl<'m> Propagator<'m> {
         Some(format!("{subject} within the bounds that the variables have or that the rows imply"))
     }
 
-    fn narrow(&mut self, domain: &mut Domain, atom: usize, implied: Interval) -> bool {
+    /// `weight` is the most by which a unit of the atom changes its row or product.
+    fn narrow(&mut self, domain: &mut Domain, atom: usize, implied: Interval, weight: f64) -> bool {
         let integer = self.model.variables().get(atom).is_some_and(|variable| variable.integer);
         let bounds = bounds_mut(domain, atom);
         let old = *bounds;
-        let mut new = old.intersect(if integer { whole(implied) } else { implied });
+        let mut new = old.intersect(if integer { whole(implied, FEASIBILITY / weight.max(1.0)) } else { implied });
         if new.is_empty() {
             // Ends that cross by the rounding of the data touch.
             if integer || new.lower - new.upper > DATA_ROUNDING * new.magnitude() {
@@ -165,7 +166,7 @@ impl<'m> Propagator<'m> {
         let slack = add_up(add_up(total, sum_error(self.rows[row].len(), magnitude)), -rhs);
         if unbounded == 0 && slack < 0.0 {
             // A row that is missed within its tolerance is left to the check of a solution.
-            return -slack <= row_tolerance(size) / 2.0;
+            return -slack <= row_tolerance(size, rhs) / 2.0;
         }
         for position in 0..if unbounded <= 1 { self.rows[row].len() } else { 0 } {
             let (atom, a) = self.rows[row][position];
@@ -175,7 +176,7 @@ impl<'m> Propagator<'m> {
                 (false, _) => -slack,
                 _ => continue,
             };
-            if !self.narrow(domain, atom, Interval::at_least(least).divided(sign * a)) {
+            if !self.narrow(domain, atom, Interval::at_least(least).divided(sign * a), a.abs()) {
                 return false;
             }
         }
@@ -189,15 +190,17 @@ impl<'m> Propagator<'m> {
         if x == y {
             range.lower = range.lower.max(0.0);
         }
-        if !self.narrow(domain, atom, range) {
+        if !self.narrow(domain, atom, range, 1.0) {
             return false;
         }
         let product = domain.products[index];
         if x == y {
-            return self.narrow(domain, x, square_roots(product, domain.variables[x]));
+            return self.narrow(domain, x, square_roots(product, domain.variables[x]), 1.0);
         }
-        self.narrow(domain, x, quotients(product, domain.variables[y]))
-            && self.narrow(domain, y, quotients(product, domain.variables[x]))
+        [(x, y), (y, x)].into_iter().all(|(factor, other)| {
+            let other = domain.variables[other];
+            self.narrow(domain, factor, quotients(product, other), other.magnitude())
+        })
     }
 }
 

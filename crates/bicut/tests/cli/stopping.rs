@@ -44,7 +44,7 @@ fn a_semidefinite_solve_is_left_at_the_time_limit_with_mccormicks_bound() {
     let products: String = (0..75).flat_map(|i| (0..i).map(move |k| format!(" + x{i} * x{k}"))).collect();
     let bounds: String = (0..75).map(|i| format!(" -1 <= x{i} <= 1\n")).collect();
     lab.write("dense.lp", format!("min\n [{products} ]\nbounds\n{bounds}end"));
-    let result = lab.json(0, "bound dense.lp --method sdp --set time_limit=3 --json");
+    let result = lab.json(0, "bound dense.lp --method sdp --set max_block=80 --set time_limit=3 --json");
     assert_eq!(result["status"], "time-limit");
     assert!(result["bound"].as_f64().is_none_or(|bound| (bound + 2775.0).abs() < 1e-3), "{result}");
 }

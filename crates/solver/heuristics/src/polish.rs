@@ -5,7 +5,6 @@
 
 use std::time::Instant;
 
-use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_lp::{Highs, LpStatus};
 use bicut_model::{FeasiblePoint, Interval, Model, Point, Row, VarId};
@@ -40,8 +39,7 @@ fn miss(row: &Row, point: &Point) -> f64 {
 
 /// A row that is missed by no more than this is met.
 fn resolution(row: &Row, point: &Point) -> f64 {
-    let (size, terms) = (row.size(point), row.expression.linear.len() + row.expression.products.len());
-    (TIGHT_FEASIBILITY * size.min(1.0)).max(sum_error(terms, size))
+    (TIGHT_FEASIBILITY * row.size(point).min(1.0)).max(row.rounding_error(point) / 2.0)
 }
 
 /// The least relative change of the continuous variables that meets the linearised rows. Each variable has

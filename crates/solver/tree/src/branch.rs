@@ -48,13 +48,17 @@ fn integers(model: &Model) -> impl Iterator<Item = VarId> {
 }
 
 /// The fractional integers if there are any, else the ranges behind the violated products. An integer
-/// that is only nearly integral comes with the products: beside a big M, the difference can matter.
+/// that is only nearly integral counts as fractional beside a big M, and otherwise comes with the products.
 pub fn candidates(model: &Model, handlers: &Handlers<'_>, domain: &Domain, point: &Point) -> Vec<Branch> {
     let mut found = fractional(model, domain, point, FEASIBILITY);
     if !found.is_empty() {
         return found;
     }
     found = fractional(model, domain, point, 0.0);
+    let leaking = leaks(model, point, &found);
+    if !leaking.is_empty() {
+        return leaking;
+    }
     for (dimension, violation) in handlers.iter().flat_map(|handler| handler.violations(point)) {
         let range = dimension.of(domain);
         if violation > 0.0 && can_divide(range) {
@@ -62,6 +66,23 @@ pub fn candidates(model: &Model, handlers: &Handlers<'_>, domain: &Domain, point
         }
     }
     found
+}
+
+/// Those of some branches on nearly integral values whose rounding would visibly change a row.
+fn leaks(model: &Model, point: &Point, branches: &[Branch]) -> Vec<Branch> {
+    if branches.is_empty() {
+        return Vec::new();
+    }
+    let mut weights = vec![0f64; model.variables().len()];
+    for row in model.rows() {
+        let unit = row.size(point).clamp(f64::MIN_POSITIVE, 1.0);
+        row.expression.linear.iter().for_each(|&(id, a)| weights[id.index()] = weights[id.index()].max(a.abs() / unit));
+    }
+    let is_leak = |branch: &Branch| {
+        let value = branch.dimension.at(point);
+        matches!(branch.dimension, Dimension::Variable(id) if weights[id.index()] * (value - value.round()).abs() > FEASIBILITY)
+    };
+    branches.iter().copied().filter(is_leak).collect()
 }
 
 fn fractional(model: &Model, domain: &Domain, point: &Point, tolerance: f64) -> Vec<Branch> {

@@ -8,6 +8,9 @@ use bicut_program::{Engine, Stop};
 use crate::node::Node;
 use crate::state::{Halt, NodeState, Tree};
 
+/// A node whose LP fails is branched, but the search gives up after this many failures without a bound between them.
+const MAX_FAILED_SOLVES: usize = 200;
+
 impl Tree<'_> {
     /// Returns the node's children.
     pub(crate) fn process(&mut self, node: &Node) -> Result<Vec<Node>, Halt> {
@@ -111,6 +114,7 @@ impl Tree<'_> {
         self.lp.set_domain(domain);
         match self.lp.solve_within(self.limits()) {
             Ok(bound) => {
+                self.failed_solves = 0;
                 self.current = self.trusted(bound).max(self.current);
                 Ok(if self.prunes(self.current) { NodeState::Pruned } else { NodeState::Solved })
             }
@@ -120,7 +124,11 @@ impl Tree<'_> {
             }
             Err(Stop::TimeLimit) => Err(Status::TimeLimit.into()),
             Err(stop @ Stop::Unbounded) if self.nodes == 1 => Err(Halt::because(Status::Unbounded, stop)),
-            Err(_) => Ok(NodeState::Unsolved),
+            Err(stop) if self.failed_solves == MAX_FAILED_SOLVES => Err(Halt::because(Status::SolverFailure, stop)),
+            Err(_) => {
+                self.failed_solves += 1;
+                Ok(NodeState::Unsolved)
+            }
         }
     }
 }

@@ -44,6 +44,7 @@ pub fn solve(task: Task<'_>, domain: &Domain, start: Instant) -> SolveResult {
         floor: f64::NEG_INFINITY,
         certified: true,
         nodes: 0,
+        failed_solves: 0,
         result: Status::Ok.into(),
     };
     let halt = tree.search().err();

@@ -76,6 +76,8 @@ pub struct Tree<'m> {
     pub floor: f64,
     pub certified: bool,
     pub nodes: usize,
+    /// The LPs that failed since the last one that gave a bound.
+    pub failed_solves: usize,
     pub result: SolveResult,
 }
 
