@@ -100,7 +100,9 @@ impl ConeProgram {
         }
         // Cones are stated in unit coordinates, so their rows need no unit.
         for cone in &self.cones {
-            program.cones.push(cone.with_rows(cone.rows().iter().map(|row| scaled(row, 1.0)).collect()));
+            program.cones.push(cone.with_rows(
+                cone.rows().iter().map(|row| scaled(&LinearRow { error: 0.0, ..row.clone() }, 1.0)).collect(),
+            ));
         }
 
         let mut iterate = program.run(deadline)?;

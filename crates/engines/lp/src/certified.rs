@@ -319,7 +319,12 @@ impl ActiveRows {
         objective: Objective<'_>,
         deadline: Instant,
     ) -> Result<Solved, Stop> {
-        let columns = objective.columns;
+        let mut columns = objective.columns.to_vec();
+        if matches!(answer, Err(Stop::Unbounded)) {
+            // The costs of bounded columns play no part along a ray, and could hide one that does.
+            columns.iter_mut().filter(|column| column.bounds.is_bounded()).for_each(|column| column.cost = 0.0);
+        }
+        let columns = &columns[..];
         for scaling in [self.highs.scaling().clone(), Scaling::of_box(columns, &self.rows), Scaling::plain(columns)] {
             let mut second = Highs::scaled(columns, scaling);
             second.add_rows(self.rows.iter().map(|row| &**row));

@@ -17,6 +17,12 @@ const NEGLIGIBLE: f64 = 2e-12;
 const FAR: f64 = 1e9;
 /// A row is not magnified beyond this share of the constant that shifting takes out of it, which is rounded.
 const MIN_SHARE_OF_SHIFT: f64 = 1e-5;
+/// A multiplier is divided by its row's unit, and must not overflow.
+const MIN_ROW_UNIT: f64 = 1e-200;
+
+/// A scaled row is widened by a rounding error above this.
+const VISIBLE_ERROR: f64 = 1e-9;
+
 /// How often units are passed on, from columns that have one through the rows to those that do not.
 const PASSES: usize = 3;
 
@@ -150,14 +156,17 @@ impl Scaling {
         for &(column, a) in &row.entries {
             unit = unit.max(a.abs() * self.units[column].max(MIN_SHARE_OF_SHIFT * self.shifts[column].abs()));
         }
-        if unit > 0.0 { unit } else { power_of_two(row.bounds.distance(0.0)).max(f64::MIN_POSITIVE) }
+        [unit, row.bounds.distance(0.0)].into_iter().find(|&size| size > MIN_ROW_UNIT).unwrap_or(1.0)
     }
 
     /// The entries and the bounds of a row that is divided by `unit`.
     pub fn row(&self, row: &LinearRow, unit: f64) -> (impl Iterator<Item = (usize, f64)>, Interval) {
         let shift: f64 = row.entries.iter().map(|&(column, a)| a * self.shifts[column]).sum();
         let entries = row.entries.iter().map(move |&(column, a)| (column, a * self.units[column] / unit));
-        (entries.filter(|entry| entry.1.abs() >= NEGLIGIBLE), scaled_interval(row.bounds, shift, unit))
+        // A row with a large rounding error could leave the solver no point, though the model has one.
+        let error = if row.error.is_finite() && row.error > VISIBLE_ERROR * unit { row.error } else { 0.0 };
+        let bounds = row.bounds.plus(Interval::new(-error, error));
+        (entries.filter(|entry| entry.1.abs() >= NEGLIGIBLE), scaled_interval(bounds, shift, unit))
     }
 }
 
