@@ -11,8 +11,8 @@ const STANDS_FOR: &str = " stands for ";
 const CONSTANT: &str = "the number 1";
 /// Solvers take up to 255 characters, and a suffix may follow.
 const MAX_LENGTH: usize = 200;
-/// SCIP takes these for keywords or numbers wherever they stand.
-const RESERVED: &str = "bin binaries binary bound bounds end free gen general generals genconstrs gencons inf infinity \
+/// SCIP takes these for keywords or numbers wherever they stand. Gurobi drops a fixed variable `Constant`.
+const RESERVED: &str = "bin binaries binary bound bounds constant end free gen general generals genconstrs gencons inf infinity \
     int integer integers lazy max maximise maximize maximum min minimise minimize minimum nan pwl pwlobj s.t. semi semis \
     sos st st. subject such user g.c.";
 
