@@ -20,6 +20,8 @@ struct Draw {
     shape: Shape,
     /// Whether a coefficient is drawn without regard to the sizes of its variables.
     is_wild: bool,
+    /// Whether numbers have eight binary digits, so that a shift is exact, or two decimal ones.
+    is_binary: bool,
     variables: Vec<Variable>,
     planted: Vec<f64>,
     /// The size that each variable has in the rows. Its bounds may be far wider.
@@ -31,10 +33,12 @@ pub fn draw(seed: u64) -> (Instance, Option<Vec<f64>>) {
     let mut random = Random::new(seed, "differential");
     let shapes = [Shape::Enumerable, Shape::Enumerable, Shape::Quadratic, Shape::Polynomial, Shape::Covering];
     let (shape, is_wild) = (shapes[random.below(shapes.len())], random.chance(0.25));
-    let mut draw = Draw { random, shape, is_wild, variables: Vec::new(), planted: Vec::new(), units: Vec::new() };
+    let is_binary = random.chance(0.5);
+    let mut draw =
+        Draw { random, shape, is_wild, is_binary, variables: Vec::new(), planted: Vec::new(), units: Vec::new() };
     let mut rows = draw.add_variables();
     for _ in 0..1 + draw.random.below(3) {
-        rows.push(draw.row());
+        rows.extend(std::iter::repeat_with(|| draw.row()).take(20).find(|row| row.rhs.abs() < 1e12));
     }
     let objective = draw.objective();
     let keeps_planted = shape != Shape::Enumerable || draw.random.chance(0.8);
@@ -51,6 +55,16 @@ fn two_digits(value: f64) -> f64 {
 }
 
 impl Draw {
+    /// A short number between two multiples of a unit.
+    fn number(&mut self, unit: f64, from: f64, to: f64) -> f64 {
+        let value = unit * self.random.between(from, to);
+        self.short(value)
+    }
+
+    fn short(&self, value: f64) -> f64 {
+        if self.is_binary { f64::from_bits(value.to_bits() >> 45 << 45) } else { two_digits(value) }
+    }
+
     fn power(&mut self, from: i32, to: i32) -> f64 {
         two_digits(10f64.powi(from + self.random.below((to - from + 1) as usize) as i32))
     }
@@ -79,9 +93,12 @@ impl Draw {
             let flow = self.add_continuous();
             if self.variables[flow].lower == 0.0 && self.random.chance(0.3) {
                 let big_m = (self.units[flow] * self.power(1, 9)).min(1e10);
-                let switch = self.add((0.0, 1.0), true, f64::from(self.planted[flow] > 0.0), 1.0);
-                let terms = vec![Term::new(1.0, &[flow]), Term::new(-big_m, &[switch])];
-                rows.push(Row { terms, relation: Relation::AtMost, rhs: 0.0 });
+                // The flow is closed by a zero, or by a one.
+                let closed = f64::from(self.random.chance(0.3));
+                let value = if self.planted[flow] > 0.0 { 1.0 - closed } else { closed };
+                let switch = self.add((0.0, 1.0), true, value, 1.0);
+                let terms = vec![Term::new(1.0, &[flow]), Term::new((2.0 * closed - 1.0) * big_m, &[switch])];
+                rows.push(Row { terms, relation: Relation::AtMost, rhs: closed * big_m });
             }
         }
         rows
@@ -89,8 +106,8 @@ impl Draw {
 
     fn add_continuous(&mut self) -> usize {
         let unit = if self.random.chance(0.5) { 1.0 } else { self.power(-3, 6) };
-        let value = two_digits(unit * self.random.between(0.5, 9.0));
-        let (near, far) = (two_digits(10.0 * unit), self.power(4, 10).max(10.0 * unit));
+        let value = self.number(unit, 0.5, 9.0);
+        let (near, far) = (self.short(10.0 * unit), self.power(4, 10).max(10.0 * unit));
         let is_signed = self.shape != Shape::Covering;
         let bounds = match self.random.below(12) {
             0 => (value, value),
@@ -98,7 +115,7 @@ impl Draw {
             2 if is_signed => (0.0, f64::INFINITY),
             3 if is_signed => (-far, far),
             4 if is_signed => (-near, near),
-            5 => (0.999 * value, 1.002 * value),
+            5 => (value - value / 1024.0, value + value / 512.0),
             6 | 7 => (0.0, far),
             _ => (0.0, near),
         };
@@ -131,7 +148,7 @@ impl Draw {
         let fitting = size / Term::new(1.0, factors).value(&self.units);
         let power = if self.is_wild { self.power(-6, 5) } else { fitting.clamp(1e-6, 1e5) };
         let is_negative = self.shape != Shape::Covering && self.random.chance(0.5);
-        let coefficient = two_digits(power * self.random.between(1.0, 9.9));
+        let coefficient = self.number(power, 1.01, 9.9);
         Term::new(if is_negative { -coefficient } else { coefficient }, factors)
     }
 
@@ -160,13 +177,10 @@ impl Draw {
             _ => Relation::AtLeast,
         };
         let is_tight = relation == Relation::Equal || self.random.chance(0.3);
-        let slack = if is_tight { 0.0 } else { self.random.between(0.05, 0.5) * size(&terms, &self.planted) };
-        let rhs = sum(&terms, &self.planted) + if relation == Relation::AtMost { slack } else { -slack };
-        if rhs.abs() < 1e12 {
-            Row { terms, relation, rhs }
-        } else {
-            Row { terms, relation: Relation::AtMost, rhs: 1e30 }
-        }
+        let slack = self.random.between(0.05, 0.5) * size(&terms, &self.planted);
+        let rhs = sum(&terms, &self.planted);
+        let rhs_with_slack = f64::from((rhs + if relation == Relation::AtMost { slack } else { -slack }) as f32);
+        Row { terms, relation, rhs: if is_tight { rhs } else { rhs_with_slack } }
     }
 
     fn objective(&mut self) -> Vec<Term> {

@@ -23,7 +23,7 @@ pub fn optimum(instance: &Instance, widening: f64) -> Option<f64> {
     points.iter().map(|point| least_value(linear_program(instance, &continuous, point, widening))).reduce(f64::min)
 }
 
-fn exact(value: f64) -> RBig {
+pub fn exact(value: f64) -> RBig {
     RBig::try_from(value).unwrap()
 }
 
@@ -44,7 +44,7 @@ fn linear_program(instance: &Instance, continuous: &[usize], point: &[i64], wide
     };
     let mut inequalities = vec![at_least(&instance.objective, -1.0, 0.0, 0.0)];
     inequalities[0][value] = RBig::ONE;
-    for row in instance.rows.iter().filter(|row| row.rhs < 1e20) {
+    for row in &instance.rows {
         let sides =
             [(1.0, Relation::AtMost), (-1.0, Relation::AtLeast)].into_iter().filter(|side| side.1 != row.relation);
         inequalities.extend(sides.map(|(sign, _)| at_least(&row.terms, sign, row.rhs, widening)));

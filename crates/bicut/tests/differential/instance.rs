@@ -85,7 +85,9 @@ impl Instance {
                 Relation::Equal => excess.abs(),
             };
             let size = size(&row.terms, point).max(row.rhs.abs());
-            miss > 1.001 * (1e-6 * size.min(1.0)).max(1e-10 * size).max(1e-12)
+            let of_integers = row.terms.iter().filter(|term| term.factors.iter().all(|&at| self.variables[at].integer));
+            let side = row.rhs - of_integers.map(|term| term.value(point)).sum::<f64>();
+            miss > 1.001 * (1e-6 * size.min(1.0)).max(1e-10 * side.abs()).max(4e-15 * size).max(1e-12)
         };
         self.rows.iter().position(is_missed).map(|index| format!("row r{index}"))
     }

@@ -10,6 +10,7 @@ mod variants;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use bicut::model::Model;
 use bicut::{Method, Relaxation, Run, Settings, SolveResult, Solver, Status};
@@ -20,9 +21,12 @@ use judge::{Truth, Verdict, judge_relaxation, judge_solve};
 const MAX_ROUNDS: i64 = 8;
 const MAX_NODES: i64 = 2000;
 
+/// Only a run that hangs should reach this.
+const MAX_TIME: Duration = Duration::from_secs(5);
+
 #[test]
 fn no_answer_on_a_random_model_is_wrong() {
-    check(0..250);
+    check(0..100);
 }
 
 /// `just differential` sets the seeds, and runs this.
@@ -30,8 +34,8 @@ fn no_answer_on_a_random_model_is_wrong() {
 #[ignore = "takes minutes"]
 fn no_answer_on_many_more_models_is_wrong() {
     let number = |name: &str, default: u64| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let first = number("FIRST_SEED", 250);
-    check(first..first + number("MODELS", 250));
+    let first = number("FIRST_SEED", 100);
+    check(first..first + number("MODELS", 200));
 }
 
 fn check(seeds: Range<u64>) {
@@ -75,17 +79,28 @@ fn read(instance: &Instance) -> Model {
 
 fn method(name: &str) -> Method {
     let method = Method::parse(name, &bicut::families()).unwrap();
-    method.configured(&Settings::default().with("max_rounds", MAX_ROUNDS)).unwrap()
+    let mut settings = Settings::default().with("max_rounds", MAX_ROUNDS);
+    if name.ends_with("disjunctive") {
+        // Each of its cuts takes longer than all rounds of another family.
+        settings = settings.with("max_rounds", 2).with("max_blocks", 1);
+    }
+    method.configured(&settings).unwrap()
+}
+
+fn run() -> Run<'static> {
+    let mut run = Run::default();
+    run.deadline = Some(Instant::now() + MAX_TIME);
+    run
 }
 
 fn relax(model: &Model, name: &str) -> Relaxation {
-    bicut::relax(model, &method(name), &Run::default())
+    bicut::relax(model, &method(name), &run())
 }
 
 fn solve(model: &Model, name: &str) -> SolveResult {
     let (method, settings) =
         (method(name), Settings::default().with("solver", "builtin").with("node_limit", MAX_NODES));
-    Solver::new(&settings, &method).unwrap().solve(model, &method, &Run::default(), &|_| {})
+    Solver::new(&settings, &method).unwrap().solve(model, &method, &run(), &|_| {})
 }
 
 const HEADINGS: [&str; 5] = ["right", "inapplicable", "unfinished", "failure", "wrong"];

@@ -1,7 +1,11 @@
 //! The same model, stated in another way.
 
-use bicut::Random;
+use std::collections::BTreeMap;
 
+use bicut::Random;
+use dashu_ratio::RBig;
+
+use crate::enumeration::exact;
 use crate::instance::{Instance, Term};
 
 /// A restatement, whose objective is `objective_factor` times the original's.
@@ -11,22 +15,22 @@ pub struct Variant {
     pub objective_factor: f64,
 }
 
-/// Those that stay within the limit on numbers.
+/// Those that are exact, and stay within the limit on numbers. A rounding could change the optimum of a delicate model.
 pub fn variants(instance: &Instance, seed: u64) -> Vec<Variant> {
     let random = &mut Random::new(seed, "variants");
     let variant = |name, instance| Variant { name, instance, objective_factor: 1.0 };
     let mut all = vec![
         rescaled(instance.clone(), random),
-        variant("shifted", shifted(instance.clone(), random)),
         variant("renamed", renamed(instance.clone())),
         variant("reordered", reordered(instance.clone(), random)),
     ];
+    all.extend(shifted(instance.clone(), random).map(|instance| variant("shifted", instance)));
     all.retain(|variant| {
         let Instance { variables, rows, .. } = &variant.instance;
         let bounds = variables.iter().flat_map(|variable| [variable.lower, variable.upper]);
         let numbers =
             bounds.chain(rows.iter().map(|row| row.rhs)).chain(variant.instance.terms().map(|term| term.coefficient));
-        numbers.map(f64::abs).all(|number| !(1e15..1e20).contains(&number))
+        numbers.map(f64::abs).all(|number| number < 1e15 || number.is_infinite())
     });
     all
 }
@@ -51,33 +55,40 @@ fn rescaled(mut instance: Instance, random: &mut Random) -> Variant {
     Variant { name: "rescaled", instance, objective_factor }
 }
 
-/// One variable x becomes y + shift.
-fn shifted(mut instance: Instance, random: &mut Random) -> Instance {
+/// One variable x becomes y + shift, unless that would round a number.
+fn shifted(mut instance: Instance, random: &mut Random) -> Option<Instance> {
     let index = random.below(instance.variables.len());
     let variable = &mut instance.variables[index];
-    let shift = (1 + random.below(4)) as f64 * if variable.integer { 1.0 } else { variable.upper.min(1.0) };
-    variable.lower -= shift;
-    variable.upper -= shift;
-    let expand = |terms: &mut Vec<Term>| {
-        let mut expanded = Vec::new();
-        for term in terms.drain(..) {
-            let mut parts = vec![Term::new(term.coefficient, &[])];
-            for &factor in &term.factors {
-                let of_shift = parts
-                    .iter()
-                    .filter(|_| factor == index)
-                    .map(|part| Term::new(part.coefficient * shift, &part.factors));
-                let of_shift: Vec<Term> = of_shift.collect();
-                parts.iter_mut().for_each(|part| part.factors.push(factor));
-                parts.extend(of_shift);
-            }
-            expanded.extend(parts);
+    let shift = exact((1 + random.below(4)) as f64 * if variable.integer { 1.0 } else { variable.upper.min(1.0) });
+    for end in [&mut variable.lower, &mut variable.upper].into_iter().filter(|end| end.is_finite()) {
+        *end = as_float(exact(*end) - &shift)?;
+    }
+    for row in &mut instance.rows {
+        row.terms.push(Term::new(-row.rhs, &[]));
+        row.terms = substituted(&row.terms, index, &shift)?;
+        row.rhs = -row.terms.extract_if(.., |term| term.factors.is_empty()).map(|term| term.coefficient).sum::<f64>();
+    }
+    instance.objective = substituted(&instance.objective, index, &shift)?;
+    Some(instance)
+}
+
+fn substituted(terms: &[Term], variable: usize, shift: &RBig) -> Option<Vec<Term>> {
+    let mut sums: BTreeMap<Vec<usize>, RBig> = BTreeMap::new();
+    for term in terms {
+        let mut parts = vec![(Vec::new(), exact(term.coefficient))];
+        for &factor in &term.factors {
+            let of_shift = parts.iter().filter(|_| factor == variable).map(|(factors, a)| (factors.clone(), a * shift));
+            let of_shift: Vec<_> = of_shift.collect();
+            parts.iter_mut().for_each(|(factors, _)| factors.push(factor));
+            parts.extend(of_shift);
         }
-        *terms = expanded;
-    };
-    instance.rows.iter_mut().for_each(|row| expand(&mut row.terms));
-    expand(&mut instance.objective);
-    instance
+        parts.into_iter().for_each(|(factors, a)| *sums.entry(factors).or_default() += a);
+    }
+    sums.into_iter().map(|(factors, sum)| Some(Term::new(as_float(sum)?, &factors))).collect()
+}
+
+fn as_float(number: RBig) -> Option<f64> {
+    Some(number.to_f64().value()).filter(|&float| exact(float) == number)
 }
 
 fn renamed(mut instance: Instance) -> Instance {
