@@ -62,3 +62,10 @@ fn any_name_is_written_in_a_portable_form_and_comes_back() {
     let is_portable = |character: char| character.is_ascii_alphanumeric() || "_,()".contains(character);
     assert!(names(&seen).iter().all(|name| name.chars().all(is_portable)));
 }
+
+#[test]
+fn a_backslash_in_one_of_linopys_names_starts_no_comment() {
+    let model = parse_lp("max\nobj:\n+3.0 a(a\\b)#0\ns.t.\nc(a\\b)#0:\n+1.0 a(a\\b)#0\n<= 4.5\nend\n").unwrap();
+    assert_eq!(Vec::from_iter(model.variables().iter().map(|variable| &variable.name)), ["a(a\\b)#0"]);
+    assert_eq!(model.rows()[0].name, "c(a\\b)#0");
+}

@@ -82,7 +82,7 @@ fn method(name: &str) -> Method {
     let mut settings = Settings::default().with("max_rounds", MAX_ROUNDS);
     if name.ends_with("disjunctive") {
         // Each of its cuts takes longer than all rounds of another family.
-        settings = settings.with("max_rounds", 2).with("max_blocks", 1);
+        settings = settings.with("max_rounds", 2).with("max_blocks", 1).with("q", 2).with("max_vertices", 10);
     }
     method.configured(&settings).unwrap()
 }

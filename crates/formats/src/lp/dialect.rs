@@ -105,9 +105,14 @@ impl<'t> Dialect<'t> {
 
     /// The words of a line before its comment. A known writer may have a backslash inside a name.
     fn split(&self, line: &'t str, words: &mut Vec<&'t str>) {
-        let code = if self.writer == Writer::Unknown { line.split('\\').next().unwrap_or_default() } else { line };
         words.clear();
-        words.extend(code.split_ascii_whitespace().take_while(|word| !word.starts_with('\\')));
+        for word in line.split_ascii_whitespace().take_while(|word| !word.starts_with('\\')) {
+            let may_hold_comment = || self.writer == Writer::Unknown && !is_linopy_name(word.trim_end_matches(':'));
+            match word.split_once('\\').filter(|_| may_hold_comment()) {
+                Some((code, _)) => return words.push(code),
+                None => words.push(word),
+            }
+        }
     }
 
     fn evidence(&self, word: &str, part: Part) -> Option<Evidence> {
@@ -203,7 +208,7 @@ fn is_operator(word: &str) -> bool {
 }
 
 /// Such as `flow(north-1)#0`.
-fn is_linopy_name(word: &str) -> bool {
+pub fn is_linopy_name(word: &str) -> bool {
     let Some((name, number)) = word.rsplit_once('#') else { return false };
     let Some((variable, _)) = name.split_once('(') else { return false };
     let is_single = !name.contains(")#")

@@ -1,6 +1,6 @@
 //! LP text as tokens.
 
-use super::dialect::{Dialect, Writer};
+use super::dialect::{Dialect, Writer, is_linopy_name};
 use crate::InputError;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -125,8 +125,9 @@ impl<'t> Lexer<'t> {
             let line = self.rest.lines().next().unwrap_or_default();
             label = label.or(line.split_once(": ").map(|(label, _)| label.trim_end()));
         }
-        let label = label
-            .filter(|label| !label.is_empty() && (self.dialect.writer != Writer::Unknown || !label.contains('\\')))?;
+        let starts_comment =
+            |label: &str| self.dialect.writer == Writer::Unknown && label.contains('\\') && !is_linopy_name(label);
+        let label = label.filter(|label| !label.is_empty() && !starts_comment(label))?;
         self.rest = self.rest[label.len()..].trim_start().strip_prefix(':')?;
         Some(label)
     }
