@@ -1,16 +1,20 @@
 //! Models, and tables of their optima, as files.
 
 mod error;
+mod expression;
 mod limits;
 mod lp;
 mod mps;
+mod nl;
 mod numbers;
 mod optima;
+mod osil;
 mod qplib;
+mod solution;
 mod text;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bicut_model::{Model, Sense};
 
@@ -18,8 +22,11 @@ pub use error::InputError;
 pub use limits::MAX_MODEL_BYTES;
 pub use lp::{lp_names, parse_lp, parse_pip, write_lp};
 pub use mps::parse_mps;
+pub use nl::{NameFiles, parse_nl};
 pub use optima::{KnownValue, Optima, parse_optima, read_optima};
+pub use osil::parse_osil;
 pub use qplib::parse_qplib;
+pub use solution::{parse_solution, read_solution};
 pub use text::{Text, decode_text, read_text};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,34 +35,54 @@ enum Format {
     Mps,
     Qplib,
     Pip,
+    Nl,
+    Osil,
 }
 
-/// The format that a file's extension names, and whether `.gz` follows it. An unknown extension means LP.
-fn format_of(path: &Path) -> Result<(Format, bool), InputError> {
-    let name = path.to_string_lossy().to_lowercase();
-    let plain = name.strip_suffix(".gz").unwrap_or(&name);
-    let format = match plain.rsplit_once('.').map_or("", |(_, extension)| extension) {
+/// A path without its `.gz` or `.bz2`.
+pub fn unpacked_path(path: &Path) -> PathBuf {
+    if has_extension(path, &["gz", "bz2"]) { path.with_extension("") } else { path.to_owned() }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
+/// The format that a file's extension names. An unknown extension means LP.
+fn format_of(path: &Path) -> Result<Format, InputError> {
+    let name = unpacked_path(path).to_string_lossy().to_lowercase();
+    Ok(match name.rsplit_once('.').map_or("", |(_, extension)| extension) {
         "mps" | "qps" | "rew" => Format::Mps,
         "qplib" => Format::Qplib,
         "pip" => Format::Pip,
-        format @ ("nl" | "gms" | "osil" | "mod" | "zpl" | "cip" | "sav") => {
-            let cause = format!("the .{format} format is not supported; save the model as an LP, MPS or QPLIB file");
+        "nl" => Format::Nl,
+        "osil" => Format::Osil,
+        format @ ("gms" | "mod" | "zpl" | "cip" | "sav") => {
+            let cause = format!("the .{format} format is not supported; save the model as an LP, MPS, NL or OSiL file");
             return Err(InputError::new(cause).in_file(path));
         }
         _ => Format::Lp,
-    };
-    Ok((format, plain.len() < name.len()))
+    })
 }
 
-/// Reads an MPS, QPLIB or PIP file by its extension, and any other as an LP file. It may be gzipped.
+/// Reads an MPS, QPLIB, PIP, NL or OSiL file by its extension, and any other as an LP file. It may be
+/// packed with gzip or bzip2. An NL file gets its names from the `.col` and `.row` files beside it.
 pub fn read_model(path: &Path) -> Result<Model, InputError> {
-    let parse = match format_of(path)?.0 {
-        Format::Lp => parse_lp,
-        Format::Mps => parse_mps,
-        Format::Qplib => parse_qplib,
-        Format::Pip => parse_pip,
+    read_named_model(path, &NameFiles::beside(path))
+}
+
+/// As [`read_model`], where the names of an NL file lie elsewhere.
+pub fn read_named_model(path: &Path, names: &NameFiles) -> Result<Model, InputError> {
+    let text = || read_text(path, MAX_MODEL_BYTES).map(|text| text.content);
+    let model = match format_of(path)? {
+        Format::Lp => parse_lp(&text()?),
+        Format::Mps => parse_mps(&text()?),
+        Format::Qplib => parse_qplib(&text()?),
+        Format::Pip => parse_pip(&text()?),
+        Format::Osil => parse_osil(&text()?),
+        Format::Nl => nl::parse_named(text::read_unpacked(path, MAX_MODEL_BYTES)?, names),
     };
-    parse(&read_text(path, MAX_MODEL_BYTES)?.content).map_err(|error| error.in_file(path))
+    model.map_err(|error| error.in_file(path))
 }
 
 /// Writes models in the format that a file's extension names.
@@ -66,10 +93,9 @@ pub struct ModelWriter {
 impl ModelWriter {
     /// Refuses an extension that names any other format than LP, or another packing than gzip.
     pub fn for_path(path: &Path) -> Result<Self, InputError> {
-        const OTHERS: [&str; 8] = ["bz2", "xz", "zip", "7z", "zst", "json", "opb", "cbf"];
-        let is_other = OTHERS.iter().any(|other| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(other)));
+        let is_other = has_extension(path, &["bz2", "xz", "zip", "7z", "zst", "json", "opb", "cbf"]);
         match format_of(path) {
-            Ok((Format::Lp, is_gzipped)) if !is_other => Ok(Self { is_gzipped }),
+            Ok(Format::Lp) if !is_other => Ok(Self { is_gzipped: has_extension(path, &["gz"]) }),
             _ => Err(InputError::new("bicut writes the LP format only; end the name in .lp or .lp.gz").in_file(path)),
         }
     }

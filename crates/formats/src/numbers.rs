@@ -16,6 +16,9 @@ pub fn any(text: &str) -> Result<f64, String> {
 
 /// The number, if a model can hold it.
 pub fn moderate(number: f64) -> Result<f64, String> {
+    if number.is_nan() {
+        return Err("a value is not a number".to_owned());
+    }
     if number.abs() >= MAX_MAGNITUDE {
         return Err(format!(
             "the number {number:e} is too large; rescale the model so that all numbers are below 1e15"
@@ -30,7 +33,10 @@ pub fn coefficient(text: &str) -> Result<f64, String> {
 
 /// A bound, which is infinite from the size `infinity`.
 pub fn bound(text: &str, infinity: f64) -> Result<f64, String> {
-    let number = any(text)?;
+    as_bound(any(text)?, infinity)
+}
+
+pub fn as_bound(number: f64, infinity: f64) -> Result<f64, String> {
     if number.abs() >= infinity { Ok(number * f64::INFINITY) } else { moderate(number) }
 }
 

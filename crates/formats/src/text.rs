@@ -7,8 +7,8 @@ use std::path::Path;
 use crate::InputError;
 
 /// The first bytes of the packed formats that are not read.
-const PACKERS: [(&[u8], &str); 4] =
-    [(b"BZh9", "bzip2"), (b"PK\x03\x04", "zip or spreadsheet"), (b"\xfd7zXZ", "xz"), (b"\x28\xb5\x2f\xfd", "zstd")];
+const PACKERS: [(&[u8], &str); 3] =
+    [(b"PK\x03\x04", "zip or spreadsheet"), (b"\xfd7zXZ", "xz"), (b"\x28\xb5\x2f\xfd", "zstd")];
 
 /// The content of a text file.
 #[derive(Clone, Debug)]
@@ -20,26 +20,41 @@ pub struct Text {
     pub encoding_is_guessed: bool,
 }
 
-/// Reads a text file of at most `max_bytes`, gzipped or not, in UTF-8, UTF-16 or Latin-1, with any
+/// Reads a text file of at most `max_bytes`, packed or not, in UTF-8, UTF-16 or Latin-1, with any
 /// line ends. The result has `\n` line ends and no byte-order mark.
 pub fn read_text(path: &Path, max_bytes: u64) -> Result<Text, InputError> {
+    as_text(read_unpacked(path, max_bytes)?).map_err(|cause| InputError::new(cause).in_file(path))
+}
+
+/// The bytes of a file of at most `max_bytes`, which may be packed with gzip or bzip2.
+pub(crate) fn read_unpacked(path: &Path, max_bytes: u64) -> Result<Vec<u8>, InputError> {
     let read = || {
         let file = File::open(path).map_err(|error| format!("cannot be opened: {error}"))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
-        decode_text(read_at_most(file, size, max_bytes).map_err(|error| format!("cannot be read: {error}"))?, max_bytes)
+        unpack(read_at_most(file, size, max_bytes).map_err(|error| format!("cannot be read: {error}"))?, max_bytes)
     };
     read().map_err(|cause| InputError::new(cause).in_file(path))
 }
 
 /// As [`read_text`], from the bytes of a file.
-pub fn decode_text(mut bytes: Vec<u8>, max_bytes: u64) -> Result<Text, String> {
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        let unpacked = read_at_most(flate2::read::MultiGzDecoder::new(&bytes[..]), 0, max_bytes);
-        bytes = unpacked.map_err(|error| format!("cannot be unpacked: {error}"))?;
-    }
+pub fn decode_text(bytes: Vec<u8>, max_bytes: u64) -> Result<Text, String> {
+    as_text(unpack(bytes, max_bytes)?)
+}
+
+fn unpack(bytes: Vec<u8>, max_bytes: u64) -> Result<Vec<u8>, String> {
+    let unpacked = match bytes[..] {
+        [0x1f, 0x8b, ..] => read_at_most(flate2::read::MultiGzDecoder::new(&bytes[..]), 0, max_bytes),
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => read_at_most(bzip2::read::MultiBzDecoder::new(&bytes[..]), 0, max_bytes),
+        _ => Ok(bytes),
+    };
+    let bytes = unpacked.map_err(|error| format!("cannot be unpacked: {error}"))?;
     if let Some((_, packer)) = PACKERS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(format!("is a {packer} file; unpack it, or save it as text"));
     }
+    Ok(bytes)
+}
+
+fn as_text(bytes: Vec<u8>) -> Result<Text, String> {
     let (mut text, encoding_is_guessed) = decode(bytes).ok_or("is not text; save it as UTF-8")?;
     if text.starts_with('\u{feff}') {
         text.remove(0);

@@ -1,26 +1,15 @@
 //! MPS, QPLIB and PIP files, and tables of optima.
 
-use bicut_formats::{InputError, parse_lp, parse_mps, parse_optima, parse_pip, parse_qplib};
+mod support;
+
+use bicut_formats::{parse_lp, parse_mps, parse_optima, parse_pip, parse_qplib};
 use bicut_model::{Interval, Model};
+use support::{Parse, assert_refused, changed};
 
 const LP: &str = include_str!("samples/blend.lp");
 const MPS: &str = include_str!("samples/blend.mps");
 const QPLIB: &str = include_str!("samples/blend.qplib");
 const PIP: &str = include_str!("samples/cubic.pip");
-
-type Parse<T> = fn(&str) -> Result<T, InputError>;
-
-fn changed(text: &str, from: &str, to: &str) -> String {
-    assert!(text.contains(from), "{from}");
-    text.replacen(from, to, 1)
-}
-
-fn assert_refused<T: std::fmt::Debug>(parse: Parse<T>, text: &str, cases: &[(&str, &str, usize, &str)]) {
-    for &(from, to, line, cause) in cases {
-        let error = parse(&changed(text, from, to)).expect_err(to);
-        assert!(error.line == Some(line) && error.cause.contains(cause), "{to}: {error}");
-    }
-}
 
 /// Free MPS: one blank between fields.
 fn free() -> String {

@@ -85,6 +85,9 @@ pub struct StoredFile {
     pub origin: String,
     /// The name of the copy in `instances/`: the fingerprint of its bytes, and its extension.
     pub copy: String,
+    /// The copies of the `.col` and `.row` files of an NL file. They are no part of any key.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub name_copies: Vec<String>,
     /// Why the file could not be taken in. It has no copy then, and each of its jobs is refused.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub refusal: Option<String>,

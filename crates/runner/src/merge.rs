@@ -46,17 +46,18 @@ pub fn merge(sources: &[Folder], out: &Path, allow_mixed_versions: bool) -> Resu
         for damage in damage {
             writeln!(std::io::stderr(), "warning: {damage}; it is left out").ok();
         }
-        for file in source
+        for copy in source
             .manifest()?
             .config
             .classes
             .iter()
             .flat_map(|class| &class.files)
             .filter(|file| file.refusal.is_none())
+            .flat_map(|file| file.name_copies.iter().chain([&file.copy]))
         {
-            let path = source.instance(&file.copy);
+            let path = source.instance(copy);
             write_atomically(
-                &target.instance(&file.copy),
+                &target.instance(copy),
                 &std::fs::read(&path).map_err(|error| StoreError::refused(&path, error))?,
             )?;
         }

@@ -26,7 +26,13 @@ pub fn print_seconds_of(file: &Path) -> ExitCode {
 pub fn growth(targets: &mut Targets) {
     let folder = tempfile::tempdir().expect("a scratch folder");
     let this = std::env::current_exe().expect("this binary");
-    for (format, write) in [("lp", write_lp as fn(&Model) -> String), ("mps", write_mps), ("qplib", write_qplib)] {
+    for (format, write) in [
+        ("lp", write_lp as fn(&Model) -> String),
+        ("mps", write_mps),
+        ("qplib", write_qplib),
+        ("nl", write_nl),
+        ("osil", write_osil),
+    ] {
         let rows_a_megabyte = 1e3 * 1048576.0 / write(&model(1000)).len() as f64;
         let [small, _, large] = [10.0, 30.0, 100.0].map(|megabytes| {
             let (file, text) =
@@ -82,4 +88,29 @@ fn write_qplib(model: &Model) -> String {
     format!(
         "model\nLCQ\nminimize\n{n}\n{m}\n1\n0\n0\n{count}\n{terms}0\n1e30\n0\n{m}\n{sides}1e30\n0\n0\n0\n1\n0\n{defaults}"
     )
+}
+
+fn write_nl(model: &Model) -> String {
+    let (n, m) = (model.variables().len(), model.rows().len());
+    let mut text = format!("g3 1 1 0\n{n} {m} 0\n{m} 0\n0 0\n{n} 0 0\n0 0\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n");
+    for (index, row) in model.rows().iter().enumerate() {
+        _ = writeln!(text, "C{index}\no54\n{}", row.expression.products.len());
+        products(model, &row.expression).for_each(|(x, y, a)| _ = writeln!(text, "o2\nn{a}\no2\nv{x}\nv{y}"));
+    }
+    let sides: String = model.rows().iter().map(|row| format!("2 {}\n", row.bounds.lower)).collect();
+    format!("{text}r\n{sides}b\n{}", "0 0 1\n".repeat(n))
+}
+
+fn write_osil(model: &Model) -> String {
+    let (mut rows, mut terms) = (String::new(), String::new());
+    for (index, row) in model.rows().iter().enumerate() {
+        _ = writeln!(rows, r#"<con lb="{}"/>"#, row.bounds.lower);
+        for (x, y, a) in products(model, &row.expression) {
+            _ = writeln!(terms, r#"<qTerm idx="{index}" idxOne="{x}" idxTwo="{y}" coef="{a}"/>"#);
+        }
+    }
+    let variables = format!(r#"<variables><var ub="1" mult="{}"/></variables>"#, model.variables().len());
+    let sections =
+        format!("{variables}<constraints>{rows}</constraints><quadraticCoefficients>{terms}</quadraticCoefficients>");
+    format!("<osil><instanceData>{sections}</instanceData></osil>")
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use bicut_basics::fingerprint;
-use bicut_formats::{InputError, KnownValue, MAX_MODEL_BYTES, read_optima};
+use bicut_formats::{InputError, KnownValue, MAX_MODEL_BYTES, NameFiles, read_optima, unpacked_path};
 use bicut_records::{Class, GivenValue, StoredFile};
 
 use super::document::{Entry, Read, Table};
@@ -34,13 +34,22 @@ impl Files {
         Ok(Class { name, family: "files".to_owned(), parameters: Vec::new(), count: 0, files })
     }
 
+    /// The names of the copies of an NL file's `.col` and `.row` files.
+    fn add_names(&mut self, model: &Path) -> Vec<String> {
+        let NameFiles { variables, rows } = NameFiles::beside(model);
+        let mut copies = Vec::new();
+        for (path, extension) in [(variables, "col"), (rows, "row")] {
+            let Some((hash, path)) = path.and_then(|path| Some((hash_of(&path).ok()?, path))) else { continue };
+            let copy = format!("{hash}.{extension}");
+            self.paths.push((copy.clone(), path));
+            copies.push(copy);
+        }
+        copies
+    }
+
     fn add(&mut self, path: PathBuf, base: &Path) -> StoredFile {
-        let hash = match path.metadata().is_ok_and(|metadata| metadata.len() > MAX_MODEL_BYTES) {
-            true => Err(format!("it is over the limit of {} MB", MAX_MODEL_BYTES >> 20)),
-            false => std::fs::read(&path).map(fingerprint).map_err(|error| error.to_string()),
-        };
-        let packed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-        let unpacked = if packed { path.with_extension("") } else { path.clone() };
+        let hash = hash_of(&path);
+        let unpacked = unpacked_path(&path);
         let stem = unpacked.file_stem().unwrap_or_default().to_string_lossy();
         let numbered = (2..).map(|number| format!("{stem}-{number}"));
         let name = [stem.to_string()]
@@ -49,17 +58,28 @@ impl Files {
             .find(|name| self.names.insert(name.clone()))
             .unwrap_or_default();
         let extension = unpacked.extension().unwrap_or("lp".as_ref()).to_string_lossy().to_lowercase();
-        let copy = format!("{}.{extension}{}", hash.as_deref().unwrap_or("unread"), if packed { ".gz" } else { "" });
+        let packing = path.extension().filter(|_| unpacked != path);
+        let packing = packing.map_or(String::new(), |packing| format!(".{}", packing.to_string_lossy().to_lowercase()));
+        let copy = format!("{}.{extension}{packing}", hash.as_deref().unwrap_or("unread"));
+        let name_copies = self.add_names(&path);
         let origin = path.strip_prefix(base).unwrap_or(&path).display().to_string();
         self.paths.extend(hash.is_ok().then(|| (copy.clone(), path)));
         StoredFile {
             name,
             origin,
             copy,
+            name_copies,
             refusal: hash.err().map(|cause| format!("cannot be read: {cause}")),
             given: None,
         }
     }
+}
+
+fn hash_of(path: &Path) -> Result<String, String> {
+    if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_MODEL_BYTES) {
+        return Err(format!("it is over the limit of {} MB", MAX_MODEL_BYTES >> 20));
+    }
+    std::fs::read(path).map(fingerprint).map_err(|error| error.to_string())
 }
 
 /// The files that a pattern names, sorted. A file with that very name is taken as it is.
@@ -90,8 +110,8 @@ fn matches(entry: &Entry, base: &Path) -> Read<Vec<PathBuf>> {
 /// What a table of optima and a file have in common: the name without folders, extension and case.
 fn bare_name(name: &str) -> String {
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name).to_lowercase();
-    let name = name.strip_suffix(".gz").unwrap_or(&name);
-    [".lp", ".mps", ".qps", ".qplib", ".pip"]
+    let name = name.strip_suffix(".gz").or(name.strip_suffix(".bz2")).unwrap_or(&name);
+    [".lp", ".mps", ".qps", ".qplib", ".pip", ".nl", ".osil"]
         .iter()
         .find_map(|extension| name.strip_suffix(extension))
         .unwrap_or(name)

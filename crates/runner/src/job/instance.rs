@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use bicut_basics::fingerprint;
-use bicut_formats::{InputError, read_model};
+use bicut_formats::{InputError, NameFiles, read_named_model, unpacked_path};
 use bicut_model::{Expression, Model};
 use bicut_records::{Source, StoredFile};
 
 /// Generates or reads the model of a source. `locate` finds a file by the name of its copy.
-pub fn load_model(source: &Source, locate: impl FnOnce(&str) -> PathBuf) -> Result<Model, InputError> {
+pub fn load_model(source: &Source, locate: impl Fn(&str) -> PathBuf) -> Result<Model, InputError> {
     match source {
         Source::Generated { family, parameters, seed, index } => {
             let model =
@@ -18,13 +18,21 @@ pub fn load_model(source: &Source, locate: impl FnOnce(&str) -> PathBuf) -> Resu
         Source::File(StoredFile { refusal: Some(cause), origin, .. }) => {
             Err(InputError::new(cause).in_file(origin.as_ref()))
         }
-        Source::File(file) => read_model(&locate(&file.copy)).map_err(|mut error| {
-            // A copy that is missing is named itself.
-            if error.file.as_ref().is_some_and(|copy| copy.is_file()) {
-                error.file = Some(PathBuf::from(&file.origin));
-            }
-            error
-        }),
+        Source::File(file) => {
+            let names =
+                |extension| file.name_copies.iter().find(|copy| copy.ends_with(extension)).map(|copy| locate(copy));
+            let names = NameFiles { variables: names(".col"), rows: names(".row") };
+            let (path, origin) = (locate(&file.copy), PathBuf::from(&file.origin));
+            read_named_model(&path, &names).map_err(|mut error| {
+                // A copy that is missing is named itself.
+                error.file = error.file.map(|copy| match copy.extension() {
+                    _ if !copy.is_file() => copy,
+                    Some(extension) if copy != path => unpacked_path(&origin).with_extension(extension),
+                    _ => origin,
+                });
+                error
+            })
+        }
     }
 }
 
