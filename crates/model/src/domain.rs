@@ -2,7 +2,7 @@
 
 use bicut_basics::tolerance::FEASIBILITY;
 
-use crate::{Interval, Model, Point, Propagator, ellipsoid};
+use crate::{Interval, Model, Point, Propagator, VarId, ellipsoid};
 
 /// Why a model has no box to relax it in.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -18,8 +18,7 @@ pub enum DomainError {
     Empty,
 }
 
-/// Bounds on every variable and product. Those of products and their factors are finite, unless
-/// it comes from [`Domain::open`].
+/// Bounds on every variable and product. Those of products and their factors are finite if it comes from [`Domain::of`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Domain {
@@ -44,8 +43,13 @@ impl Domain {
         Self::derived(model, |bounds| bounds.lower.is_finite())
     }
 
-    fn derived(model: &Model, suits_factor: fn(Interval) -> bool) -> Result<Self, DomainError> {
-        let mut variables = declared_bounds(model);
+    /// As `of`, but a factor needs no bound.
+    pub fn any(model: &Model) -> Result<Self, DomainError> {
+        Self::within(model, declared_bounds(model))
+    }
+
+    /// These bounds of the variables, with the missing ones derived from the rows where they can be.
+    pub fn within(model: &Model, mut variables: Vec<Interval>) -> Result<Self, DomainError> {
         if variables.iter().any(|bounds| bounds.is_empty()) || model.rows().iter().any(|row| row.bounds.is_empty()) {
             return Err(DomainError::Empty);
         }
@@ -65,11 +69,26 @@ impl Domain {
                 }
             }
         }
-        let mut factors = model.products().iter().flat_map(|&(x, y)| [x, y]);
-        match factors.find(|factor| !suits_factor(variables[factor.index()])) {
+        Ok(Self::with_variables(model, variables))
+    }
+
+    fn derived(model: &Model, suits_factor: fn(Interval) -> bool) -> Result<Self, DomainError> {
+        let domain = Self::any(model)?;
+        match factors(model).find(|factor| !suits_factor(domain.variables[factor.index()])) {
             Some(factor) => Err(DomainError::UnboundedFactor(model.variables()[factor.index()].name.clone())),
-            None => Ok(Self::with_variables(model, variables)),
+            None => Ok(domain),
         }
+    }
+
+    /// The factors that lack a bound, each as often as it is in a product.
+    pub fn unbounded_factors(&self, model: &Model) -> impl Iterator<Item = VarId> {
+        factors(model).filter(|factor| !self.variables[factor.index()].is_bounded())
+    }
+
+    /// The range that the bounds of two variables give their product. A bounded square has McCormick's.
+    pub fn range_of(&self, (x, y): (VarId, VarId)) -> Interval {
+        let range = self.variables[x.index()].times(self.variables[y.index()]);
+        if x == y && !range.is_bounded() { range.intersect(Interval::at_least(0.0)) } else { range }
     }
 
     /// Whether a point lies inside.
@@ -80,9 +99,14 @@ impl Domain {
     }
 
     fn with_variables(model: &Model, variables: Vec<Interval>) -> Self {
-        let products = model.products().iter().map(|(x, y)| variables[x.index()].times(variables[y.index()])).collect();
-        Self { variables, products }
+        let mut domain = Self { variables, products: Vec::new() };
+        domain.products = model.products().iter().map(|&factors| domain.range_of(factors)).collect();
+        domain
     }
+}
+
+fn factors(model: &Model) -> impl Iterator<Item = VarId> {
+    model.products().iter().flat_map(|&(x, y)| [x, y])
 }
 
 impl Model {

@@ -43,6 +43,8 @@ pub enum Violation {
 pub struct FeasiblePoint {
     point: Point,
     cost: f64,
+    /// A bound on the rounding error of the cost.
+    cost_error: f64,
     violation: f64,
 }
 
@@ -55,6 +57,12 @@ impl FeasiblePoint {
     /// Its cost: the objective, negated in a maximisation.
     pub fn cost(&self) -> f64 {
         self.cost
+    }
+
+    /// Whether it costs less than another, each with its rounding error added. Far out, where large terms
+    /// cancel, a cost can be all error.
+    pub fn is_better_than(&self, other: &Self) -> bool {
+        self.cost + self.cost_error < other.cost + other.cost_error
     }
 
     /// The most by which it misses a row, in units of the row's largest coefficient.
@@ -94,7 +102,8 @@ impl Model {
             }
             violation = violation.max(amount / row.expression.scale());
         }
-        Ok(FeasiblePoint { cost: self.cost.value(&point) + self.cost_constant, point, violation })
+        let cost_error = sum_error(0, self.cost.terms(&point).map(f64::abs).sum());
+        Ok(FeasiblePoint { cost_error, cost: self.cost.value(&point) + self.cost_constant, point, violation })
     }
 
     /// The point with these values moved into their bounds and onto integers, and with the parts of
@@ -168,9 +177,7 @@ impl Variable {
 impl Row {
     /// The largest absolute value among its terms at a point and the smaller of its finite sides.
     pub fn size(&self, point: &Point) -> f64 {
-        let linear = self.expression.linear.iter().map(|&(id, a)| a * point.variables[id.index()]);
-        let products = self.expression.products.iter().map(|&(id, a)| a * point.products[id.index()]);
-        linear.chain(products).map(f64::abs).fold(self.smaller_side(), f64::max)
+        self.expression.terms(point).map(f64::abs).fold(self.smaller_side(), f64::max)
     }
 
     /// A miss below this is lost in the rounding of the point and of the row's sum.

@@ -1,6 +1,6 @@
 //! The model, and points of it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::Interval;
 
@@ -37,6 +37,11 @@ index_type!(
     RowId
 );
 
+impl ProductId {
+    /// Stands for any product that the model does not have, but a cut does.
+    pub const NEW: Self = Self(u32::MAX);
+}
+
 /// A variable as declared.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -64,6 +69,12 @@ impl Expression {
     pub fn value(&self, point: &Point) -> f64 {
         let linear: f64 = self.linear.iter().map(|&(id, a)| a * point.variables[id.index()]).sum();
         linear + self.products.iter().map(|&(id, a)| a * point.products[id.index()]).sum::<f64>()
+    }
+
+    /// The value of each term at a point.
+    pub(crate) fn terms(&self, point: &Point) -> impl Iterator<Item = f64> {
+        let linear = self.linear.iter().map(|&(id, a)| a * point.variables[id.index()]);
+        linear.chain(self.products.iter().map(|&(id, a)| a * point.products[id.index()]))
     }
 
     /// The largest absolute coefficient, or one if there is no term.
@@ -117,12 +128,22 @@ pub struct Point {
     pub variables: Vec<f64>,
     /// By [`ProductId`].
     pub products: Vec<f64>,
+    /// The products that cuts have brought into a relaxation, by their factors, the smaller id first.
+    pub new_products: BTreeMap<(VarId, VarId), f64>,
 }
 
 impl Point {
     /// A point of a relaxation.
     pub fn new(variables: Vec<f64>, products: Vec<f64>) -> Self {
-        Self { variables, products }
+        Self { variables, products, new_products: BTreeMap::new() }
+    }
+
+    /// The value of a product with these factors. A new one that the relaxation lacks has its true value.
+    pub fn product(&self, id: ProductId, (x, y): (VarId, VarId)) -> f64 {
+        if id != ProductId::NEW {
+            return self.products[id.index()];
+        }
+        self.new_products.get(&(x, y)).copied().unwrap_or(self.variables[x.index()] * self.variables[y.index()])
     }
 }
 
@@ -183,7 +204,20 @@ impl Model {
     /// The point with these values of the variables and their true products.
     pub fn lift(&self, variables: Vec<f64>) -> Point {
         let products = self.products.iter().map(|(x, y)| variables[x.index()] * variables[y.index()]).collect();
-        Point { variables, products }
+        Point::new(variables, products)
+    }
+
+    /// The model's product of two variables, or else [`ProductId::NEW`].
+    pub fn product_of(&self, x: VarId, y: VarId) -> ProductId {
+        self.products.binary_search(&(x.min(y), x.max(y))).map_or(ProductId::NEW, ProductId::new)
+    }
+
+    /// The model with one more row, which says that the cost is at most `cutoff`.
+    pub fn with_cutoff(&self, cutoff: f64) -> Self {
+        let bounds = Interval::at_most(cutoff).plus(Interval::point(-self.cost_constant));
+        let mut model = self.clone();
+        model.rows.push(Row { name: "cutoff".to_owned(), expression: self.cost.clone(), bounds });
+        model
     }
 
     /// In how many products each variable is a factor; a square counts twice.

@@ -33,7 +33,7 @@ impl Axis {
         Self { variable, origin: bounds.lower, span: span(bounds), binary, unbounded: !bounds.is_bounded() }
     }
 
-    /// A variable of at least zero as it is, neither shifted nor scaled.
+    /// A variable as it is, neither shifted nor scaled. Under a square root it must be at least zero.
     pub fn plain(variable: VarId) -> Self {
         Self { variable, origin: 0.0, span: 1.0, binary: false, unbounded: true }
     }
@@ -75,6 +75,17 @@ impl Support {
         Self { x: Axis::plain(x), y: Some((Axis::plain(y), product)) }
     }
 
+    /// The product of two axes of different variables, or the square of one. Its `product` may be [new](ProductId::NEW).
+    pub fn product(x: Axis, y: Axis, product: ProductId) -> Self {
+        let (x, y) = if x.variable <= y.variable { (x, y) } else { (y, x) };
+        Self { x, y: Some((y, product)) }
+    }
+
+    /// The factors of its product, if the model does not have that.
+    pub fn new_product(&self) -> Option<(VarId, VarId)> {
+        self.y.filter(|(_, product)| *product == ProductId::NEW).map(|(y, _)| (self.x.variable, y.variable))
+    }
+
     /// Whether a coordinate can pass one.
     pub fn is_unbounded(&self) -> bool {
         self.x.unbounded || self.y.is_some_and(|(axis, _)| axis.unbounded)
@@ -87,7 +98,8 @@ impl Support {
         let first = &self.x;
         let shift = second.origin * point.variables[first.variable.index()]
             + first.origin * (point.variables[second.variable.index()] - second.origin);
-        [x, second.coordinate(point), (point.products[product.index()] - shift) / (first.span * second.span)]
+        let value = point.product(*product, (first.variable, second.variable));
+        [x, second.coordinate(point), (value - shift) / (first.span * second.span)]
     }
 }
 
@@ -109,7 +121,7 @@ pub enum Form {
     /// Into the block of a product of their variable where there is one. This is the tighter relaxation.
     Paired,
     /// As `Paired`, but a variable without an upper bound that helps the row stays in it, on an
-    /// unbounded axis. It is the only form for a domain from [`Domain::open`].
+    /// unbounded axis. It is the only form in which a factor may lack its upper bound.
     Open,
 }
 
@@ -154,6 +166,13 @@ pub struct SeparableRow {
     pub scale: f64,
 }
 
+impl RowSide {
+    /// See the fields.
+    pub fn new(row: RowId, side: Side, form: Form) -> Self {
+        Self { row, side, form }
+    }
+}
+
 impl Block {
     /// The least and the largest value on the unit box.
     pub fn range(&self) -> Interval {
@@ -170,7 +189,8 @@ impl SeparableRow {
         sides.filter_map(|source| Self::new(model, domain, source)).collect()
     }
 
-    /// One side of a row, or `None` if that side is absent, constant, or met by an unbounded variable.
+    /// One side of a row, or `None` if that side is absent, constant, met by an unbounded variable, or has a
+    /// factor without the bounds that its form needs.
     pub fn new(model: &Model, domain: &Domain, source: RowSide) -> Option<Self> {
         let row = &model.rows()[source.row.index()];
         let (sign, mut rhs) = match source.side {
@@ -198,6 +218,11 @@ impl SeparableRow {
         for &(id, a) in &row.expression.products {
             let (a, (x, y)) = (sign * a, model.products()[id.index()]);
             let (first, second) = (domain.variables[x.index()], domain.variables[y.index()]);
+            let fits =
+                |bounds: Interval| bounds.is_bounded() || (source.form == Form::Open && bounds.lower.is_finite());
+            if !(fits(first) && fits(second)) {
+                return None;
+            }
             let xy = a * span(first) * span(second);
             let mut linear = [a * span(first) * second.lower, a * first.lower * span(second)];
             rhs -= a * first.lower * second.lower;

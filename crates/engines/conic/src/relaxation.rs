@@ -1,11 +1,10 @@
 //! The relaxation as a cone program, solved afresh each time, as in the papers.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_handlers::{Handlers, Needs};
-use bicut_model::{Domain, Interval, Model, Point, VarId};
+use bicut_model::{Domain, Interval, Point, ProductId, VarId};
 use bicut_program::{Affine, Bound, Engine, Layout, Stop, envelope};
 use bicut_separation::{Cut, SquareRoot, Term};
 
@@ -16,26 +15,25 @@ const NON_NEGATIVE: Interval = Interval::at_least(0.0);
 
 /// The McCormick relaxation with whole cuts and semidefinite blocks.
 pub struct ConicRelaxation<'m> {
-    domain: &'m Domain,
+    handlers: &'m Handlers<'m>,
+    domain: Domain,
     layout: Layout,
     program: ConeProgram,
-    /// The columns of the model's products and of those that semidefinite blocks brought.
-    products: HashMap<(VarId, VarId), usize>,
     /// Whether the first solve is yet to come.
     is_mccormick: bool,
 }
 
 impl<'m> ConicRelaxation<'m> {
     /// The McCormick relaxation.
-    pub fn new(model: &Model, domain: &'m Domain, needs: Needs) -> Self {
-        let (layout, rows) = Handlers::new(model).mccormick(domain, needs);
-        let products = model.products().iter().enumerate().map(|(column, &pair)| (pair, column)).collect();
-        Self { domain, layout, program: ConeProgram { rows, ..ConeProgram::default() }, products, is_mccormick: true }
+    pub fn new(handlers: &'m Handlers<'m>, domain: &Domain, needs: Needs) -> Self {
+        let (layout, rows) = handlers.mccormick(domain, needs);
+        let program = ConeProgram { rows, ..ConeProgram::default() };
+        Self { handlers, domain: domain.clone(), layout, program, is_mccormick: true }
     }
 
     /// A column r with r² ≤ uv, as ‖(u − v, 2r)‖ ≤ u + v.
     fn add_square_root(&mut self, square_root: &SquareRoot) {
-        if self.layout.add_square_root(square_root, self.domain).is_none() {
+        if self.layout.add_square_root(square_root, &self.domain).is_none() {
             return;
         }
         let (u, v) = (square_root.linear(1.0, 0.0), square_root.linear(0.0, 1.0));
@@ -70,13 +68,15 @@ impl<'m> ConicRelaxation<'m> {
         column
     }
 
+    /// The column of a product. A new one comes with its envelope.
     fn product(&mut self, x: VarId, y: VarId) -> usize {
-        *self.products.entry((x.min(y), x.max(y))).or_insert_with(|| {
-            let bounds = self.domain.variables[x.index()].times(self.domain.variables[y.index()]);
-            let column = self.layout.add_column(bounds, bounds);
-            self.program.rows.extend(envelope(&self.layout, self.domain, column, (x, y)));
-            column
-        })
+        let (product, factors) = (self.handlers.model().product_of(x, y), (x.min(y), x.max(y)));
+        if product == ProductId::NEW
+            && let Some(column) = self.layout.add_new_product(factors, &self.domain)
+        {
+            self.program.rows.extend(envelope(&self.layout, &self.domain, column, (x, y)));
+        }
+        self.layout.product_column(product, factors)
     }
 }
 
@@ -84,6 +84,7 @@ impl Engine for ConicRelaxation<'_> {
     fn add_cut(&mut self, cut: Arc<Cut>) {
         let (mut sum, unit) = (Affine::default(), cut.scale());
         for term in &cut.terms {
+            term.support.new_product().into_iter().for_each(|(x, y)| _ = self.product(x, y));
             for square_root in term.pieces.iter().filter_map(|piece| SquareRoot::of(&term.support, piece)) {
                 self.add_square_root(&square_root);
             }
@@ -93,6 +94,22 @@ impl Engine for ConicRelaxation<'_> {
             }
         }
         self.program.rows.push(sum.within(Interval::at_least(cut.rhs), &self.layout.columns));
+    }
+
+    fn set_domain(&mut self, domain: &Domain) {
+        let all_bounds = self.handlers.column_bounds(&self.layout, domain);
+        for (column, bounds) in
+            self.layout.columns.iter_mut().zip(all_bounds).filter(|(column, bounds)| column.bounds != *bounds)
+        {
+            column.bounds = bounds;
+            column.needed_bounds = bounds;
+        }
+        let has_changed = |id: VarId| self.domain.variables[id.index()] != domain.variables[id.index()];
+        let products = self.handlers.model().products().iter().copied().zip(0..).chain(self.layout.new_products());
+        for (factors, column) in products.filter(|&((x, y), _)| has_changed(x) || has_changed(y)) {
+            self.program.rows.extend(envelope(&self.layout, domain, column, factors));
+        }
+        self.domain.clone_from(domain);
     }
 
     fn add_semidefinite_block(&mut self, variables: &[VarId]) -> Result<(), Stop> {

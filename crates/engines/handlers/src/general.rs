@@ -1,7 +1,7 @@
 //! Any product: McCormick's envelope, which gets tighter by branching on a factor.
 
 use bicut_model::{Domain, Interval, Model, Point, ProductId, VarId};
-use bicut_program::{Affine, Layout, LinearRow, envelope};
+use bicut_program::{Layout, LinearRow, envelope};
 
 use crate::tightening::narrow;
 use crate::{Dimension, Handler, ReducedCosts};
@@ -83,23 +83,6 @@ impl Handler for General<'_> {
             let (x, y) = self.factors_of(product);
             variable == x || variable == y
         })
-    }
-
-    /// (x − a)² ≥ 0 for a square, at the point's a.
-    fn tangents(&self, layout: &Layout, domain: &Domain, point: &Point, tolerance: f64) -> Vec<LinearRow> {
-        let mut rows = Vec::new();
-        for &product in &self.products {
-            let (x, y) = self.factors_of(product);
-            if x == y && self.residual(product, point) < -tolerance * unit(domain, product) {
-                let at = point.variables[x.index()];
-                let mut sum = Affine::exact();
-                sum.add_constant(at * at);
-                sum.add(product.index(), 1.0);
-                layout.add_variable(&mut sum, x, -2.0 * at);
-                rows.push(sum.within(Interval::at_least(0.0), &layout.columns));
-            }
-        }
-        rows
     }
 
     fn dimensions(&self) -> Vec<Dimension> {

@@ -19,11 +19,6 @@ pub trait Handler {
     /// The envelopes on a domain that change with one of its ranges.
     fn envelopes_along(&self, layout: &Layout, domain: &Domain, dimension: Dimension) -> Vec<LinearRow>;
 
-    /// Tangents of the convex products that lie more than `tolerance` too low at a point.
-    fn tangents(&self, _layout: &Layout, _domain: &Domain, _point: &Point, _tolerance: f64) -> Vec<LinearRow> {
-        Vec::new()
-    }
-
     /// The ranges whose branching tightens the envelopes.
     fn dimensions(&self) -> Vec<Dimension>;
 

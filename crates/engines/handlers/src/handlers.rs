@@ -1,11 +1,11 @@
 //! The handlers of one model, and its McCormick relaxation.
 
-use bicut_model::{Domain, Model, Propagator};
+use bicut_model::{Domain, Interval, Model, Propagator};
 use bicut_program::{Layout, LinearRow, PairColumns};
 
-use crate::Handler;
 use crate::general::General;
 use crate::product_only::ProductOnly;
+use crate::{ConvexForm, Handler};
 
 /// What the cuts need of a product-only pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +21,7 @@ pub struct Handlers<'m> {
     model: &'m Model,
     product_only: ProductOnly<'m>,
     general: General<'m>,
+    convex_forms: Vec<ConvexForm>,
     is_concave: bool,
 }
 
@@ -29,7 +30,31 @@ impl<'m> Handlers<'m> {
     pub fn new(model: &'m Model) -> Self {
         let product_only = ProductOnly::new(model);
         let general = General::new(model, product_only.products());
-        Self { model, product_only, general, is_concave: model.only_pair_costs().is_some() }
+        Self {
+            model,
+            product_only,
+            general,
+            convex_forms: ConvexForm::all(model),
+            is_concave: model.only_pair_costs().is_some(),
+        }
+    }
+
+    /// Their model.
+    pub fn model(&self) -> &'m Model {
+        self.model
+    }
+
+    /// The forms that have tangents, whichever handlers their products belong to.
+    pub fn convex_forms(&self) -> &[ConvexForm] {
+        &self.convex_forms
+    }
+
+    /// The bounds that the columns have in a domain.
+    pub fn column_bounds(&self, layout: &Layout, domain: &Domain) -> Vec<Interval> {
+        let mut bounds: Vec<Interval> = layout.columns.iter().map(|column| column.bounds).collect();
+        self.iter().for_each(|handler| handler.bound_columns(layout, domain, &mut bounds));
+        layout.new_products().for_each(|(factors, column)| bounds[column] = domain.range_of(factors));
+        bounds
     }
 
     /// Each handler.

@@ -198,6 +198,18 @@ impl ActiveRows {
     fn take_optimum<'c>(&self, objective: Objective<'c>, magnified: f64, evidence: &mut Evidence) -> Lagrangian<'c> {
         let (lagrangian, values) = (self.lagrangian(objective, magnified), &self.highs.values);
         evidence.add_bound(&lagrangian, objective.columns.len());
+        if !evidence.is_certified() {
+            // On a column without bounds, even the noise in a multiplier spoils the proof.
+            let duals = Vec::from_iter(
+                self.highs
+                    .without_noise(&self.highs.duals, self.highs.scaling().cost_unit)
+                    .map(|dual| dual / magnified),
+            );
+            evidence.add_bound(
+                &self.subtract_from(Lagrangian::new(objective.columns, objective.constant), &duals),
+                objective.columns.len(),
+            );
+        }
         let meets_rows = !self.rows.iter().any(|row| row.is_violated(objective.columns, values));
         evidence.optimum = Some((values.clone(), meets_rows));
         lagrangian
@@ -209,7 +221,7 @@ impl ActiveRows {
             LpStatus::Infeasible if self.proves_infeasibility(columns) => {
                 return Err(Stop::Infeasible { certified: true });
             }
-            LpStatus::Infeasible => Stop::Infeasible { certified: false },
+            LpStatus::Infeasible if self.ray_bound(columns).is_some() => Stop::Infeasible { certified: false },
             LpStatus::Unbounded if self.has_ray(columns) => Stop::Unbounded,
             LpStatus::Failure(cause) => Stop::Failure(cause),
             _ => Stop::Failure("HiGHS found no optimum, and nothing shows that there is none".to_owned()),
@@ -235,7 +247,10 @@ impl ActiveRows {
             let (below, above) = (value - column.bounds.lower, column.bounds.upper - value);
             let direction = f64::from(below > LOPSIDED * above) - f64::from(above > LOPSIDED * below);
             let least = 0.1 * scaling.cost_unit / scaling.unit(index);
-            let step = if direction == 0.0 { 0.0 } else { direction * lagrangian.summands(index).max(least) };
+            // An exact zero needs no room, and its column may be free to go on for ever.
+            let is_exact = lagrangian.summands(index) == 0.0 && !column.bounds.is_bounded();
+            let step =
+                if direction == 0.0 || is_exact { 0.0 } else { direction * lagrangian.summands(index).max(least) };
             costs.push(COST_MAGNIFICATION * (column.cost + PERTURBATION * step));
         }
         self.highs.set_costs(&costs);
@@ -272,15 +287,23 @@ impl ActiveRows {
         is_new
     }
 
+    /// The amount by which HiGHS's dual ray shows the rows to contradict each other, as it is or without its noise.
+    fn ray_bound(&mut self, columns: &[Column]) -> Option<Bound> {
+        let ray = self.highs.dual_ray()?;
+        let largest =
+            ray.iter().zip(self.highs.row_units()).fold(0.0, |most: f64, (dual, unit)| most.max(dual.abs() * unit));
+        let cleaned = self.highs.without_noise(&ray, largest).collect();
+        let bounds = [ray, cleaned].map(|ray| self.subtract_from(Lagrangian::without_cost(columns), &ray).bound());
+        bounds.into_iter().flatten().filter(|bound| bound.value > 0.0).max_by_key(|bound| bound.certified)
+    }
+
     /// By HiGHS's dual ray, or by one row alone.
     fn proves_infeasibility(&mut self, columns: &[Column]) -> bool {
-        let ray = self.highs.dual_ray().unwrap_or_default();
         let is_out_of_reach = |row: &LinearRow| {
             let terms = row.entries.iter().map(|&(column, a)| columns[column].bounds.scaled(a));
             terms.fold(Interval::new(-row.error, row.error), Interval::plus).intersect(row.bounds).is_empty()
         };
-        self.subtract_from(Lagrangian::without_cost(columns), &ray).proves_infeasibility()
-            || self.rows.iter().any(|row| is_out_of_reach(row))
+        self.ray_bound(columns).is_some_and(|bound| bound.certified) || self.rows.iter().any(|row| is_out_of_reach(row))
     }
 
     /// Whether HiGHS's primal ray lowers the objective without ever meeting a bound or a row.
@@ -295,7 +318,8 @@ impl ActiveRows {
                 }
             }
         }
-        self.highs.primal_ray().into_iter().chain([lone]).any(|ray| self.is_ray(columns, &ray))
+        self.ray = self.highs.primal_ray().into_iter().chain([lone]).find(|ray| self.is_ray(columns, ray));
+        self.ray.is_some()
     }
 
     fn is_ray(&self, columns: &[Column], ray: &[f64]) -> bool {

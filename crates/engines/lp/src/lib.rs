@@ -2,14 +2,17 @@
 //! root of the tree and its nodes.
 
 mod certified;
+mod extremes;
 mod highs;
 mod pool;
 mod relaxation;
 mod rows;
 mod selection;
 mod stage;
+mod tableau;
 
 pub use certified::{Limits, Objective, Solved};
+pub use extremes::{Extreme, Extremes};
 pub use highs::{Basis, Highs, IntegerOutcome, LpStatus, highs_version};
 pub use relaxation::LpRelaxation;
 pub use rows::{ActiveRows, Snapshot};

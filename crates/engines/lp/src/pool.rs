@@ -25,9 +25,7 @@ pub struct Pool {
 impl Pool {
     pub fn add(&mut self, cut: Arc<Cut>, layout: &Layout) {
         if cut.is_linear() {
-            let mut sum = Affine::default();
-            cut.terms.iter().for_each(|term| layout.add_piece(&mut sum, &term.support, term.pieces[0]));
-            self.linear.push(Rc::new(sum.within(Interval::at_least(cut.rhs), &layout.columns)));
+            self.linear.push(Rc::new(layout.linear_row(&cut)));
         } else {
             let scale = cut.scale();
             self.nonlinear.push((cut, scale));

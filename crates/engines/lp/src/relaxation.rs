@@ -6,20 +6,24 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
-use bicut_handlers::{Dimension, Handlers, Needs, ReducedCosts};
+use bicut_handlers::{ConvexForm, Dimension, Handlers, Needs, ReducedCosts};
 use bicut_model::{Domain, Interval, Point, VarId};
-use bicut_program::{Bound, Engine, Layout, LinearRow, Stop};
-use bicut_separation::Cut;
+use bicut_program::{Bound, Engine, Layout, LinearRow, Stop, envelope};
+use bicut_separation::{Cut, Tableau};
 
 use crate::pool::{Linearisation, Pool};
 use crate::rows::ActiveRows;
 use crate::selection::select;
-use crate::{Limits, Objective, Snapshot, Solved, Stage};
+use crate::tableau::LpTableau;
+use crate::{Limits, LpStatus, Objective, Snapshot, Solved, Stage};
 
 /// A smaller share of a range would change nothing, given HiGHS's tolerance of 1e-7.
 const MIN_VIOLATION: f64 = 2e-7;
 /// The most solves that bring back the model's rows and the envelopes.
 const MAX_PASSES: usize = 50;
+
+/// While the LP is unbounded, convex forms without bounds get tangents this far out.
+const TANGENT_DISTANCES: [f64; 5] = [1.0, 1e2, 1e4, 1e7, 1e10];
 
 /// The last LP that was solved to optimality.
 struct Optimum {
@@ -35,6 +39,8 @@ pub struct LpRelaxation<'m> {
     handlers: &'m Handlers<'m>,
     layout: Layout,
     domain: Domain,
+    /// Whether that box is not the first one, on which the envelopes are among the first rows.
+    has_moved: bool,
     stage: Stage,
     active: ActiveRows,
     /// The model's rows and McCormick's inequalities on its own box.
@@ -58,6 +64,7 @@ impl<'m> LpRelaxation<'m> {
             active: ActiveRows::new(&layout.columns, first_rows.clone()),
             layout,
             domain: domain.clone(),
+            has_moved: false,
             stage: Stage::CutLoop,
             first_rows,
             global: Pool::default(),
@@ -71,7 +78,9 @@ impl<'m> LpRelaxation<'m> {
     /// Moves on to a later stage.
     pub fn enter(&mut self, stage: Stage) {
         debug_assert!(stage > self.stage);
+        self.add_missing_columns();
         self.stage = stage;
+        self.has_moved = true;
         if stage == Stage::Nodes {
             self.active.permanent = 0;
             self.active.settle_units();
@@ -95,34 +104,10 @@ impl<'m> LpRelaxation<'m> {
         Some(ReducedCosts { layout: &self.layout, by_column: &optimum.reduced_costs, room })
     }
 
-    /// Moves to another box.
-    pub fn set_domain(&mut self, domain: &Domain) {
-        debug_assert!(self.stage > Stage::CutLoop);
-        self.domain.clone_from(domain);
-        let mut changes = Vec::new();
-        for (column, bounds) in self.column_bounds(domain).into_iter().enumerate() {
-            if self.layout.columns[column].bounds != bounds {
-                self.layout.columns[column].bounds = bounds;
-                changes.push((column, bounds));
-            }
-        }
-        self.active.set_bounds(&self.layout.columns, &changes);
-        if self.stage == Stage::Root {
-            self.active.follow_shrinking_box(&self.layout.columns);
-        }
-        self.is_changed |= !changes.is_empty();
-    }
-
-    fn column_bounds(&self, domain: &Domain) -> Vec<Interval> {
-        let mut bounds: Vec<Interval> = self.layout.columns.iter().map(|column| column.bounds).collect();
-        self.handlers.iter().for_each(|handler| handler.bound_columns(&self.layout, domain, &mut bounds));
-        bounds
-    }
-
     /// Whether a smaller box, or an envelope on it, would remove the optimum.
     pub fn is_cut_off_by(&self, domain: &Domain) -> bool {
         let Some(Optimum { point, values, .. }) = &self.optimum else { return true };
-        let mut columns = self.column_bounds(domain).into_iter().zip(values);
+        let mut columns = self.handlers.column_bounds(&self.layout, domain).into_iter().zip(values);
         columns.any(|(bounds, &value)| bounds.distance(value) > MIN_VIOLATION * bounds.magnitude().min(1.0))
             || self.envelopes(domain, point).any(|row| self.is_violated(&row))
     }
@@ -155,7 +140,10 @@ impl<'m> LpRelaxation<'m> {
             None => self.run(limits)?,
         };
         let (start, policy) = (best.value, self.stage.policy());
-        let mut refines = self.global.has_nonlinear() || self.local.has_nonlinear() || self.stage > Stage::CutLoop;
+        let mut refines = self.global.has_nonlinear()
+            || self.local.has_nonlinear()
+            || self.stage > Stage::CutLoop
+            || self.open_forms().next().is_some();
         for pass in 0..MAX_PASSES.max(policy.nonlinear_passes) {
             refines &= pass < policy.nonlinear_passes;
             if best.value >= limits.cutoff {
@@ -184,6 +172,65 @@ impl<'m> LpRelaxation<'m> {
         self.active.solve_briefly(objective, limits, iterations)
     }
 
+    /// Replaces the objective by a multiple of one variable, and solves.
+    pub(crate) fn minimise_variable(
+        &mut self,
+        variable: VarId,
+        cost: f64,
+        deadline: Instant,
+    ) -> Result<(Bound, Point), Stop> {
+        let column = self.layout.own_column(variable);
+        self.layout.columns.iter_mut().for_each(|column| column.cost = 0.0);
+        self.layout.columns[column].cost = cost;
+        self.layout.cost_constant = 0.0;
+        self.active.highs.set_objective(&self.layout.columns);
+        self.optimum = None;
+        // To go without a bound is safe, so that answer needs no proof.
+        let is_open = !self.layout.columns[column].bounds.is_bounded() && self.open_forms().next().is_none();
+        if is_open && self.active.highs.solve(deadline) == LpStatus::Unbounded {
+            return Err(Stop::Unbounded);
+        }
+        self.solve(deadline)
+    }
+
+    fn open_forms(&self) -> impl Iterator<Item = &ConvexForm> {
+        self.handlers.convex_forms().iter().filter(|form| form.is_open(&self.domain))
+    }
+
+    /// Gives the new products of a cut their columns, unless a node's snapshot forbids it. Returns whether all have one.
+    fn add_new_products(&mut self, cut: &Cut) -> bool {
+        let mut factors = cut.terms.iter().filter_map(|term| term.support.new_product());
+        if self.stage == Stage::Nodes {
+            return factors.all(|factors| self.layout.has_new_product(factors));
+        }
+        for (x, y) in factors {
+            if self.layout.add_new_product((x, y), &self.domain).is_some()
+                && let Some(Optimum { point, values, .. }) = &mut self.optimum
+            {
+                values.push(point.variables[x.index()] * point.variables[y.index()]);
+            }
+        }
+        true
+    }
+
+    /// A new product that no row holds may have any value. Its true one violates the fewest cuts.
+    fn settle_idle_products(&self, values: &mut [f64]) {
+        if self.layout.new_products().next().is_none() {
+            return;
+        }
+        let mut is_idle = vec![true; values.len()];
+        self.active.rows.iter().flat_map(|row| &row.entries).for_each(|&(column, _)| is_idle[column] = false);
+        let variables = self.layout.point(values).variables;
+        for ((x, y), column) in self.layout.new_products().filter(|&(_, column)| is_idle[column]) {
+            values[column] = variables[x.index()] * variables[y.index()];
+        }
+    }
+
+    fn add_missing_columns(&mut self) {
+        let highs = &mut self.active.highs;
+        highs.add_columns(&self.layout.columns[highs.column_count()..]);
+    }
+
     fn retire_slack_rows(&mut self) {
         if let Some(optimum) = &self.optimum {
             self.active.retire_slack(&optimum.values, self.stage.policy().max_age);
@@ -194,8 +241,7 @@ impl<'m> LpRelaxation<'m> {
         if self.stage < Stage::Nodes {
             self.retire_slack_rows();
         }
-        let highs = &mut self.active.highs;
-        highs.add_columns(&self.layout.columns[highs.column_count()..]);
+        self.add_missing_columns();
         self.active.add(rows);
     }
 
@@ -212,13 +258,20 @@ impl<'m> LpRelaxation<'m> {
         let Some(Optimum { point, values, .. }) = &self.optimum else { return Vec::new() };
         let left = &self.first_rows[self.active.permanent..];
         let mut rows: Vec<_> = left.iter().filter(|row| self.is_violated(row)).cloned().collect();
-        if self.stage > Stage::CutLoop {
-            let mut made: Vec<LinearRow> = self.envelopes(&self.domain, point).collect();
-            for handler in self.handlers.iter().filter(|_| with_nonlinear) {
-                made.extend(handler.tangents(&self.layout, &self.domain, point, MIN_VIOLATION));
+        let mut made: Vec<LinearRow> =
+            if self.has_moved { self.envelopes(&self.domain, point).collect() } else { Vec::new() };
+        for ((x, y), column) in self.layout.new_products() {
+            if values[column] != point.variables[x.index()] * point.variables[y.index()] {
+                made.extend(envelope(&self.layout, &self.domain, column, (x, y)));
             }
-            rows.extend(made.into_iter().filter(|row| self.is_violated(row)).map(Rc::new));
         }
+        // The cut loop's bound is McCormick's, wherever that has all its inequalities.
+        let has_tangents =
+            |form: &&ConvexForm| with_nonlinear && (self.stage > Stage::CutLoop || form.is_open(&self.domain));
+        for form in self.handlers.convex_forms().iter().filter(has_tangents) {
+            made.extend(form.violated_tangent(&self.layout, &self.domain, point, MIN_VIOLATION));
+        }
+        rows.extend(made.into_iter().filter(|row| self.is_violated(row)).map(Rc::new));
 
         let pools = [&self.global, &self.local];
         let mut cuts = Vec::new();
@@ -241,9 +294,23 @@ impl<'m> LpRelaxation<'m> {
     fn run(&mut self, limits: Limits) -> Result<Bound, Stop> {
         self.optimum = None;
         self.is_changed = false;
+        self.add_missing_columns();
         let objective = Objective { columns: &self.layout.columns, constant: self.layout.cost_constant };
-        let Solved { bound, reduced_costs, values, is_accurate } = self.active.solve(objective, limits)?;
-        self.optimum = values.map(|values| {
+        let mut solved = self.active.solve(objective, limits);
+        for distance in TANGENT_DISTANCES {
+            if !matches!(solved, Err(Stop::Unbounded)) || self.open_forms().next().is_none() {
+                break;
+            }
+            let tangents = self.open_forms().flat_map(|form| form.far_tangents(&self.layout, &self.domain, distance));
+            self.active.add(tangents.map(Rc::new).collect());
+            solved = self
+                .active
+                .solve(objective, limits)
+                .map_err(|stop| if matches!(stop, Stop::Failure(_)) { Stop::Unbounded } else { stop });
+        }
+        let Solved { bound, reduced_costs, values, is_accurate } = solved?;
+        self.optimum = values.map(|mut values| {
+            self.settle_idle_products(&mut values);
             let point = self.layout.point(&values);
             Optimum { bound, reduced_costs, values, point, is_accurate }
         });
@@ -253,8 +320,37 @@ impl<'m> LpRelaxation<'m> {
 
 impl Engine for LpRelaxation<'_> {
     fn add_cut(&mut self, cut: Arc<Cut>) {
+        if !self.add_new_products(&cut) {
+            return;
+        }
         let pool = if self.stage < Stage::Nodes { &mut self.global } else { &mut self.local };
         pool.add(cut, &self.layout);
+    }
+
+    fn set_domain(&mut self, domain: &Domain) {
+        self.add_missing_columns();
+        self.domain.clone_from(domain);
+        self.has_moved = true;
+        let mut changes = Vec::new();
+        for (column, bounds) in self.handlers.column_bounds(&self.layout, domain).into_iter().enumerate() {
+            if self.layout.columns[column].bounds != bounds {
+                self.layout.columns[column].bounds = bounds;
+                changes.push((column, bounds));
+            }
+        }
+        self.active.set_bounds(&self.layout.columns, &changes);
+        if self.stage < Stage::Nodes {
+            self.active.follow_shrinking_box(&self.layout.columns);
+        }
+        self.is_changed |= !changes.is_empty();
+    }
+
+    fn tableau(&self) -> Option<Box<dyn Tableau + '_>> {
+        Some(Box::new(LpTableau::new(self.handlers.model(), &self.layout, &self.active)?))
+    }
+
+    fn ray(&self) -> Option<Point> {
+        self.active.ray.as_ref().map(|ray| self.layout.point(ray))
     }
 
     fn add_semidefinite_block(&mut self, _: &[VarId]) -> Result<(), Stop> {

@@ -32,6 +32,8 @@ pub struct ActiveRows {
     ages: Vec<u8>,
     /// This many first rows never age.
     pub(crate) permanent: usize,
+    /// The last ray that passed its check.
+    pub(crate) ray: Option<Vec<f64>>,
     /// The units that suit every node of a tree.
     home: Option<Scaling>,
     /// The box of the columns that the present units were made for, unless they are those.
@@ -50,6 +52,7 @@ impl ActiveRows {
             rows: Vec::new(),
             ages: Vec::new(),
             permanent: permanent.len(),
+            ray: None,
             home: None,
             scaled_for: None,
         };

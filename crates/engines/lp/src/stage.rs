@@ -3,7 +3,7 @@
 /// Where in a solve the relaxation is. It only ever moves on to a later stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
-    /// The box is the model's own, and the bound is that of McCormick's inequalities and the cuts alone.
+    /// The box is the model's own, unless a family tightens it. The bound is that of McCormick's inequalities and the cuts alone.
     CutLoop,
     /// The box shrinks. Envelopes follow it, and squares get tangents. Cuts hold in the whole tree.
     Root,

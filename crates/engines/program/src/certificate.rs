@@ -10,7 +10,7 @@ use bicut_model::Interval;
 use crate::{Column, LinearRow};
 
 /// On a column without the bound that it would need, a reduced cost is taken for zero if it is below
-/// this share of the column's own summands or of the smallest cost. The bound is then not certified.
+/// this share of the column's own summands, whatever their units. The bound is then not certified.
 const DUAL_NOISE: f64 = 1e-9;
 /// An uncertified bound must be higher by this share to replace a certified one.
 const WORTH_A_PROOF: f64 = 1e-6;
@@ -43,7 +43,6 @@ pub struct Lagrangian<'c> {
     enclosures: Vec<Option<Interval>>,
     constant: f64,
     rows: usize,
-    smallest_cost: f64,
     certified: bool,
 }
 
@@ -62,9 +61,7 @@ impl<'c> Lagrangian<'c> {
         let sums = columns.iter().map(|column| (weight * column.cost, (weight * column.cost).abs())).collect();
         let enclosures =
             columns.iter().map(|column| (!column.bounds.is_bounded()).then_some(Interval::point(weight * column.cost)));
-        let costs = columns.iter().map(|column| column.cost.abs()).filter(|&cost| cost > 0.0);
-        let smallest_cost = costs.reduce(f64::min).unwrap_or(0.0);
-        Self { columns, sums, enclosures: enclosures.collect(), constant, rows: 0, smallest_cost, certified: true }
+        Self { columns, sums, enclosures: enclosures.collect(), constant, rows: 0, certified: true }
     }
 
     /// Subtracts a multiple of a row: positive for its lower bound, negative for its upper one.
@@ -131,9 +128,7 @@ impl<'c> Lagrangian<'c> {
                     .min(reduced.upper * upper),
                 false => reduced.times(column.bounds).lower,
             };
-            if least == f64::NEG_INFINITY
-                && reduced.magnitude() <= DUAL_NOISE * self.smallest_cost.max(self.sums[index].1)
-            {
+            if least == f64::NEG_INFINITY && reduced.magnitude() <= DUAL_NOISE * self.sums[index].1 {
                 (least, certified) = (0.0, false);
             }
             (sum, size) = (sum + least, size + least.abs());

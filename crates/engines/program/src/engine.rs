@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use bicut_model::{Point, VarId};
-use bicut_separation::Cut;
+use bicut_model::{Domain, Point, VarId};
+use bicut_separation::{Cut, Tableau};
 
 use crate::Bound;
 
@@ -38,6 +38,19 @@ pub trait Engine {
 
     /// Adds a block of [`Separator::semidefinite_blocks`](bicut_separation::Separator::semidefinite_blocks).
     fn add_semidefinite_block(&mut self, variables: &[VarId]) -> Result<(), Stop>;
+
+    /// Moves to another box, which the envelopes follow.
+    fn set_domain(&mut self, domain: &Domain);
+
+    /// The basis of the last optimum, if the engine has one.
+    fn tableau(&self) -> Option<Box<dyn Tableau + '_>> {
+        None
+    }
+
+    /// After an unbounded solve, the direction in which the objective falls, if the engine has one.
+    fn ray(&self) -> Option<Point> {
+        None
+    }
 
     /// A bound on the objective, and the optimum.
     fn solve(&mut self, deadline: Instant) -> Result<(Bound, Point), Stop>;

@@ -21,8 +21,13 @@ pub fn envelope(layout: &Layout, domain: &Domain, column: usize, (x, y): (VarId,
     for &(a, b, sign) in distinct.iter().filter(|(a, b, _)| a.is_finite() && b.is_finite()) {
         let mut sum = Affine::exact();
         sum.add(column, 1.0);
-        layout.add_variable(&mut sum, x, -b);
-        layout.add_variable(&mut sum, y, -a);
+        if x == y && a == b {
+            // One exact coefficient has no error, even on an unbounded column.
+            layout.add_variable(&mut sum, x, -2.0 * a);
+        } else {
+            layout.add_variable(&mut sum, x, -b);
+            layout.add_variable(&mut sum, y, -a);
+        }
         sum.add_constant(a * b);
         let row = sum.within(sign, &layout.columns);
         let repeats_bound = row.entries == [(column, 1.0)] && bounds.intersect(row.bounds) == bounds;

@@ -1,9 +1,9 @@
 //! Which columns stand for a model's variables, products and square roots.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use bicut_basics::rounding::add_down;
-use bicut_model::{Axis, Domain, Expression, Interval, Model, Point, Support, VarId};
+use bicut_model::{Axis, Domain, Expression, Interval, Model, Point, ProductId, Support, VarId};
 use bicut_separation::{Cut, Piece, SquareRoot, SquareRootKey, active_piece};
 
 use crate::{Affine, Column, LinearRow};
@@ -27,7 +27,7 @@ struct Place {
     product: Option<usize>,
 }
 
-/// The columns of a relaxation. The first ones are the products, by [`ProductId`](bicut_model::ProductId).
+/// The columns of a relaxation. The first ones are the products, by [`ProductId`].
 pub struct Layout {
     /// All columns.
     pub columns: Vec<Column>,
@@ -36,14 +36,21 @@ pub struct Layout {
     places: Vec<Place>,
     pairs: Vec<PairColumns>,
     square_roots: HashMap<SquareRootKey, usize>,
+    new_products: BTreeMap<(VarId, VarId), usize>,
 }
 
 impl Layout {
     /// The columns of a model, given those of each product's factors.
     pub fn new(model: &Model, domain: &Domain, pairs: Vec<PairColumns>) -> Self {
         debug_assert_eq!(pairs.len(), model.products().len());
-        let mut layout =
-            Self { columns: Vec::new(), cost_constant: 0.0, places: Vec::new(), pairs, square_roots: HashMap::new() };
+        let mut layout = Self {
+            columns: Vec::new(),
+            cost_constant: 0.0,
+            places: Vec::new(),
+            pairs,
+            square_roots: HashMap::new(),
+            new_products: BTreeMap::new(),
+        };
         for &bounds in &domain.products {
             layout.add_column(bounds, bounds);
         }
@@ -99,6 +106,55 @@ impl Layout {
         self.places[variable.index()].own
     }
 
+    /// The column of the product that a variable's own column is shifted by.
+    pub fn shift_column(&self, variable: VarId) -> Option<usize> {
+        self.places[variable.index()].product
+    }
+
+    /// The factors and the column of each product that the model does not have.
+    pub fn new_products(&self) -> impl Iterator<Item = ((VarId, VarId), usize)> {
+        self.new_products.iter().map(|(&factors, &column)| (factors, column))
+    }
+
+    /// Whether a new product has a column.
+    pub fn has_new_product(&self, factors: (VarId, VarId)) -> bool {
+        self.new_products.contains_key(&factors)
+    }
+
+    /// Adds the column of a new product, unless it exists. Its envelope is left to the engine.
+    pub fn add_new_product(&mut self, factors: (VarId, VarId), domain: &Domain) -> Option<usize> {
+        if self.has_new_product(factors) {
+            return None;
+        }
+        let column = self.add_column(domain.range_of(factors), domain.range_of(factors));
+        self.new_products.insert(factors, column);
+        Some(column)
+    }
+
+    /// The column of a product. A new one must have been added.
+    pub fn product_column(&self, product: ProductId, factors: (VarId, VarId)) -> usize {
+        if product == ProductId::NEW { self.new_products[&factors] } else { product.index() }
+    }
+
+    /// Whether some pair has one column for both factors, so that the columns do not tell their values.
+    pub fn has_merged_pairs(&self) -> bool {
+        self.pairs.iter().any(|pair| matches!(pair, PairColumns::Merged(_)))
+    }
+
+    fn merged_weights(&self, product: ProductId) -> Option<[f64; 2]> {
+        match self.pairs.get(product.index()) {
+            Some(&PairColumns::Merged(weights)) => Some(weights),
+            _ => None,
+        }
+    }
+
+    /// The row of a cut whose terms each have one piece, without a square root.
+    pub fn linear_row(&self, cut: &Cut) -> LinearRow {
+        let mut sum = Affine::default();
+        cut.terms.iter().for_each(|term| self.add_given_piece(&mut sum, &term.support, term.pieces[0]));
+        sum.within(Interval::at_least(cut.rhs), &self.columns)
+    }
+
     /// The row that equals a cut at a point and is implied by it, without columns for the square roots.
     pub fn tangent_row(&self, cut: &Cut, point: &Point) -> LinearRow {
         let mut sum = Affine::default();
@@ -118,8 +174,12 @@ impl Layout {
         }
     }
 
+    fn is_unbounded(&self, axis: &Axis) -> bool {
+        !self.columns[self.own_column(axis.variable)].bounds.is_bounded()
+    }
+
     fn add_axis(&self, sum: &mut Affine, axis: &Axis, coefficient: f64) {
-        if coefficient != 0.0 && !self.columns[self.own_column(axis.variable)].bounds.is_bounded() {
+        if coefficient != 0.0 && axis.span != 1.0 && self.is_unbounded(axis) {
             sum.forgo_error_bound();
         }
         self.add_variable(sum, axis.variable, coefficient / axis.span);
@@ -128,7 +188,15 @@ impl Layout {
 
     /// Adds a piece to a sum, or a function above it where the columns cannot express it. A square
     /// root that has no column is replaced by a tangent plane.
-    pub fn add_piece(&self, sum: &mut Affine, support: &Support, mut piece: Piece) {
+    pub fn add_piece(&self, sum: &mut Affine, support: &Support, piece: Piece) {
+        if self.is_unbounded(&support.x) || support.y.is_some_and(|(y, _)| self.is_unbounded(&y)) {
+            sum.forgo_error_bound();
+        }
+        self.add_given_piece(sum, support, piece);
+    }
+
+    /// For a piece as its family gave it, whose coefficients no engine has rounded.
+    fn add_given_piece(&self, sum: &mut Affine, support: &Support, mut piece: Piece) {
         if let Some(square_root) = SquareRoot::of(support, &piece) {
             match self.square_root_column(&square_root) {
                 Some(column) => sum.add(column, piece.root),
@@ -143,8 +211,8 @@ impl Layout {
             return self.add_axis(sum, first, piece.xy);
         };
         let weight = piece.xy / (first.span * second.span);
-        sum.add(product.index(), weight);
-        if let PairColumns::Merged(weights) = self.pairs[product.index()] {
+        sum.add(self.product_column(*product, (first.variable, second.variable)), weight);
+        if let Some(weights) = self.merged_weights(*product) {
             return self.add_through_mean(sum, first.variable, weights, &piece);
         }
         self.add_variable(sum, first.variable, -weight * second.origin);
@@ -176,7 +244,7 @@ impl Layout {
     /// Adds the column of a square root, which all cuts share, unless it exists or x and y are merged.
     pub fn add_square_root(&mut self, square_root: &SquareRoot, domain: &Domain) -> Option<usize> {
         let Support { x, y, .. } = &square_root.support;
-        let is_merged = y.is_some_and(|(_, product)| matches!(self.pairs[product.index()], PairColumns::Merged(_)));
+        let is_merged = y.is_some_and(|(_, product)| self.merged_weights(product).is_some());
         if is_merged || self.square_root_column(square_root).is_some() {
             return None;
         }
@@ -193,6 +261,8 @@ impl Layout {
     pub fn point(&self, values: &[f64]) -> Point {
         let variables =
             self.places.iter().map(|place| values[place.own] + place.product.map_or(0.0, |product| values[product]));
-        Point::new(variables.collect(), values[..self.pairs.len()].to_vec())
+        let mut point = Point::new(variables.collect(), values[..self.pairs.len()].to_vec());
+        point.new_products = self.new_products().map(|(factors, column)| (factors, values[column])).collect();
+        point
     }
 }

@@ -54,8 +54,16 @@ impl Scaling {
     }
 
     fn with_units(columns: &[Column], shifts: Vec<f64>, units: Vec<f64>) -> Self {
-        let largest = columns.iter().zip(&units).map(|(column, unit)| (column.cost * unit).abs()).fold(0.0, f64::max);
-        Self { shifts, units, cost_unit: 1.0 / exact_scale(largest) }
+        let mut scaling = Self { shifts, units, cost_unit: 1.0 };
+        scaling.fit_costs(columns);
+        scaling
+    }
+
+    /// Takes the largest cost of the scaled columns as the objective's unit.
+    pub fn fit_costs(&mut self, columns: &[Column]) {
+        let largest =
+            columns.iter().zip(&self.units).map(|(column, unit)| (column.cost * unit).abs()).fold(0.0, f64::max);
+        self.cost_unit = 1.0 / exact_scale(largest);
     }
 
     /// Every bounded column runs within [−1, 1]. An unbounded one gets a unit in which it can balance its rows.

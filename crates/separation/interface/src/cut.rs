@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bicut_basics::tolerance::{CUT_VIOLATION, TIGHT_FEASIBILITY};
-use bicut_model::{Point, RowSide, SeparableRow, Support};
+use bicut_model::{Form, Point, RowId, RowSide, SeparableRow, Side, Support};
 
 /// A square root has no tangent plane on the axes; one is taken this far from them.
 const MIN_TANGENT_COORDINATE: f64 = 1e-4;
@@ -145,6 +145,13 @@ impl Cut {
     /// A cut that is valid for one separable row, with terms on the supports of its blocks.
     pub fn from_row(row: &SeparableRow, terms: Vec<Term>, rhs: f64) -> Self {
         Self { terms, rhs, source: Some(row.source) }
+    }
+
+    /// A cut that one side of a row implies, with the bounds and the integrality of its variables.
+    /// `sign` is that of [`Row::sides`](bicut_model::Row::sides).
+    pub fn from_side(row: RowId, sign: f64, terms: Vec<Term>, rhs: f64) -> Self {
+        let side = if sign > 0.0 { Side::Lower } else { Side::Upper };
+        Self { terms, rhs, source: Some(RowSide::new(row, side, Form::Open)) }
     }
 
     /// By how much a point misses the cut; negative if it has room.

@@ -4,9 +4,9 @@ use std::time::Instant;
 
 use bicut_basics::parameters::{Parameter, SettingError, Settings, Value};
 use bicut_basics::random::Random;
-use bicut_model::{Domain, Model, Point, VarId};
+use bicut_model::{Domain, Interval, Model, Point, VarId};
 
-use crate::Cut;
+use crate::{Cut, Tableau};
 
 /// A family of cuts. It holds no state: that is the [`Separator`]'s.
 pub trait CutFamily: Send + Sync {
@@ -24,7 +24,19 @@ pub trait Separator {
     /// Cuts for this round. They need not all be violated; one that was returned before is dropped.
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut>;
 
-    /// Moves to the domain of another node of the tree, in which later cuts must be valid. A separator
+    /// More cuts for this round, from the optimal basis, if the family [asks for it](Description::uses_tableau).
+    /// Only the LP engine has one.
+    fn separate_from_tableau(&mut self, _context: &mut Context<'_>, _tableau: &dyn Tableau) -> Vec<Cut> {
+        Vec::new()
+    }
+
+    /// Narrower bounds that hold at every feasible point of `domain`. A round in which any family has some
+    /// ends there, and all families then move to the smaller box.
+    fn tighten(&mut self, _context: &mut Context<'_>, _model: &Model, _domain: &Domain) -> Vec<(VarId, Interval)> {
+        Vec::new()
+    }
+
+    /// Moves to a tightened domain, or that of another node of the tree, in which later cuts must be valid. A separator
     /// that returns false, as by default, is replaced by a newly prepared one.
     fn move_to(&mut self, _model: &Model, _domain: &Domain) -> bool {
         false
@@ -69,12 +81,14 @@ pub struct Context<'a> {
     pub random: &'a mut Random,
     /// When the method's time is up.
     pub deadline: Option<Instant>,
+    /// Whether a cut may have a product that the relaxation lacks. Below the root, such a cut is dropped.
+    pub may_add_products: bool,
 }
 
 impl<'a> Context<'a> {
     /// A first round without a deadline.
     pub fn new(point: &'a Point, random: &'a mut Random) -> Self {
-        Self { point, round: 1, random, deadline: None }
+        Self { point, round: 1, random, deadline: None, may_add_products: true }
     }
 
     /// Whether the separator should return what it has.
@@ -113,6 +127,10 @@ pub struct Description {
     pub conic_only: bool,
     /// Whether it also takes domains in which factors have no upper bound.
     pub unbounded_factors: bool,
+    /// Whether it takes every domain, even one with free factors.
+    pub free_factors: bool,
+    /// Whether [`Separator::separate_from_tableau`] is to be called.
+    pub uses_tableau: bool,
 }
 
 impl Description {
@@ -127,6 +145,8 @@ impl Description {
             measures: Vec::new(),
             conic_only: false,
             unbounded_factors: false,
+            free_factors: false,
+            uses_tableau: false,
         }
     }
 
@@ -150,6 +170,16 @@ impl Description {
     /// For a family that also takes domains in which factors have no upper bound.
     pub fn unbounded_factors(self) -> Self {
         Self { unbounded_factors: true, ..self }
+    }
+
+    /// For a family that takes every domain, and leaves out the rows or products that lack the bounds it needs.
+    pub fn free_factors(self) -> Self {
+        Self { free_factors: true, ..self.unbounded_factors() }
+    }
+
+    /// For a family that separates from the tableau.
+    pub fn uses_tableau(self) -> Self {
+        Self { uses_tableau: true, ..self }
     }
 
     /// For a family whose closure is the result: the loop goes on until it finds no cut.

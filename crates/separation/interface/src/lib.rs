@@ -8,9 +8,13 @@ mod family;
 mod loop_settings;
 mod method;
 mod square_root;
+mod tableau;
+mod unit_box;
 
 pub use cut::{Cut, FoundCut, Piece, Term, active_piece, coefficients, pieces};
 pub use family::{Context, CutFamily, Description, NotApplicable, Separator};
 pub use loop_settings::{EngineKind, LoopSettings, StopOn, loop_parameters};
 pub use method::{Method, MethodError, Prepared, loop_settings, prepare_family};
 pub use square_root::{SquareRoot, SquareRootKey};
+pub use tableau::{LpRow, Quantity, Tableau};
+pub use unit_box::{ProductBudget, UnitBox};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bicut_basics::parameters::{Parameter, SettingError, Settings};
 use bicut_basics::spelling::{self, UnknownName};
-use bicut_model::{Domain, DomainError, Model};
+use bicut_model::{Domain, DomainError, Model, VarId};
 
 use crate::loop_settings::{EngineKind, LoopSettings, loop_parameters, more_thorough};
 use crate::{CutFamily, Description, NotApplicable, Separator};
@@ -113,12 +113,13 @@ impl Method {
         joint_parameters(&describe(&self.families))
     }
 
-    /// The box in which this method relaxes a model. Factors may lack upper bounds if a family can do without.
+    /// The box in which this method relaxes a model, before any bound is derived by LPs. Factors may lack
+    /// bounds if a family can do without.
     pub fn domain(&self, model: &Model) -> Result<Domain, DomainError> {
         let closed = Domain::of(model);
         let applies = |domain: &Domain| self.prepare(model, domain).iter().any(|(_, separator)| separator.is_ok());
         match closed {
-            Err(DomainError::UnboundedFactor(_)) => Domain::open(model).ok().filter(applies).map_or(closed, Ok),
+            Err(DomainError::UnboundedFactor(_)) => Domain::any(model).ok().filter(applies).map_or(closed, Ok),
             _ => closed,
         }
     }
@@ -152,11 +153,11 @@ pub fn loop_settings(method: &Method) -> LoopSettings {
 
 /// A family's separator, unless the domain has an unbounded factor that the family cannot take.
 pub fn prepare_family(family: &dyn CutFamily, model: &Model, domain: &Domain, settings: &Settings) -> Prepared {
-    let mut factors = model.products().iter().flat_map(|(x, y)| [x, y]);
-    if factors.all(|id| domain.variables[id.index()].is_bounded()) || family.describe().unbounded_factors {
-        family.prepare(model, domain, settings)
-    } else {
-        Err(NotApplicable("a factor has no upper bound".to_owned()))
+    let Description { unbounded_factors, free_factors, .. } = family.describe();
+    let is_taken = |id: &VarId| free_factors || (unbounded_factors && domain.variables[id.index()].lower.is_finite());
+    match domain.unbounded_factors(model).find(|id| !is_taken(id)) {
+        Some(id) => Err(NotApplicable(format!("the factor `{}` lacks a bound", model.variables()[id.index()].name))),
+        None => family.prepare(model, domain, settings),
     }
 }
 

@@ -2,9 +2,9 @@
 
 use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::CUT_VALIDITY;
-use bicut_model::{Axis, Domain, FeasiblePoint, Model, Point, Support, VarId};
+use bicut_model::{Axis, Domain, FeasiblePoint, Model, Point, ProductId, Support, VarId};
 use bicut_row_oracle::{Auditor, Verdict};
-use bicut_separation::{Cut, FoundCut, coefficients, pieces};
+use bicut_separation::{Cut, FoundCut, Term, coefficients, pieces};
 
 /// A cut that failed a check, with its family and its row.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -72,15 +72,19 @@ fn check_form(cut: &Cut, model: &Model, domain: &Domain) -> Result<(), Fault> {
     if pieces(cut).any(|piece| piece.root < 0.0 || !piece.blend.iter().all(is_share)) {
         return Err(Fault::NotConvex);
     }
-    let covers = |axis: &Axis| {
+    let covers = |axis: &Axis, has_root: bool| {
         let Some(bounds) = domain.variables.get(axis.variable.index()) else { return false };
-        (bounds.is_bounded() || axis.unbounded) && axis.span > 0.0 && axis.origin <= bounds.lower
+        let starts_below = axis.origin <= bounds.lower || (axis.unbounded && !has_root);
+        (bounds.is_bounded() || axis.unbounded) && axis.span > 0.0 && starts_below
     };
-    let fits = |Support { x, y, .. }: &Support| {
-        covers(x)
-            && y.is_none_or(|(y, id)| covers(&y) && model.products().get(id.index()) == Some(&(x.variable, y.variable)))
+    let is_product = |id: ProductId, x: VarId, y: VarId| {
+        x <= y && model.product_of(x, y) == id && (id != ProductId::NEW || domain.range_of((x, y)).is_bounded())
     };
-    if cut.terms.iter().any(|term| term.pieces.is_empty() || !fits(&term.support)) {
+    let fits = |term: &Term| {
+        let (Support { x, y, .. }, has_root) = (&term.support, term.pieces.iter().any(|piece| piece.root != 0.0));
+        covers(x, has_root) && y.is_none_or(|(y, id)| covers(&y, has_root) && is_product(id, x.variable, y.variable))
+    };
+    if cut.terms.iter().any(|term| term.pieces.is_empty() || !fits(term)) {
         return Err(Fault::ForeignTerm);
     }
     Ok(())

@@ -11,11 +11,16 @@ use bicut_model::{FeasiblePoint, Model};
 use bicut_program::{Engine, Stop};
 use bicut_separation::{EngineKind, LoopSettings, Method, loop_settings};
 
-use crate::{InvalidCut, Relaxation, Round, Run, Scope, Separation, StoppingRule};
+use crate::{
+    Found, InvalidCut, Place, Relaxation, RootBox, Round, Run, Scope, Separation, StoppingRule, unbounded_message,
+};
 
 /// The message of a result that comes from the [widened](Model::widened) model.
 pub const WIDENED: &str =
     "the model is feasible only to within the tolerance on its rows, so they were widened by half of it";
+
+/// The loop ends once its cuts have this many terms in all, which take about 1 GB.
+const MAX_TERMS: usize = 5_000_000;
 
 /// Bounds the model's cost from below with a method's cuts. Integrality is relaxed.
 ///
@@ -42,22 +47,27 @@ pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
 
 fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) -> Relaxation {
     let settings = loop_settings(method);
-    let domain = match method.domain(model) {
-        Ok(domain) => domain,
+    let start = Instant::now();
+    let RootBox { domain, certified } = match RootBox::of(model, deadline) {
+        Ok(root) => root,
         Err(error) => return error.into(),
     };
+    let deriving_seconds = start.elapsed().as_secs_f64();
     let mut separation = Separation::new(model, &domain, method, run);
     let mut cut_loop = CutLoop::new(&separation, settings, deadline);
+    cut_loop.has_certified_box = certified;
     if cut_loop.has_ended {
         return cut_loop.result;
     }
     let start = Instant::now();
     let handlers = Handlers::new(model);
+    // Only the LP engine has tangents for the convex forms that lack bounds.
+    let needs_tangents = handlers.convex_forms().iter().any(|form| form.is_open(&domain));
     let mut engine: Box<dyn Engine> = match settings.engine {
-        EngineKind::Lp => Box::new(LpRelaxation::new(&handlers, &domain, separation.needs(), settings.tangent_gain)),
-        EngineKind::Conic => Box::new(ConicRelaxation::new(model, &domain, separation.needs())),
+        EngineKind::Conic if !needs_tangents => Box::new(ConicRelaxation::new(&handlers, &domain, separation.needs())),
+        _ => Box::new(LpRelaxation::new(&handlers, &domain, separation.needs(), settings.tangent_gain)),
     };
-    cut_loop.result.solving_seconds = start.elapsed().as_secs_f64();
+    cut_loop.result.solving_seconds = deriving_seconds + start.elapsed().as_secs_f64();
     while let Some(round) = cut_loop.next_round(&mut separation, engine.as_mut(), None) {
         run.on_round.inspect(|tell| tell(&round));
     }
@@ -80,6 +90,11 @@ pub struct CutLoop {
     /// The rounds of separation so far.
     rounds: usize,
     rule: Option<StoppingRule>,
+    /// The terms of all cuts.
+    terms: usize,
+    has_blocks: bool,
+    /// Whether every bound of the first box is declared or proven.
+    has_certified_box: bool,
     has_ended: bool,
     /// What it has reached.
     pub result: Relaxation,
@@ -95,7 +110,17 @@ impl CutLoop {
             Some(reasons) if has_ended => result.end(Status::NotApplicable, reasons),
             reasons => result.message = reasons.map(|reasons| format!("not applicable: {reasons}")),
         }
-        Self { settings, deadline, rounds: 0, rule: None, has_ended, result }
+        Self {
+            settings,
+            deadline,
+            rounds: 0,
+            rule: None,
+            terms: 0,
+            has_blocks: false,
+            has_certified_box: true,
+            has_ended,
+            result,
+        }
     }
 
     /// The rounds of separation so far.
@@ -120,6 +145,10 @@ impl CutLoop {
             if let Err(ending) = outcome {
                 self.end(ending);
             }
+            if self.result.status == Status::Unbounded {
+                self.result.message =
+                    Some(unbounded_message(separation.model(), separation.domain(), engine.ray().as_ref()));
+            }
         }
         self.result.rounds.get(solves).copied()
     }
@@ -142,17 +171,34 @@ impl CutLoop {
         self.rounds += 1;
         let before = self.bound();
         let point = self.result.point.as_ref().expect("a solve came first");
-        let cuts = separation.round(point, self.rounds, Scope::Global, incumbent, self.deadline);
+        let found = {
+            let tableau = separation.uses_tableau().then(|| engine.tableau()).flatten();
+            let tableau = tableau.as_deref();
+            separation.round(Place {
+                point,
+                tableau,
+                round: self.rounds,
+                scope: Scope::Global,
+                incumbent,
+                deadline: self.deadline,
+            })
+        };
         self.result.separating_seconds = separation.seconds;
         self.result.audited_cuts = separation.audited_cuts;
-        let cuts = cuts?;
-        let mut is_tighter = !cuts.is_empty();
+        let Found { cuts, has_tightened, has_repeats } = found?;
+
+        let runs_to_closure = self.settings.min_gain == 0.0 && self.settings.min_progress == 0.0;
+        let mut is_tighter = !cuts.is_empty() || (has_repeats && runs_to_closure);
         let start = Instant::now();
+        if has_tightened {
+            engine.set_domain(separation.domain());
+        }
         for found in cuts {
+            self.terms += found.cut.terms.len();
             engine.add_cut(found.cut.clone());
             self.result.cuts.push(found);
         }
-        if self.rounds == 1 {
+        if !has_tightened && !std::mem::replace(&mut self.has_blocks, true) {
             for block in separation.separators().flat_map(|separator| separator.semidefinite_blocks()) {
                 engine.add_semidefinite_block(&block)?;
                 is_tighter = true;
@@ -167,7 +213,16 @@ impl CutLoop {
         }
         let after = self.bound();
         let rule = self.rule.get_or_insert_with(|| StoppingRule::new(self.settings, before));
-        self.has_ended = rule.ends(is_tighter, after);
+        if has_tightened {
+            // The other families have not had their turn, so this round cannot be a stall.
+            rule.resume(after);
+        } else {
+            self.has_ended = rule.ends(is_tighter, after);
+        }
+        if self.terms > MAX_TERMS {
+            self.has_ended = true;
+            self.result.message = Some(format!("the loop ended at the limit of {MAX_TERMS} terms in all cuts"));
+        }
         Ok(())
     }
 
@@ -179,7 +234,8 @@ impl CutLoop {
         let (start, result) = (Instant::now(), &mut self.result);
         let solved = engine.solve(self.deadline);
         result.solving_seconds += start.elapsed().as_secs_f64();
-        let (bound, point) = solved?;
+        let (mut bound, point) = solved?;
+        bound.certified &= self.has_certified_box;
         let bound = result.rounds.last().map_or(bound, |last| last.bound.better(bound));
         let seconds = result.separating_seconds + result.solving_seconds;
         result.rounds.push(Round { bound, cuts: result.cuts.len(), seconds });
@@ -191,7 +247,7 @@ impl CutLoop {
     fn end(&mut self, ending: Ending) {
         let status = match ending {
             Ending::Engine(Stop::Infeasible { certified }) => {
-                self.result.certified = certified;
+                self.result.certified = certified && self.has_certified_box;
                 Status::Infeasible
             }
             Ending::Engine(Stop::Unbounded) => Status::Unbounded,

@@ -5,7 +5,9 @@
 
 mod checks;
 mod cut_loop;
+mod narrowing;
 mod result;
+mod root_box;
 mod run;
 mod separation;
 mod signature;
@@ -14,6 +16,7 @@ mod stopping;
 pub use checks::InvalidCut;
 pub use cut_loop::{CutLoop, WIDENED, relax};
 pub use result::{Relaxation, Round};
+pub use root_box::{RootBox, factors_along, unbounded_message};
 pub use run::Run;
-pub use separation::{Scope, Separation};
+pub use separation::{Found, Place, Scope, Separation};
 pub use stopping::StoppingRule;

@@ -14,6 +14,8 @@ pub struct Run<'a> {
     pub seed: u64,
     /// Points that no cut may remove and no bound may pass.
     pub known_points: &'a [FeasiblePoint],
+    /// A solution for branch-and-bound to start from.
+    pub start: Option<&'a FeasiblePoint>,
     /// Whether to check every single-row cut with the row oracle.
     pub audit: bool,
     /// Told of each round as it ends.

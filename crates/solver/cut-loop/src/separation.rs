@@ -6,9 +6,10 @@ use std::time::Instant;
 use bicut_basics::random::Random;
 use bicut_handlers::Needs;
 use bicut_model::{Domain, FeasiblePoint, Model, Point};
-use bicut_separation::{Context, FoundCut, Method, Prepared, Separator, prepare_family};
+use bicut_separation::{Context, FoundCut, Method, Prepared, Separator, Tableau, prepare_family};
 
 use crate::checks::Checker;
+use crate::narrowing::narrow;
 use crate::signature::signature;
 use crate::{InvalidCut, Run};
 
@@ -21,6 +22,34 @@ pub enum Scope {
     Local,
 }
 
+/// Where and when a round takes place.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    /// The optimum of the relaxation.
+    pub point: &'a Point,
+    /// Its basis, if the engine has one.
+    pub tableau: Option<&'a dyn Tableau>,
+    /// The round, counted from one.
+    pub round: usize,
+    /// Where the cuts will be used.
+    pub scope: Scope,
+    /// A solution that the cuts are checked against, beside the run's known ones.
+    pub incumbent: Option<&'a FeasiblePoint>,
+    /// When the families must return.
+    pub deadline: Instant,
+}
+
+/// What a round found.
+#[derive(Default)]
+pub struct Found {
+    /// The new cuts.
+    pub cuts: Vec<FoundCut>,
+    /// Whether those are bounds, so that [`Separation::domain`] has shrunk.
+    pub has_tightened: bool,
+    /// Whether the point violates a cut of an earlier round, which the relaxation had set aside.
+    pub has_repeats: bool,
+}
+
 /// The separators of a method, which move from box to box.
 pub struct Separation<'m> {
     model: &'m Model,
@@ -29,8 +58,7 @@ pub struct Separation<'m> {
     /// By family: its name, and its separator for `domain` if it applies there.
     separators: Vec<(&'static str, Prepared)>,
     domain: Domain,
-    /// Whether that box is smaller than the model's own, and so may leave out known solutions.
-    has_moved: bool,
+    uses_tableau: bool,
     random: Random,
     global_cuts: HashSet<u64>,
     /// The distinct cuts so far.
@@ -51,7 +79,8 @@ impl<'m> Separation<'m> {
             run,
             separators: method.prepare(model, domain),
             domain: domain.clone(),
-            has_moved: false,
+
+            uses_tableau: method.families().iter().any(|family| family.describe().uses_tableau),
             random: Random::new(run.seed, "separation"),
             global_cuts: HashSet::new(),
             cuts: 0,
@@ -77,6 +106,11 @@ impl<'m> Separation<'m> {
         if self.separators().all(|separator| separator.needs_only_pair_costs()) { Needs::Costs } else { Needs::Factors }
     }
 
+    /// Whether a round needs the basis, which HiGHS may have to factor for it.
+    pub fn uses_tableau(&self) -> bool {
+        self.uses_tableau
+    }
+
     /// Makes later cuts valid in another box.
     pub fn move_to(&mut self, domain: &Domain) {
         if self.domain == *domain {
@@ -84,7 +118,7 @@ impl<'m> Separation<'m> {
         }
         let start = Instant::now();
         self.domain.clone_from(domain);
-        self.has_moved = true;
+
         for (family, (_, prepared)) in self.method.families().iter().zip(&mut self.separators) {
             if !prepared.as_mut().is_ok_and(|separator| separator.move_to(self.model, domain)) {
                 *prepared = prepare_family(family.as_ref(), self.model, domain, self.method.settings());
@@ -93,41 +127,63 @@ impl<'m> Separation<'m> {
         self.seconds += start.elapsed().as_secs_f64();
     }
 
-    /// The new cuts at a point. They are checked against the run's known solutions and the `incumbent`.
-    pub fn round(
-        &mut self,
-        point: &Point,
-        round: usize,
-        scope: Scope,
-        incumbent: Option<&FeasiblePoint>,
-        deadline: Instant,
-    ) -> Result<Vec<FoundCut>, InvalidCut> {
+    /// The model.
+    pub(crate) fn model(&self) -> &'m Model {
+        self.model
+    }
+
+    /// The box in which the cuts hold.
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// Tighter bounds if a family has any, and else the new cuts at a point.
+    pub fn round(&mut self, place: Place<'_>) -> Result<Found, InvalidCut> {
         let start = Instant::now();
-        let mut context = Context::new(point, &mut self.random);
-        context.round = round;
-        context.deadline = Some(deadline);
-        let (mut found, mut signatures) = (Vec::new(), HashSet::new());
+        let (mut found, mut domain) = (Found::default(), None);
+        let mut context = Context::new(place.point, &mut self.random);
+        context.round = place.round;
+        context.deadline = Some(place.deadline);
+        context.may_add_products = place.scope == Scope::Global;
         for (family, prepared) in &mut self.separators {
             let Ok(separator) = prepared else { continue };
-            for cut in separator.separate(&mut context) {
+            let bounds = separator.tighten(&mut context, self.model, domain.as_ref().unwrap_or(&self.domain));
+            if !bounds.is_empty() {
+                let cuts = narrow(self.model, domain.get_or_insert_with(|| self.domain.clone()), bounds);
+                found.cuts.extend(cuts.into_iter().map(|cut| FoundCut::new(family, cut)));
+            }
+        }
+        found.has_tightened = !found.cuts.is_empty();
+
+        let mut signatures = HashSet::new();
+        for (family, prepared) in self.separators.iter_mut().filter(|_| !found.has_tightened) {
+            let Ok(separator) = prepared else { continue };
+            let mut cuts = separator.separate(&mut context);
+            cuts.extend(
+                place.tableau.into_iter().flat_map(|tableau| separator.separate_from_tableau(&mut context, tableau)),
+            );
+            for cut in cuts {
                 let signature = signature(&cut);
-                if !self.global_cuts.contains(&signature) && signatures.insert(signature) {
-                    found.push(FoundCut::new(family, cut));
+                if self.global_cuts.contains(&signature) {
+                    found.has_repeats = found.has_repeats || cut.violation(place.point) > 0.0;
+                } else if signatures.insert(signature) {
+                    found.cuts.push(FoundCut::new(family, cut));
                 }
             }
         }
-        if scope == Scope::Global {
+        if place.scope == Scope::Global {
             self.global_cuts.extend(signatures);
         }
         self.seconds += start.elapsed().as_secs_f64();
-        self.check(&found, incumbent)?;
-        self.cuts += found.len();
+        self.check(&found.cuts, place.incumbent)?;
+        self.cuts += found.cuts.len();
+        domain.inspect(|domain| self.move_to(domain));
         Ok(found)
     }
 
     fn check(&mut self, cuts: &[FoundCut], incumbent: Option<&FeasiblePoint>) -> Result<(), InvalidCut> {
         let known = self.run.known_points.iter().chain(incumbent);
-        let inside = known.filter(|solution| !self.has_moved || self.domain.contains(solution.point()));
+        let inside = known.filter(|solution| self.domain.contains(solution.point()));
         let mut checker = Checker::new(self.model, &self.domain, inside.collect(), self.run.audit);
         for found in cuts {
             self.audited_cuts += usize::from(checker.check(found)?);

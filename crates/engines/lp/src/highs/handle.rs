@@ -229,6 +229,22 @@ impl Handle {
         unsafe { Highs_getSolution(self.raw, values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
     }
 
+    /// What is basic in each row of the basis matrix: a column, or −1 minus a row.
+    pub fn basic_variables(&self) -> Option<Vec<HighsInt>> {
+        let mut basic = vec![0; self.row_count()];
+        // SAFETY: the array has one number for each row.
+        let status = unsafe { Highs_getBasicVariables(self.raw, basic.as_mut_ptr()) };
+        (status == STATUS_OK).then_some(basic)
+    }
+
+    pub fn basis_inverse_row(&self, position: usize) -> Option<Vec<f64>> {
+        let mut row = vec![0.0; self.row_count()];
+        // SAFETY: the array has one number for each row. HiGHS checks the position, and skips the arrays that are null.
+        let status =
+            unsafe { Highs_getBasisInverseRow(self.raw, int(position), row.as_mut_ptr(), null_mut(), null_mut()) };
+        (status == STATUS_OK).then_some(row)
+    }
+
     pub fn primal_ray(&mut self) -> Option<Vec<f64>> {
         let (mut found, mut ray) = (0, vec![0.0; self.column_count()]);
         // SAFETY: the ray has one number for each column.

@@ -17,6 +17,9 @@ const WORK_OF_A_START: usize = 15;
 /// A scaled value below this is a zero that the factorisation has blurred.
 const NOISE: f64 = 1e-13;
 
+/// Likewise for a scaled multiplier, or an entry of the inverse of the basis.
+const DUAL_NOISE: f64 = 1e-10;
+
 /// How a solve ended.
 #[derive(Clone, Debug, PartialEq)]
 pub enum LpStatus {
@@ -166,6 +169,31 @@ impl Highs {
         self.handle.set_costs(&scaled);
     }
 
+    /// Takes the columns' costs as a new objective, in a unit of its own.
+    pub fn set_objective(&mut self, columns: &[Column]) {
+        self.scaling.fit_costs(columns);
+        self.cost_shift = self.scaling.cost_shift(columns);
+        self.set_costs(&Vec::from_iter(columns.iter().map(|column| column.cost)));
+        // The basis is still primal feasible, so HiGHS may choose the primal simplex method.
+        self.handle.set_count(c"simplex_strategy", 0);
+    }
+
+    /// For each column, its position in the basis.
+    pub fn basic_positions(&self) -> Option<Vec<Option<usize>>> {
+        let mut positions = vec![None; self.column_count()];
+        for (position, basic) in self.handle.basic_variables()?.into_iter().enumerate() {
+            usize::try_from(basic).into_iter().for_each(|column| positions[column] = Some(position));
+        }
+        Some(positions)
+    }
+
+    /// The rows and their multipliers that give the tableau's row of a column, which is basic at `position`.
+    pub fn tableau_multipliers(&self, column: usize, position: usize) -> Option<Vec<(usize, f64)>> {
+        let entries =
+            self.handle.basis_inverse_row(position)?.into_iter().enumerate().filter(|entry| entry.1.abs() > DUAL_NOISE);
+        Some(entries.map(|(row, entry)| (row, entry * self.scaling.unit(column) / self.row_units[row])).collect())
+    }
+
     /// Replaces the bounds of some columns, each named once.
     pub fn set_bounds(&mut self, changes: &[(usize, Interval)]) {
         if !changes.is_empty() {
@@ -244,6 +272,12 @@ impl Highs {
             self.read_solution();
         }
         status
+    }
+
+    /// Multipliers of the rows, with zero for those that are far below `size` in HiGHS's units.
+    pub fn without_noise(&self, multipliers: &[f64], size: f64) -> impl Iterator<Item = f64> {
+        let pairs = multipliers.iter().zip(&self.row_units);
+        pairs.map(move |(&multiplier, unit)| if multiplier.abs() * unit < DUAL_NOISE * size { 0.0 } else { multiplier })
     }
 
     /// The simplex iterations of the last solve.

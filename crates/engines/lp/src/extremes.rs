@@ -1,0 +1,47 @@
+//! How far a variable can go in the McCormick relaxation.
+
+use std::time::Instant;
+
+use bicut_handlers::{Handlers, Needs};
+use bicut_model::{Domain, Interval, Point, VarId};
+use bicut_program::Stop;
+
+use crate::LpRelaxation;
+
+/// A bound is moved out by this share of itself, so that it keeps the solutions that use their tolerance.
+const PADDING: f64 = 1e-6;
+
+/// One LP for any number of objectives, each started from the last basis.
+pub struct Extremes<'m> {
+    handlers: &'m Handlers<'m>,
+    domain: &'m Domain,
+    lp: LpRelaxation<'m>,
+}
+
+/// What one LP says of a variable.
+pub struct Extreme {
+    /// One side of its range.
+    pub bounds: Interval,
+    /// Whether that is proven in outward-rounded arithmetic.
+    pub certified: bool,
+    /// Where the relaxation reaches it.
+    pub point: Point,
+}
+
+impl<'m> Extremes<'m> {
+    /// The relaxation on a box.
+    pub fn new(handlers: &'m Handlers<'m>, domain: &'m Domain) -> Self {
+        Self { handlers, domain, lp: LpRelaxation::new(handlers, domain, Needs::Costs, 0.0) }
+    }
+
+    /// The lower bound for a sign of 1, and the upper one for −1. The variable is not of a product-only pair.
+    pub fn find(&mut self, variable: VarId, sign: f64, deadline: Instant) -> Result<Extreme, Stop> {
+        let (bound, point) = self.lp.minimise_variable(variable, sign, deadline)?;
+        let unit = self.domain.variables[variable.index()].width().min(1.0);
+        let mut least = bound.value - PADDING * bound.value.abs().max(unit);
+        if self.handlers.model().variables()[variable.index()].integer {
+            least = least.ceil();
+        }
+        Ok(Extreme { bounds: Interval::at_least(least).scaled(sign), certified: bound.certified, point })
+    }
+}

@@ -1,0 +1,81 @@
+//! The box of a model whose factors may lack bounds, and what to say if its relaxation has none.
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use bicut_basics::clock;
+use bicut_handlers::Handlers;
+use bicut_lp::Extremes;
+use bicut_model::{Domain, DomainError, MAX_MAGNITUDE, Model, Point, VarId};
+
+/// The box in which a model is relaxed.
+#[derive(Clone, Debug)]
+pub struct RootBox {
+    /// The declared bounds, and those that were derived for the missing ones.
+    pub domain: Domain,
+    /// Whether each derived bound is proven in outward-rounded arithmetic.
+    pub certified: bool,
+}
+
+impl RootBox {
+    /// Where propagation leaves a factor unbounded, LPs over the inequalities that exist are tried, for up to
+    /// half the time. Each new bound brings more of McCormick's inequalities, so that is repeated while it finds any.
+    pub fn of(model: &Model, deadline: Instant) -> Result<Self, DomainError> {
+        let deadline = Instant::now() + clock::time_left(deadline) / 2;
+        let mut root = Self { domain: Domain::any(model)?, certified: true };
+        loop {
+            let open: BTreeSet<VarId> = root.domain.unbounded_factors(model).collect();
+            if open.is_empty() {
+                return Ok(root);
+            }
+            let handlers = Handlers::new(model);
+            let (mut extremes, mut variables) = (Extremes::new(&handlers, &root.domain), root.domain.variables.clone());
+            for (id, sign) in open.into_iter().flat_map(|id| [(id, 1.0), (id, -1.0)]) {
+                let bounds = &mut variables[id.index()];
+                if bounds.scaled(sign).lower.is_infinite()
+                    && !clock::has_passed(deadline)
+                    && let Ok(extreme) = extremes.find(id, sign, deadline)
+                    && extreme.bounds.nearest(0.0).abs() < MAX_MAGNITUDE
+                {
+                    *bounds = bounds.intersect(extreme.bounds);
+                    root.certified &= extreme.certified;
+                }
+            }
+            if variables == root.domain.variables {
+                return Ok(root);
+            }
+            match Domain::within(model, variables) {
+                Ok(domain) => root.domain = domain,
+                Err(error) if root.certified => return Err(error),
+                Err(_) => return Ok(Self { domain: Domain::any(model)?, certified: true }),
+            }
+        }
+    }
+}
+
+/// The unbounded factors of the products that a ray of the relaxation changes, or of which it changes a factor.
+/// If there are none, the ray is one of the model too. Without a ray, all unbounded factors are suspects.
+pub fn factors_along(model: &Model, domain: &Domain, ray: Option<&Point>) -> Vec<VarId> {
+    let mut factors = Vec::new();
+    for (index, &(x, y)) in model.products().iter().enumerate() {
+        let moves = |ray: &Point| [ray.products[index], ray.variables[x.index()], ray.variables[y.index()]] != [0.0; 3];
+        if ray.is_none_or(moves) {
+            factors.extend([x, y].into_iter().filter(|id| !domain.variables[id.index()].is_bounded()));
+        }
+    }
+    factors
+}
+
+/// Says that the relaxation is unbounded, and names a variable that lets it be.
+pub fn unbounded_message(model: &Model, domain: &Domain, ray: Option<&Point>) -> String {
+    let name = |index: usize| &model.variables()[index].name;
+    let moving = ray.and_then(|ray| ray.variables.iter().position(|&step| step != 0.0));
+    match (factors_along(model, domain, ray).first(), moving) {
+        (Some(factor), _) => format!(
+            "the relaxation is unbounded: the factor `{}` lacks a bound, and none could be derived; give it one",
+            name(factor.index())
+        ),
+        (None, Some(index)) => format!("the relaxation is unbounded along the variable `{}`", name(index)),
+        (None, None) => "the relaxation is unbounded".to_owned(),
+    }
+}
