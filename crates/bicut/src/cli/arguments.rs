@@ -87,7 +87,7 @@ pub enum Command {
     /// Show a model's sizes and structure, and the families that apply to it
     #[command(after_help = "Examples:\n  bicut inspect model.mps")]
     Inspect {
-        /// An LP, MPS, QPLIB or PIP file, which may be gzipped
+        /// An LP, MPS, NL, OSiL, QPLIB or PIP file, which may end in .gz or .bz2
         file: PathBuf,
         /// Print one JSON object
         #[arg(long)]
@@ -169,7 +169,7 @@ pub struct CompareArguments {
 
 #[derive(Args)]
 pub struct ModelArguments {
-    /// An LP, MPS, QPLIB or PIP file, which may be gzipped
+    /// An LP, MPS, NL, OSiL, QPLIB or PIP file, which may end in .gz or .bz2
     pub file: PathBuf,
     /// The seed of randomised separators
     #[arg(long, default_value_t = 1)]
@@ -207,6 +207,9 @@ pub struct SolveArguments {
     /// Stop after this many nodes; the result is then reproducible
     #[arg(long, value_name = "N")]
     pub node_limit: Option<i64>,
+    /// A solution to start from: a name and a value on each line, as SCIP and Gurobi write it
+    #[arg(long, value_name = "FILE.sol")]
+    pub start: Option<PathBuf>,
     /// builtin, highs, scip, gurobi or command
     #[arg(long, default_value = "builtin")]
     pub solver: String,

@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use bicut_basics::clock;
+use bicut_cut_loop::RootBox;
 use bicut_formats::read_model;
-use bicut_model::{Domain, Interval, Model, Sense, VarId};
+use bicut_model::{Domain, DomainError, Interval, Model, Sense, VarId};
 use bicut_runner::Program;
 use bicut_separation::{Method, NotApplicable};
 use serde_json::{Value, json};
@@ -13,10 +15,16 @@ use super::{Error, Outcome, say};
 /// Trying every family takes about a kilobyte for each term.
 const MAX_TRIED_SIZE: u64 = 500_000;
 
+/// Half of this goes to the LPs that derive missing bounds.
+const BOUNDING_SECONDS: f64 = 10.0;
+
 pub fn inspect(file: &Path, as_json: bool, program: &Program) -> Result<Outcome, Error> {
     let model = read_model(file)?;
+    let domain = RootBox::of(&model, clock::after(BOUNDING_SECONDS)).map(|root| root.domain);
     let mut facts = structure(&model);
-    let families = program.families.iter().map(|family| applicability(&model, family.describe().name, program));
+    facts["bounds_problem"] = bounds_problem(&model, &domain).into();
+    let families =
+        program.families.iter().map(|family| applicability(&model, &domain, family.describe().name, program));
     let size: u64 = ["terms", "objective_products", "variables"].iter().filter_map(|key| facts[key].as_u64()).sum();
     facts["families"] = if size <= MAX_TRIED_SIZE { families.collect() } else { Value::Null };
     say(if as_json { facts.to_string() } else { as_text(&facts) });
@@ -38,7 +46,7 @@ fn structure(model: &Model) -> Value {
         "other_integer_variables": variables.iter().filter(|variable| variable.integer).count() - binaries,
         "factors": degrees.iter().filter(|&&degree| degree > 0).count(),
         "factors_declared_unbounded": ids().filter(lacks_bound).count(),
-        "bounds_problem": Domain::of(model).err().map(|error| error.to_string()),
+        "bounds_problem": null,
         "rows": rows.len(),
         "quadratic_rows": rows.iter().filter(|row| !row.expression.products.is_empty()).count(),
         "equalities": rows.iter().filter(|row| row.bounds.lower == row.bounds.upper).count(),
@@ -82,10 +90,22 @@ fn product_graph(model: &Model) -> (Vec<usize>, bool) {
     (blocks, is_bipartite)
 }
 
-fn applicability(model: &Model, name: &str, program: &Program) -> Value {
+fn bounds_problem(model: &Model, domain: &Result<Domain, DomainError>) -> Option<String> {
+    match domain {
+        Ok(domain) => domain.unbounded_factors(model).next().map(|factor| {
+            format!(
+                "the factor `{}` lacks a bound, and none could be derived from the rows",
+                model.variables()[factor.index()].name
+            )
+        }),
+        Err(error) => Some(error.to_string()),
+    }
+}
+
+fn applicability(model: &Model, domain: &Result<Domain, DomainError>, name: &str, program: &Program) -> Value {
     let rows = Method::parse(name, &program.families).map_err(inapplicable).and_then(|method| {
-        let domain = method.domain(model).map_err(inapplicable)?;
-        let (_, separator) = method.prepare(model, &domain).remove(0);
+        let domain = domain.as_ref().map_err(inapplicable)?;
+        let (_, separator) = method.prepare(model, domain).remove(0);
         Ok(separator?.row_count())
     });
     let reason = rows.as_ref().err().map(|reason| &reason.0);

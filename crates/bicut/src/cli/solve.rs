@@ -1,12 +1,14 @@
 //! `bicut solve`, with its progress log.
 
 use std::cell::Cell;
+use std::path::Path;
 
 use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
 use bicut_driver::{Progress, SolveResult, Solver};
-use bicut_formats::read_model;
-use bicut_model::{Domain, Model};
+use bicut_formats::{InputError, read_model, read_solution};
+use bicut_heuristics::polish;
+use bicut_model::{Domain, FeasiblePoint, Model};
 use bicut_runner::Program;
 use bicut_separation::Method;
 use serde_json::json;
@@ -17,12 +19,16 @@ use super::{Error, Outcome, say, tell};
 
 /// The log gets a line for each better point, and otherwise at most one in this many seconds.
 const LOG_INTERVAL: f64 = 1.0;
+/// A starting value may miss a bound or an integer by this much, which is more than solvers allow themselves.
+const START_TOLERANCE: f64 = 1e-4;
+const POLISH_SECONDS: f64 = 10.0;
 
 pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, Error> {
     let input = &arguments.model;
     let (method, solver) = configure(arguments, program)?;
     solver.check_installed()?;
     let model = read_model(&input.file)?;
+    let start = arguments.start.as_ref().map(|path| read_start(path, &model)).transpose()?;
     tell(format!(
         "{} variables, {} products, {} rows; method {}",
         model.variables().len(),
@@ -48,6 +54,7 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
         cuts = Method::parse("mccormick", &program.families)?;
     }
     let mut run = input.run();
+    run.start = start.as_ref();
     run.deadline = arguments.time_limit.map(clock::after);
     // The first Ctrl-C ends the search in good order, and a second one ends the process.
     signal_hook::flag::register_conditional_shutdown(SIGINT, 130, clock::INTERRUPTED.clone()).ok();
@@ -57,6 +64,25 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     tell(log_line(&model, &result.end, ' '));
     say(if arguments.json { as_json(&model, &method, &result).to_string() } else { as_text(&model, &result) });
     Ok(if clock::is_interrupted() { Outcome::Interrupted } else { Outcome::failed_if(result.status.is_failure()) })
+}
+
+/// The values of a file are rounded, so they are moved onto the rows first.
+fn read_start(path: &Path, model: &Model) -> Result<FeasiblePoint, InputError> {
+    let values = read_solution(path, model)?;
+    let solution =
+        polish(model, values.clone(), clock::after(POLISH_SECONDS)).map_or_else(|| model.solution(values.clone()), Ok);
+    let as_given = model.variables().iter().zip(&values).find(|(variable, value)| {
+        let is_whole = !variable.integer || (*value - value.round()).abs() < START_TOLERANCE;
+        !(is_whole
+            && (variable.name.starts_with('~')
+                || variable.bounds.distance(**value) < START_TOLERANCE * value.abs().max(1.0)))
+    });
+    let cause = match (as_given, solution) {
+        (None, Ok(solution)) => return Ok(solution),
+        (Some((variable, value)), _) => format!("variable `{}` cannot be {value}", variable.name),
+        (None, Err(violation)) => violation.to_string(),
+    };
+    Err(InputError::new(format!("is no solution of the model: {cause}")).in_file(path))
 }
 
 fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, Solver), Error> {

@@ -32,6 +32,7 @@ impl CutFamily for LiftedCover {
             "Gu, Dey and Richard, Solving sparse separable bilinear programs using lifted bilinear cover inequalities",
             "every bounded row with a product, through its separable relaxation",
         )
+        .free_factors()
         .parameter(Parameter::new(
             "separator",
             "random",

@@ -14,8 +14,9 @@ impl CutFamily for McCormick {
         Description::new(
             "mccormick",
             "McCormick, Computability of global solutions to factorable nonconvex programs",
-            "every product of bounded variables",
+            "every model; a product gets the inequalities that its bounds allow",
         )
+        .free_factors()
     }
 
     fn prepare(&self, _: &Model, _: &Domain, _: &Settings) -> Result<Box<dyn Separator>, NotApplicable> {

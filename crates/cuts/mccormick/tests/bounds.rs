@@ -35,7 +35,7 @@ fn infeasible_unbounded_and_boundless_models_get_a_status_and_no_number() {
         ("min\n x\nst\n [ x * y ] >= 0.9\n x + y <= 1\nbounds\n x <= 1\n y <= 1\nend", Status::Infeasible),
         ("min\n x\nbounds\n 2 <= x <= 1\nend", Status::Infeasible),
         ("min\n - z + [ x * y ]\nbounds\n x <= 1\n y <= 1\nend", Status::Unbounded),
-        ("min\n [ x * y ]\nbounds\n x <= 1\nend", Status::Refused),
+        ("min\n [ - x * y ]\nbounds\n x <= 1\nend", Status::Unbounded),
     ] {
         for result in on_both_engines(text) {
             assert_eq!(

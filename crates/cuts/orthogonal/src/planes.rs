@@ -1,5 +1,6 @@
 //! The inequality as tangent planes, by the separation of Theorem 2.1.
 
+use bicut_basics::rounding::sum_error;
 use bicut_model::Point;
 use bicut_orthogonal_hull::{Concave, Hull, InOut, Part};
 use bicut_separation::{Cut, Piece};
@@ -37,6 +38,8 @@ impl Planes {
         for (term, slopes) in cut.terms.iter_mut().zip(plane.slopes) {
             term.pieces = vec![Piece::ZERO.x(slopes[0]).y(slopes[1]).xy(slopes[2]).constant(slopes[3])];
         }
+        // On an unbounded axis no box limits the rounding of a slope, but none is negative.
+        cut.rhs -= sum_error(0, cut.rhs.abs());
         cut.separates(point).then_some(cut)
     }
 }

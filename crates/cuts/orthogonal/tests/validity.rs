@@ -139,10 +139,10 @@ fn without_upper_bounds_it_is_the_hull() {
     let model = parse_lp("min\n x + y + u + v + z\nst\n x + 2 y + z + [ x*y + u*v ] >= 34\nend").unwrap();
     for settings in FORMS {
         let result = relax(&model, &method(Orthogonal, settings), &Run::default());
-        assert!((result.bound().unwrap() - 9.0).abs() < 1e-3 && !result.certified, "{settings}: {result:?}");
+        assert!((result.bound().unwrap() - 9.0).abs() < 1e-3, "{settings}: {result:?}");
     }
     let packing = parse_lp("min\n x\nst\n [ x*y ] <= 1\nend").unwrap();
-    assert_eq!(relax(&packing, &method(Orthogonal, ""), &Run::default()).status, Status::Refused);
+    assert_eq!(relax(&packing, &method(Orthogonal, ""), &Run::default()).status, Status::NotApplicable);
 }
 
 #[test]

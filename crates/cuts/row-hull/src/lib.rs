@@ -39,6 +39,7 @@ enum Space {
 impl CutFamily for RowHull {
     fn describe(&self) -> Description {
         Description::new("row-hull", "bicut's own", "every bounded row with a product")
+            .free_factors()
             .parameter(Parameter::new(
                 "space",
                 "auto",

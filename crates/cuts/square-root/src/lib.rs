@@ -15,7 +15,7 @@ impl CutFamily for SquareRoot {
             "square-root",
             "Tawarmalani, Richard and Chung, Strong valid inequalities for orthogonal disjunctions and polynomial covering sets",
             "covering rows: on the unit box, no negative coefficient and a positive right-hand side",
-        )
+        ).free_factors()
     }
 
     fn prepare(&self, model: &Model, domain: &Domain, _: &Settings) -> Result<Box<dyn Separator>, NotApplicable> {

@@ -125,8 +125,8 @@ fn run_search(model: &Model, program: &Program, search: Search, seed: u64, recor
     let guide = relax(model, &Method::parse(program.guide, &program.families)?.configured(&limits)?, &Run::default());
     match guide.rounds.first() {
         Some(mccormick) => round_update(model, mccormick).apply(record),
-        // Some methods can do without upper bounds, and need a point all the same.
-        None if guide.status == Status::Refused && Domain::open(model).is_ok() => {}
+        // Other methods may bound the model, and need a point all the same.
+        None if guide.status == Status::Unbounded && Domain::of(model).is_err() => {}
         None => {
             (record.status, record.message, record.certified) = (guide.status, guide.message.clone(), guide.certified)
         }

@@ -1,39 +1,32 @@
-//! Upper bounds for factors that have none: no optimum is worse than a known solution.
+//! Bounds for factors that have none: no optimum is worse than a known solution.
 
 use std::time::Instant;
 
+use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
-use bicut_cut_loop::relax;
-use bicut_heuristics::{Budget, find_solution};
-use bicut_model::{Domain, MAX_MAGNITUDE, Model, ModelBuilder, Propagator, VarId};
+use bicut_cut_loop::{RootBox, Run, relax};
+use bicut_heuristics::{Budget, better, find_solution};
+use bicut_model::FeasiblePoint;
 use bicut_outcome::Task;
 
 const RESTARTS: usize = 50;
+/// The relaxation only has to point the search the right way.
+const GUIDE_ROUNDS: i64 = 10;
 /// The solution is feasible to a tolerance only, so the box also holds those that are this share worse.
 const MARGIN: f64 = 0.01;
 
-/// The model with bounds that keep its optimum, if the method takes unbounded factors and the objective bounds them all.
-pub fn around_optimum(Task { model, method, run, .. }: Task<'_>, deadline: Instant) -> Option<(Model, Domain)> {
-    let mut domain = method.domain(model).ok()?;
-    let time_left = || deadline.saturating_duration_since(Instant::now());
-    let limit = Settings::default().with("time_limit", time_left().as_secs_f64() / 2.0);
-    let start = relax(model, &method.clone().configured(&limit).ok()?, run).point;
-    let value = find_solution(model, start.as_ref(), Budget::new(run.seed, RESTARTS, time_left()))?.cost();
-    let mut propagator = Propagator::new(model);
-    propagator.set_cutoff(value + MARGIN * value.abs().max(1.0));
-    propagator.tighten_all(&mut domain).then_some(())?;
-    let mut builder = ModelBuilder::from(model);
-    for (index, &bounds) in domain.variables.iter().enumerate() {
-        let own = &mut builder.variable_mut(VarId::new(index)).bounds;
-        // Larger ones are derived again.
-        if bounds.lower.abs() < MAX_MAGNITUDE {
-            own.lower = bounds.lower;
-        }
-        if bounds.upper.abs() < MAX_MAGNITUDE {
-            own.upper = bounds.upper;
-        }
-    }
-    let boxed = builder.build().ok()?;
-    let domain = Domain::of(&boxed).ok()?;
-    Some((boxed, domain))
+/// A solution, from the run's start or from local search.
+pub fn first_solution(Task { model, method, run, .. }: Task<'_>, deadline: Instant) -> Option<FeasiblePoint> {
+    let mut guide = Run::default();
+    guide.deadline = Some(Instant::now() + clock::time_left(deadline) / 8);
+    let method = method.clone().configured(&Settings::default().with("max_rounds", GUIDE_ROUNDS)).ok()?;
+    let start = relax(model, &method, &guide).point;
+    let found = find_solution(model, start.as_ref(), Budget::new(run.seed, RESTARTS, clock::time_left(deadline) / 4));
+    better(run.start.cloned(), found)
+}
+
+/// A box that holds every solution as good as a known one.
+pub fn around_optimum(task: Task<'_>, known: &FeasiblePoint, deadline: Instant) -> Option<RootBox> {
+    let cutoff = known.cost() + MARGIN * known.cost().abs().max(1.0);
+    RootBox::of(&task.model.with_cutoff(cutoff), deadline).ok()
 }

@@ -1,6 +1,7 @@
 //! Solving a model to optimality: the choice of a solver, the steps before it, and the last checks.
 
 mod boxing;
+mod rays;
 mod stages;
 
 use std::time::Instant;

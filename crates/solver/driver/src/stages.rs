@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use bicut_basics::status::Status;
-use bicut_cut_loop::{Relaxation, Run, WIDENED};
-use bicut_model::{Domain, DomainError, ModelBuilder, Quadratic, Sense};
+use bicut_cut_loop::{Relaxation, RootBox, Run, WIDENED};
+use bicut_model::{FeasiblePoint, ModelBuilder, Quadratic, Sense};
 use bicut_outcome::{SolveResult, Task};
 
-use crate::boxing;
+use crate::{boxing, rays};
 
 /// The least time that the tree gets to confirm an external solver's word.
 const MIN_CONFIRMATION_TIME: Duration = Duration::from_millis(300);
@@ -46,18 +46,34 @@ pub fn solve_externally(task: Task<'_>) -> SolveResult {
     result
 }
 
-/// The tree needs a box around every factor, so that comes first.
+/// The tree, in a box that a first solution closes where the rows leave it open.
 fn search(task: Task<'_>, start: Instant) -> SolveResult {
-    let domain = Domain::of(task.model);
-    if matches!(domain, Err(DomainError::UnboundedFactor(_)))
-        && let Some((boxed, domain)) = boxing::around_optimum(task, task.deadline(start))
-    {
-        return bicut_tree::solve(Task { model: &boxed, ..task }, &domain, start);
+    let deadline = task.deadline(start);
+    let root = match RootBox::of(task.model, deadline) {
+        Ok(root) => root,
+        Err(error) => return SolveResult::from(&Relaxation::from(error)),
+    };
+    if root.domain.unbounded_factors(task.model).next().is_none() {
+        return bicut_tree::solve(task, &root, start);
     }
-    match domain {
-        Ok(domain) => bicut_tree::solve(task, &domain, start),
-        Err(error) => SolveResult::from(&Relaxation::from(error)),
+    let unbounded_from = |solution: &FeasiblePoint| {
+        let name = rays::unbounded_variable(task.model, solution)?;
+        let mut result = SolveResult::from(Status::Unbounded);
+        result.message = Some(format!("the objective improves without end along the variable `{name}`"));
+        result.end.seconds = start.elapsed().as_secs_f64();
+        result.end.primal = Some(solution.cost());
+        result.solution = Some(solution.clone());
+        Some(result)
+    };
+    let first = boxing::first_solution(task, deadline);
+    if let Some(result) = first.as_ref().and_then(unbounded_from) {
+        return result;
     }
+    let root = first.as_ref().and_then(|known| boxing::around_optimum(task, known, deadline)).unwrap_or(root);
+    let mut run = *task.run;
+    run.start = first.as_ref();
+    let result = bicut_tree::solve(Task { run: &run, ..task }, &root, start);
+    result.solution.as_ref().filter(|_| result.end.dual.is_none()).and_then(unbounded_from).unwrap_or(result)
 }
 
 /// A model without an exact solution may have one within the tolerance, if its data was rounded.
@@ -73,7 +89,7 @@ fn settle_infeasibility(task: Task<'_>, start: Instant, mut first: SolveResult) 
         return settle_unboundedness(task_widened, start, second);
     }
     let Some(found) = second.solution.take() else {
-        return if second.status == Status::Refused { second } else { first };
+        return first;
     };
     match task.model.solution(found.point().variables.clone()) {
         Ok(solution) => {
@@ -85,9 +101,11 @@ fn settle_infeasibility(task: Task<'_>, start: Instant, mut first: SolveResult) 
     }
 }
 
-/// Every factor is bounded, so a ray of the relaxation is one of the model too. The model is unbounded
-/// if it has any solution.
+/// The tree has found a ray that is one of the model too. So the model is unbounded if it has any solution.
 fn settle_unboundedness(task: Task<'_>, start: Instant, mut first: SolveResult) -> SolveResult {
+    if first.solution.is_some() {
+        return first;
+    }
     let mut builder = ModelBuilder::from(task.model);
     builder.set_objective(Sense::Minimize, Quadratic::default(), 0.0);
     let (status, message) = match builder.build() {
@@ -99,7 +117,7 @@ fn settle_unboundedness(task: Task<'_>, start: Instant, mut first: SolveResult) 
             first.end.certified = second.status == Status::Infeasible && second.end.certified;
             first.end.seconds = second.end.seconds;
             match second.status {
-                _ if second.solution.is_some() => (Status::Unbounded, None),
+                _ if second.solution.is_some() => (Status::Unbounded, first.message.take()),
                 Status::Infeasible => (Status::Infeasible, second.message),
                 status => (status, Some("the relaxation is unbounded, and no solution is known".to_owned())),
             }

@@ -1,6 +1,7 @@
 //! A solver in another process: it gets the model with the root's cuts as an LP file, and writes its
 //! result as JSON. SCIP and Gurobi are reached the same way, through `solve.py`.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
@@ -61,6 +62,11 @@ pub fn call(task: Task<'_>, root: &Relaxation, seconds: f64) -> Result<Answer, F
     let [file, result, ready] = ["model.lp", "result.json", "result.ready"].map(|name| folder.path().join(name));
     let extended = with_cuts(task.model, &root.cuts)?;
     std::fs::write(&file, bicut_formats::write_lp(&extended)).map_err(Failure::Scratch)?;
+    if let Some(start) = task.run.start {
+        let named: BTreeMap<String, &f64> =
+            bicut_formats::lp_names(&extended).into_iter().zip(&start.point().variables).collect();
+        std::fs::write(result.with_extension("start"), serde_json::to_vec(&named)?).map_err(Failure::Scratch)?;
+    }
     let values = [
         ("{model}", file.display().to_string()),
         ("{result}", result.display().to_string()),

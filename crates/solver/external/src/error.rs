@@ -15,6 +15,9 @@ pub enum SetupError {
     /// A product is not exact in a MILP.
     #[error("HiGHS needs a binary factor in every product, and `{0} * {1}` has none; use another solver")]
     NotLinear(String, String),
+    /// A factor lacks the bound that a MILP needs.
+    #[error("HiGHS needs bounds on every factor, and `{0}` lacks one; give it, or use another solver")]
+    NoBigM(String),
     /// The template cannot be split into words.
     #[error("`command` has a quote that is not closed")]
     OpenQuote,

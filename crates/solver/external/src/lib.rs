@@ -14,6 +14,8 @@ use std::time::Instant;
 use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::relax;
+use bicut_heuristics::better;
+use bicut_model::{Domain, DomainError};
 use bicut_outcome::{SolveResult, SolverKind, Task};
 pub use command::check_installed;
 pub use error::SetupError;
@@ -44,9 +46,16 @@ pub fn solve(task: Task<'_>) -> SolveResult {
     run.deadline = run.deadline.map(|deadline| Instant::now() + clock::time_left(deadline) / 2);
     let mut root = relax(task.model, task.method, &run);
     let mut result = SolveResult::from(&root);
-    if !matches!(root.status, Status::Ok | Status::TimeLimit) {
+    // The solver has its own ways with a factor that lacks a bound.
+    let lacks_bounds = || matches!(Domain::of(task.model), Err(DomainError::UnboundedFactor(_)));
+    let goes_on = match root.status {
+        Status::Unbounded | Status::NotApplicable | Status::SolverFailure => lacks_bounds(),
+        status => matches!(status, Status::Ok | Status::TimeLimit),
+    };
+    if !goes_on {
         return result;
     }
+    result.message = result.message.filter(|_| root.status != Status::Unbounded);
     (task.watch)(&result.end);
     let (start, seconds) = (Instant::now(), solver_seconds(task));
     let answer = if is_highs { milp::call(task, &root, seconds) } else { command::call(task, &root, seconds) };
@@ -58,10 +67,12 @@ pub fn solve(task: Task<'_>) -> SolveResult {
         result.status = Status::SolverFailure;
         result.message = Some(failure.to_string());
     }
+    result.solution = better(result.solution.take(), task.run.start.cloned());
+    result.end.primal = result.solution.as_ref().map(|solution| solution.cost());
     if let Some(solution) = &result.solution {
         root.check_against(task.model, solution);
     }
-    if root.status.is_failure() {
+    if matches!(root.status, Status::InvalidCut | Status::InvalidBound) {
         result.status = root.status;
         result.message = root.message;
     }

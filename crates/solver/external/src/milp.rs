@@ -12,9 +12,12 @@ use bicut_outcome::Task;
 use crate::answer::Answer;
 use crate::error::{Failure, SetupError};
 
-/// Refuses a model with a product that is not exact. One without a box is left to the cut loop.
+/// Refuses a model with a product that is not exact. One with an empty box is left to the cut loop.
 pub fn check_exact(model: &Model) -> Result<(), SetupError> {
-    let Ok(domain) = Domain::of(model) else { return Ok(()) };
+    let Ok(domain) = Domain::any(model) else { return Ok(()) };
+    if let Some(factor) = domain.unbounded_factors(model).next() {
+        return Err(SetupError::NoBigM(model.variables()[factor.index()].name.clone()));
+    }
     let has_two_values = |id: &VarId| {
         let width = domain.variables[id.index()].width();
         width == 0.0 || (model.variables()[id.index()].integer && width == 1.0)

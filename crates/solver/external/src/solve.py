@@ -35,6 +35,11 @@ class Job:
     def time_left(self) -> float:
         return max(0.0, self.time_limit - (time.monotonic() - self.start))
 
+    def starting_values(self) -> dict[str, float]:
+        """Those of the model's own variables, if bicut has left any beside the result file."""
+        path = self.result.with_suffix(".start")
+        return dict(json.loads(path.read_text(encoding="utf-8"))) if path.exists() else {}
+
     def write(self, result: Result) -> None:
         result["seconds"] = time.monotonic() - self.start
         self.result.write_text(json.dumps(result), encoding="utf-8")
@@ -53,6 +58,12 @@ def solve_with_scip(scip: Any, job: Job) -> Result:
     model.setParam("limits/gap", job.gap)
     model.setParam("lp/threads", 1)
     model.setParam("randomization/randomseedshift", job.seed)
+    if values := job.starting_values():
+        start = model.createSol() if len(values) == model.getNVars() else model.createPartialSol()
+        for variable in model.getVars():
+            if variable.name in values:
+                model.setSolVal(start, variable, values[variable.name])
+        model.addSol(start)
     reporting = threading.Lock()
 
     def give_up() -> None:
@@ -95,6 +106,8 @@ def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
             model.Params.NodeLimit = job.node_limit
             model.Params.MIPGap = job.gap
             model.Params.Seed = job.seed
+            for name, value in job.starting_values().items():
+                model.getVarByName(name).Start = value
             model.optimize()
             names = {
                 codes.OPTIMAL: "optimal",

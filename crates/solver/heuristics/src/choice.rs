@@ -4,5 +4,5 @@ use bicut_model::FeasiblePoint;
 
 /// The better of two solutions; the first on a tie.
 pub fn better(first: Option<FeasiblePoint>, second: Option<FeasiblePoint>) -> Option<FeasiblePoint> {
-    first.into_iter().chain(second).reduce(|a, b| if b.cost() < a.cost() { b } else { a })
+    first.into_iter().chain(second).reduce(|a, b| if b.is_better_than(&a) { b } else { a })
 }

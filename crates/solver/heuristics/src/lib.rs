@@ -33,12 +33,12 @@ impl Budget {
 
 /// The best solution that local search finds, starting from the optimum of a relaxation if one is given.
 pub fn find_solution(model: &Model, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
-    match Domain::open(model) {
+    match Domain::any(model) {
         Ok(domain) => search_in(model, &domain, start, budget),
         // Bounds may cross by their rounding.
         Err(DomainError::Empty) => {
             let widened = model.widened();
-            let found = search_in(&widened, &Domain::open(&widened).ok()?, start, budget)?;
+            let found = search_in(&widened, &Domain::any(&widened).ok()?, start, budget)?;
             model.solution(found.point().variables.clone()).ok()
         }
         Err(_) => None,

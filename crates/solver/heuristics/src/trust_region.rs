@@ -20,9 +20,11 @@ const PENALTIES: [f64; 3] = [10.0, 1e3, 1e6];
 /// A descent here costs about as much as this many of the product-only search, and counts as that many restarts.
 const RESTARTS_PER_DESCENT: usize = 10;
 
-/// The range of a factor, cut off some way above its value if it has no upper bound.
+/// The range of a factor, cut off some way from its value where it has no bound.
 fn near(bounds: Interval, value: f64) -> Interval {
-    if bounds.is_bounded() { bounds } else { Interval::new(bounds.lower, value + 2.0 * value.abs() + 10.0) }
+    let reach = 2.0 * value.abs() + 10.0;
+    let end = |end: f64, instead: f64| if end.is_finite() { end } else { instead };
+    Interval::new(end(bounds.lower, value - reach), end(bounds.upper, value + reach))
 }
 
 pub struct Descent<'m> {

@@ -13,6 +13,11 @@ const MIN_WIDTH: f64 = 1e-20;
 /// The branching point lies this share of the way from the LP's value to the middle of the range.
 const PULL_TO_MIDDLE: f64 = 0.2;
 
+/// An unbounded range is divided at least this many times the size of its finite end beyond that end.
+const GROWTH: f64 = 4.0;
+/// It is not divided once that end is this large.
+const MAX_FINITE_END: f64 = 1e10;
+
 /// One range, divided in two.
 #[derive(Clone, Copy, Debug)]
 pub struct Branch {
@@ -25,8 +30,15 @@ pub struct Branch {
 impl Branch {
     /// Divides near the LP's value, but far enough inside that both children shrink.
     fn spatial(model: &Model, dimension: Dimension, range: Interval, value: f64, violation: f64) -> Self {
-        let middle = range.lower.midpoint(range.upper);
-        let at = (1.0 - PULL_TO_MIDDLE) * range.nearest(value) + PULL_TO_MIDDLE * middle;
+        let beyond = |end: f64| GROWTH * end.abs().max(1.0);
+        let at = match (range.lower.is_finite(), range.upper.is_finite()) {
+            (true, true) => {
+                (1.0 - PULL_TO_MIDDLE) * range.nearest(value) + PULL_TO_MIDDLE * range.lower.midpoint(range.upper)
+            }
+            (true, false) => value.min(MAX_FINITE_END).max(range.lower + beyond(range.lower)),
+            (false, true) => value.max(-MAX_FINITE_END).min(range.upper - beyond(range.upper)),
+            (false, false) => 0.0,
+        };
         let (below, above) = match dimension {
             Dimension::Variable(id) if model.variables()[id.index()].integer => {
                 let below = at.floor().min(range.upper - 1.0);
@@ -37,10 +49,31 @@ impl Branch {
         let children = [Interval::new(range.lower, below), Interval::new(above, range.upper)];
         Self { dimension, children, units: [violation; 2] }
     }
+
+    /// Splits off a bounded part. That is the second child, which the search takes first, since it may hold a solution.
+    pub fn on_unbounded(model: &Model, domain: &Domain, factor: VarId) -> Self {
+        let range = domain.variables[factor.index()];
+        let mut branch = Self::spatial(model, Dimension::Variable(factor), range, range.nearest(0.0), 1.0);
+        branch.children.sort_by_key(|child| child.is_bounded());
+        branch
+    }
 }
 
 fn can_divide(range: Interval) -> bool {
-    range.is_bounded() && range.width() > (MIN_RELATIVE_WIDTH * range.magnitude()).max(MIN_WIDTH)
+    if !range.is_bounded() {
+        return range.nearest(0.0).abs() < MAX_FINITE_END;
+    }
+    range.width() > (MIN_RELATIVE_WIDTH * range.magnitude()).max(MIN_WIDTH)
+}
+
+/// Of some unbounded factors, the one whose range starts nearest to zero, unless none can be divided.
+pub fn least_explored(factors: &[VarId], domain: &Domain) -> Option<VarId> {
+    let start = |id: &VarId| domain.variables[id.index()].nearest(0.0).abs();
+    factors
+        .iter()
+        .copied()
+        .filter(|id| can_divide(domain.variables[id.index()]))
+        .min_by(|a, b| start(a).total_cmp(&start(b)))
 }
 
 fn integers(model: &Model) -> impl Iterator<Item = VarId> {
@@ -103,8 +136,12 @@ fn fractional(model: &Model, domain: &Domain, point: &Point, tolerance: f64) -> 
 pub fn widest(model: &Model, handlers: &Handlers<'_>, root: &Domain, domain: &Domain) -> Option<Branch> {
     let nonlinear = handlers.iter().flat_map(|handler| handler.dimensions());
     let divisible = integers(model).map(Dimension::Variable).chain(nonlinear).filter(|at| can_divide(at.of(domain)));
-    let share = |dimension: &Dimension| dimension.of(domain).width() / dimension.of(root).width();
+    let share = |dimension: &Dimension| {
+        let (range, whole) = (dimension.of(domain), dimension.of(root));
+        range.width() / if whole.is_bounded() { whole.width() } else { range.magnitude().clamp(1.0, MAX_FINITE_END) }
+    };
     let dimension = divisible.max_by(|a, b| share(a).total_cmp(&share(b)))?;
     let range = dimension.of(domain);
-    Some(Branch::spatial(model, dimension, range, range.lower.midpoint(range.upper), 1.0))
+    let middle = if range.is_bounded() { range.lower.midpoint(range.upper) } else { 0.0 };
+    Some(Branch::spatial(model, dimension, range, middle, 1.0))
 }

@@ -41,7 +41,10 @@ impl Tree<'_> {
             return Ok(Vec::new());
         }
         let snapshot = self.lp.end_node();
-        let chosen = self.choose(candidates, &domain, &snapshot)?;
+        let chosen = match state {
+            NodeState::Unbounded(factor) => Some(self.estimate(Branch::on_unbounded(self.task.model, &domain, factor))),
+            _ => self.choose(candidates, &domain, &snapshot)?,
+        };
         let widest = || branch::widest(self.task.model, self.handlers, &self.root, &domain).map(|at| self.estimate(at));
         let Some(Choice { branch, bounds, .. }) = chosen.or_else(widest) else {
             self.abandoned = self.abandoned.min(self.current);
@@ -50,7 +53,7 @@ impl Tree<'_> {
         let gains = self.pseudo_costs.expected_gains(&branch);
         let parent = Rc::new(Parent::new(&self.root, &domain, snapshot, branch, self.current));
         let mut children = Vec::new();
-        for side in if gains[0] < gains[1] { [1, 0] } else { [0, 1] } {
+        for side in if gains[0] < gains[1] && self.current.is_finite() { [1, 0] } else { [0, 1] } {
             if !self.prunes(bounds[side]) {
                 children.push(Node {
                     parent: parent.clone(),

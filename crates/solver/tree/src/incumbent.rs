@@ -41,7 +41,7 @@ impl<'m> Incumbent<'m> {
             search: LocalSearch::new(task.model, domain, deadline),
             random: Random::new(task.run.seed, "tree heuristics"),
             improved_at: 0,
-            best: None,
+            best: task.run.start.cloned(),
         }
     }
 
@@ -60,9 +60,10 @@ impl<'m> Incumbent<'m> {
     /// Tries a relaxation's point as it is, and descends from it if it is an improvement or if local
     /// search is owed work.
     pub fn offer(&mut self, point: &Point, tree_work: usize) {
-        let before = self.best.as_ref().map(FeasiblePoint::cost);
-        let improves =
-            |found: &FeasiblePoint| before.is_none_or(|value| found.cost() < value - TIGHT_FEASIBILITY * value.abs());
+        let improves = |found: &FeasiblePoint| {
+            let is_visible = |best: &FeasiblePoint| found.cost() < best.cost() - TIGHT_FEASIBILITY * best.cost().abs();
+            self.best.as_ref().is_none_or(|best| is_visible(best) && found.is_better_than(best))
+        };
         let rounded = self.rounded(point).filter(improves);
         if rounded.is_none() && !self.is_owed_work(tree_work) {
             return;

@@ -1,10 +1,11 @@
 //! The work on one node: tighten, solve and cut.
 
 use bicut_basics::status::Status;
-use bicut_cut_loop::Scope;
+use bicut_cut_loop::{Place, Scope, factors_along, unbounded_message};
 use bicut_model::Domain;
 use bicut_program::{Engine, Stop};
 
+use crate::branch;
 use crate::node::Node;
 use crate::state::{Halt, NodeState, Tree};
 
@@ -46,14 +47,21 @@ impl Tree<'_> {
         Ok(state)
     }
 
-    /// Gives the LP one round of cuts that are valid in `domain`. Returns whether there were any.
-    pub(crate) fn separate(&mut self, domain: &Domain, round: usize, scope: Scope) -> Result<bool, Halt> {
+    /// Gives the LP one round of cuts that are valid in `domain`, which they may tighten. Returns whether there were any.
+    pub(crate) fn separate(&mut self, domain: &mut Domain, round: usize, scope: Scope) -> Result<bool, Halt> {
         let Some(point) = self.lp.point() else { return Ok(false) };
         self.separation.move_to(domain);
-        let cuts = self.separation.round(point, round, scope, self.incumbent.best.as_ref(), self.deadline)?;
+        let found = {
+            let tableau = self.separation.uses_tableau().then(|| self.lp.tableau()).flatten();
+            let (tableau, incumbent) = (tableau.as_deref(), self.incumbent.best.as_ref());
+            self.separation.round(Place { point, tableau, round, scope, incumbent, deadline: self.deadline })?
+        };
+        if found.has_tightened {
+            domain.clone_from(self.separation.domain());
+        }
         self.lp.set_domain(domain);
-        cuts.iter().for_each(|found| self.lp.add_cut(found.cut.clone()));
-        Ok(!cuts.is_empty())
+        found.cuts.iter().for_each(|found| self.lp.add_cut(found.cut.clone()));
+        Ok(!found.cuts.is_empty())
     }
 
     /// Applies the rows, the primal bound and dominance. Returns false if no better solution is left.
@@ -110,6 +118,21 @@ impl Tree<'_> {
         changed
     }
 
+    /// A ray that changes no product is one of the model. Any other may end once a factor is branched on.
+    fn unbounded(&mut self, domain: &Domain) -> Result<NodeState, Halt> {
+        let (model, ray) = (self.task.model, self.lp.ray());
+        let message = unbounded_message(model, domain, ray.as_ref());
+        let factors = factors_along(model, domain, ray.as_ref());
+        if factors.is_empty() {
+            return Err(Halt::because(Status::Unbounded, message));
+        }
+        let Some(factor) = branch::least_explored(&factors, domain) else {
+            return Err(Halt::because(Status::SolverFailure, message));
+        };
+        self.unbounded_message = Some(message);
+        Ok(NodeState::Unbounded(factor))
+    }
+
     pub(crate) fn solve_lp(&mut self, domain: &Domain) -> Result<NodeState, Halt> {
         self.lp.set_domain(domain);
         match self.lp.solve_within(self.limits()) {
@@ -123,7 +146,7 @@ impl Tree<'_> {
                 Ok(NodeState::Pruned)
             }
             Err(Stop::TimeLimit) => Err(Status::TimeLimit.into()),
-            Err(stop @ Stop::Unbounded) if self.nodes == 1 => Err(Halt::because(Status::Unbounded, stop)),
+            Err(Stop::Unbounded) if self.current == f64::NEG_INFINITY => self.unbounded(domain),
             Err(stop) if self.failed_solves == MAX_FAILED_SOLVES => Err(Halt::because(Status::SolverFailure, stop)),
             Err(_) => {
                 self.failed_solves += 1;

@@ -20,9 +20,10 @@ impl Tree<'_> {
         self.nodes = 1;
         let mut domain = self.root.clone();
         let rounds = self.run_cut_loop(&domain)?;
+        domain.clone_from(self.separation.domain());
         self.lp.enter(Stage::Root);
         let mut state = self.solve_lp(&domain)?;
-        if state == NodeState::Unsolved {
+        if matches!(state, NodeState::Unsolved | NodeState::Unbounded(_)) {
             state = if self.propagate(&mut domain) { self.solve_lp(&domain)? } else { NodeState::Pruned };
         }
         state = self.tighten_and_cut(&mut domain, state, rounds)?;
@@ -37,7 +38,7 @@ impl Tree<'_> {
         let deadline = self.deadline.min(clock::after(settings.time_limit));
         let mut cut_loop = CutLoop::new(&self.separation, settings, deadline);
         let mut conic = (settings.engine == EngineKind::Conic)
-            .then(|| ConicRelaxation::new(self.task.model, domain, self.separation.needs()));
+            .then(|| ConicRelaxation::new(self.handlers, domain, self.separation.needs()));
         while self.dual_bound() < self.incumbent.cutoff() {
             let engine: &mut dyn Engine = match &mut conic {
                 Some(conic) => conic,
@@ -58,7 +59,10 @@ impl Tree<'_> {
             }
         }
         let (rounds, result) = (cut_loop.rounds(), cut_loop.result);
-        if matches!(result.status, Status::NotApplicable | Status::Refused | Status::InvalidCut) {
+        // A family that needs bounds may apply once branching has made them.
+        let may_apply_later = domain.unbounded_factors(self.task.model).next().is_some();
+        let is_inapplicable = result.status == Status::NotApplicable && !may_apply_later;
+        if is_inapplicable || matches!(result.status, Status::Refused | Status::InvalidCut) {
             return Err(Halt { status: result.status, message: result.message });
         }
         if result.status == Status::Infeasible && result.certified && self.incumbent.best.is_none() {
@@ -79,12 +83,13 @@ impl Tree<'_> {
         let mccormick = self.result.root.first().and_then(|first| first.dual);
         let mut rule = StoppingRule::new(settings, mccormick.unwrap_or(self.current));
         rule.resume(self.current);
+        let box_of_loop = self.separation.domain().clone();
         for round in rounds + 1.. {
             let before = domain.clone();
             state = self.search_and_tighten(domain, state)?;
             let is_tighter = before != *domain;
-            // The cut loop has done what can be done on the model's own box.
-            let may_cut = round <= settings.max_rounds && *domain != self.root;
+            // The cut loop has done what can be done on its own box.
+            let may_cut = round <= settings.max_rounds && *domain != box_of_loop;
             if state != NodeState::Solved || !(may_cut || is_tighter) {
                 break;
             }

@@ -3,10 +3,9 @@
 use std::time::Instant;
 
 use bicut_basics::status::Status;
-use bicut_cut_loop::Separation;
+use bicut_cut_loop::{RootBox, Separation};
 use bicut_handlers::Handlers;
 use bicut_lp::LpRelaxation;
-use bicut_model::Domain;
 use bicut_outcome::{SolveResult, Task};
 use bicut_separation::loop_settings;
 
@@ -20,8 +19,9 @@ use crate::state::{Halt, Tree};
 const DIVE_INTERVAL: usize = 10;
 const MEGABYTE: f64 = 1048576.0;
 
-/// Solves a model in its box, in which every factor is bounded. Its time counts from `start`.
-pub fn solve(task: Task<'_>, domain: &Domain, start: Instant) -> SolveResult {
+/// Solves a model in a box that holds an optimum. Its time counts from `start`.
+pub fn solve(task: Task<'_>, root: &RootBox, start: Instant) -> SolveResult {
+    let domain = &root.domain;
     let deadline = task.deadline(start);
     let handlers = Handlers::new(task.model);
     let separation = Separation::new(task.model, domain, task.method, task.run);
@@ -42,9 +42,10 @@ pub fn solve(task: Task<'_>, domain: &Domain, start: Instant) -> SolveResult {
         current: f64::NEG_INFINITY,
         abandoned: f64::INFINITY,
         floor: f64::NEG_INFINITY,
-        certified: true,
+        certified: root.certified,
         nodes: 0,
         failed_solves: 0,
+        unbounded_message: None,
         result: Status::Ok.into(),
     };
     let halt = tree.search().err();
@@ -104,7 +105,10 @@ impl Tree<'_> {
         (self.task.watch)(&end);
         let mut result = self.result;
         result.status = halt.status;
-        result.message = halt.message.or(result.message);
+        result.message = halt
+            .message
+            .or(self.unbounded_message.filter(|_| end.dual.is_none() && halt.status.is_limit()))
+            .or(result.message);
         result.end = end;
         result.trace.push(end);
         result.solution = self.incumbent.best;

@@ -6,7 +6,7 @@ use bicut_basics::status::Status;
 use bicut_cut_loop::{InvalidCut, Separation};
 use bicut_handlers::Handlers;
 use bicut_lp::{Limits, LpRelaxation};
-use bicut_model::{Domain, Propagator};
+use bicut_model::{Domain, Propagator, VarId};
 use bicut_outcome::{Progress, SolveResult, Task};
 use bicut_program::Bound;
 
@@ -52,6 +52,8 @@ pub enum NodeState {
     Pruned,
     /// HiGHS gave nothing that can be trusted.
     Unsolved,
+    /// Its LP is unbounded, for lack of a bound on this factor.
+    Unbounded(VarId),
 }
 
 pub struct Tree<'m> {
@@ -78,6 +80,8 @@ pub struct Tree<'m> {
     pub nodes: usize,
     /// The LPs that failed since the last one that gave a bound.
     pub failed_solves: usize,
+    /// What to say if the search ends without a dual bound.
+    pub unbounded_message: Option<String>,
     pub result: SolveResult,
 }
 
