@@ -1,6 +1,7 @@
 //! Random models and an oracle for tests. The oracle works on the model's own variables, by
 //! enumeration and line search, and shares no code with any family or with the row oracle.
 
+mod grid;
 mod models;
 mod oracle;
 mod reference;
@@ -10,9 +11,22 @@ use bicut_basics::random::Random;
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Run, relax};
 use bicut_separation::{CutFamily, Method};
+pub use grid::assert_valid_on_grids;
 pub use models::{Kind, random_model, unit_row};
 pub use oracle::{cost, feasible_points, optimum_of_one_row, slack};
 pub use reference::{Reference, means_by_signs};
+
+/// The model of some PIP text.
+pub fn model(text: &str) -> bicut_model::Model {
+    bicut_formats::parse_pip(text).expect("a valid model")
+}
+
+/// The certified bound of a method on the cost of the model of some PIP text.
+pub fn bound(method: &Method, text: &str) -> f64 {
+    let result = relax(&model(text), method, &Run::default());
+    assert!(result.status == Status::Ok && result.certified, "{} {:?}", result.status, result.message);
+    result.bound().expect("a bound")
+}
 
 /// A family with settings written as `name=value name=value`.
 pub fn method(family: impl CutFamily + 'static, settings: &str) -> Method {
@@ -41,7 +55,12 @@ fn assert_valid(method: &Method, seeds: u64, audit: bool) -> Vec<(Kind, usize)> 
         let context = format!("{kind:?}, seed {seed}: {} {:?}", result.status, result.message);
         assert!(!result.status.is_failure(), "{context}");
         assert!(result.certified || result.status == Status::NotApplicable, "{context}");
-        assert_eq!(result.audited_cuts, if audit { result.cuts.len() } else { 0 }, "{context}");
+        assert_eq!(
+            result.audited_cuts,
+            if audit { result.cuts.len() } else { 0 },
+            "{context}\n{}",
+            bicut_formats::write_lp(&model)
+        );
         for point in feasible_points(&model, &mut Random::new(seed, "points"), 300) {
             assert_ne!(result.status, Status::Infeasible, "{context}");
             assert!(result.bound().is_none_or(|bound| bound <= cost(&model, &point) + 1e-9), "{context}");

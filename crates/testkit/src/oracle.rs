@@ -4,7 +4,7 @@ use bicut_basics::random::Random;
 use bicut_model::{Axis, Expression, Model};
 use bicut_separation::Cut;
 
-fn value(model: &Model, expression: &Expression, point: &[f64]) -> f64 {
+pub(crate) fn value(model: &Model, expression: &Expression, point: &[f64]) -> f64 {
     let products = expression.products.iter().map(|&(id, a)| {
         let (x, y) = model.products()[id.index()];
         a * point[x.index()] * point[y.index()]

@@ -5,7 +5,7 @@ mod facets;
 mod row;
 
 use bicut_basics::parameters::Settings;
-use bicut_model::{Domain, Model};
+use bicut_model::{Domain, Model, RowId};
 use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 use row::CoveringRow;
 
@@ -26,7 +26,8 @@ impl CutFamily for IntegerCover {
 
     fn prepare(&self, model: &Model, domain: &Domain, _: &Settings) -> Result<Box<dyn Separator>, NotApplicable> {
         let sides = |row| CoveringRow::sides(model, domain, row);
-        let rows: Vec<Vec<CoveringRow>> = model.rows().iter().map(sides).filter(|sides| !sides.is_empty()).collect();
+        let rows: Vec<Vec<CoveringRow>> =
+            (0..model.rows().len()).map(RowId::new).map(sides).filter(|sides| !sides.is_empty()).collect();
         if rows.is_empty() {
             return Err(NotApplicable("no covering row has a product with a non-negative integer factor".to_owned()));
         }

@@ -1,7 +1,7 @@
 //! A row as an integer covering set, and its cuts.
 
 use bicut_basics::rounding::{add_down, div_down, sum_error};
-use bicut_model::{Axis, Domain, Interval, Model, Point, Row, Support};
+use bicut_model::{Axis, Domain, Interval, Model, Point, RowId, Support};
 use bicut_orthogonal_hull::{Hull, InOut, Part};
 use bicut_separation::{Cut, Piece, Term};
 
@@ -11,18 +11,21 @@ use crate::facets::{Facets, of_whole_pair};
 const MAX_WHOLE_DEMAND: f64 = 1e9;
 
 pub struct CoveringRow {
+    /// The row, and the sign of its side.
+    source: (RowId, f64),
     supports: Vec<Support>,
     hull: Hull<Facets>,
     in_out: InOut,
 }
 
 impl CoveringRow {
-    pub fn sides(model: &Model, domain: &Domain, row: &Row) -> Vec<Self> {
-        row.sides().filter_map(|(sign, rhs)| Self::new(model, domain, row, sign, rhs)).collect()
+    pub fn sides(model: &Model, domain: &Domain, id: RowId) -> Vec<Self> {
+        model.rows()[id.index()].sides().filter_map(|(sign, rhs)| Self::new(model, domain, id, sign, rhs)).collect()
     }
 
     /// A term that is negative, or has a variable that can be, is replaced by its largest value.
-    fn new(model: &Model, domain: &Domain, row: &Row, sign: f64, mut demand: f64) -> Option<Self> {
+    fn new(model: &Model, domain: &Domain, id: RowId, sign: f64, mut demand: f64) -> Option<Self> {
+        let row = &model.rows()[id.index()];
         let bounds = |axis: &Axis| domain.variables[axis.variable.index()];
         let axes = |support: &Support| [Some(support.x), support.y.map(|(axis, _)| axis)].into_iter().flatten();
         let products = row.expression.products.iter().map(|&(id, a)| (Support::plain_pair(model, id), sign * a));
@@ -63,7 +66,12 @@ impl CoveringRow {
             })
         });
         let hull = Hull(parts.collect());
-        Some(Self { supports: terms.iter().map(|term| term.0).collect(), hull, in_out: InOut::default() })
+        Some(Self {
+            source: (id, sign),
+            supports: terms.iter().map(|term| term.0).collect(),
+            hull,
+            in_out: InOut::default(),
+        })
     }
 
     pub fn separate(&mut self, point: &Point) -> Option<Cut> {
@@ -73,6 +81,7 @@ impl CoveringRow {
         let terms =
             terms.map(|(&support, slopes)| Term::new(support, [Piece::ZERO.x(slopes[0]).y(slopes[1]).xy(slopes[2])]));
         // No slope and no variable is negative, so the slopes' relative errors are one of the sum.
-        Some(Cut::new(terms.collect(), 1.0 - sum_error(0, 1.0))).filter(|cut| cut.separates(point))
+        Some(Cut::from_side(self.source.0, self.source.1, terms.collect(), 1.0 - sum_error(0, 1.0)))
+            .filter(|cut| cut.separates(point))
     }
 }

@@ -10,7 +10,7 @@ use bicut_formats::parse_lp;
 use bicut_integer_cover::IntegerCover;
 use bicut_model::{Domain, Model};
 use bicut_separation::{Context, Cut, CutFamily};
-use bicut_testkit::{Kind, assert_valid_without_audit, method, slack};
+use bicut_testkit::{Kind, assert_valid_on_every_kind, method, slack};
 
 /// Σ a x y ≥ r without upper bounds, in the variables x0, y0, x1, y1, …
 fn model(coefficients: &[f64], demand: f64, costs: &[f64], whole: &str) -> Model {
@@ -85,7 +85,7 @@ fn without_upper_bounds_the_bound_is_the_optimum() {
 
 #[test]
 fn other_terms_and_boxes_keep_the_cuts_valid() {
-    let cuts = assert_valid_without_audit(&method(IntegerCover, ""), 200);
+    let cuts = assert_valid_on_every_kind(&method(IntegerCover, ""), 200);
     assert!(!cuts.contains(&(Kind::Integer, 0)) && !cuts.contains(&(Kind::Binary, 0)), "{cuts:?}");
 }
 

@@ -1,7 +1,7 @@
 //! (28), (29) and (30). All three sum the function Σ_k ϑ_k(z₀, z) of each block, which is concave and
 //! homogeneous (Corollary 3.2). They differ in z₀: one in each block, one in all blocks together, or absent.
 
-use bicut_model::{Axis, Point, Support, VarId};
+use bicut_model::{Axis, Point, RowId, Support, VarId};
 use bicut_orthogonal_hull::{Concave, Hull, InOut, Inequality, Part};
 use bicut_separation::{Cut, Piece, Term};
 
@@ -79,6 +79,8 @@ impl Concave for Theta {
 
 /// Separates one inequality of one set.
 pub struct Planes {
+    /// The row, and the sign of its side.
+    source: (RowId, f64),
     kind: Kind,
     hull: Hull<Theta>,
     variables: Vec<Vec<VarId>>,
@@ -91,7 +93,7 @@ impl Planes {
             if kind == Kind::Monomial { set.blocks.iter().flat_map(split).collect() } else { set.blocks.clone() };
         let variables = blocks.iter().map(|block| block.variables.clone()).collect();
         let hull = Hull(blocks.into_iter().map(|block| Part::covering(vec![Theta::new(block, set.demand)])).collect());
-        Self { kind, hull, variables, in_out: InOut::default() }
+        Self { source: set.source, kind, hull, variables, in_out: InOut::default() }
     }
 
     pub fn separate(&mut self, point: &Point) -> Option<Cut> {
@@ -100,7 +102,7 @@ impl Planes {
         let plane = self.in_out.separate(&at, |place| tangent(&self.hull, self.kind, place))?;
         let slopes = self.variables.iter().flatten().zip(plane.slopes.iter().flatten());
         let terms = slopes.map(|(&id, &slope)| Term::new(Support::single(Axis::plain(id)), [Piece::ZERO.x(slope)]));
-        let cut = Cut::new(terms.collect(), plane.rhs - ROUNDING_MARGIN);
+        let cut = Cut::from_side(self.source.0, self.source.1, terms.collect(), plane.rhs - ROUNDING_MARGIN);
         (cut.scale().is_finite() && cut.separates(point)).then_some(cut)
     }
 }

@@ -5,7 +5,7 @@ mod inequality;
 mod set;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
-use bicut_model::{Domain, Model, Monomials};
+use bicut_model::{Domain, Model, Monomials, RowId};
 use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
 use inequality::{Kind, Planes};
 use serde::Deserialize;
@@ -61,8 +61,9 @@ impl CutFamily for PolynomialCover {
             Selection::All => &[Kind::Homogeneous, Kind::Monomial],
         };
         let (monomials, mut rows) = (Monomials::new(model), Vec::new());
-        for row in model.rows() {
-            let sets = row.sides().filter_map(|side| CoveringSet::new(model, domain, &monomials, row, side));
+        for (index, row) in model.rows().iter().enumerate() {
+            let sets =
+                row.sides().filter_map(|side| CoveringSet::new(model, domain, &monomials, RowId::new(index), side));
             let planes: Vec<Planes> =
                 sets.flat_map(|set| kinds.iter().map(move |&kind| Planes::new(&set, kind))).collect();
             rows.extend((!planes.is_empty()).then_some(planes));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bicut_basics::rounding::add_down;
-use bicut_model::{Domain, Interval, Model, Monomial, Monomials, Row, VarId};
+use bicut_model::{Domain, Interval, Model, Monomial, Monomials, RowId, VarId};
 
 /// Monomials that share variables: s_i and b_i.
 #[derive(Clone, Default)]
@@ -16,6 +16,8 @@ pub struct Block {
 }
 
 pub struct CoveringSet {
+    /// The row, and the sign of its side.
+    pub source: (RowId, f64),
     pub blocks: Vec<Block>,
     /// r.
     pub demand: f64,
@@ -27,9 +29,10 @@ impl CoveringSet {
         model: &Model,
         domain: &Domain,
         reader: &Monomials<'_>,
-        row: &Row,
+        id: RowId,
         (sign, mut demand): (f64, f64),
     ) -> Option<Self> {
+        let row = &model.rows()[id.index()];
         let products = row.expression.products.iter().map(|&(id, a)| {
             (<[VarId; 2]>::from(model.products()[id.index()]).to_vec(), sign * a, domain.products[id.index()])
         });
@@ -63,7 +66,7 @@ impl CoveringSet {
                 None => demand = add_down(demand, -range.scaled(a).upper),
             }
         }
-        (demand > 0.0).then_some(Self { blocks, demand })
+        (demand > 0.0).then_some(Self { source: (id, sign), blocks, demand })
     }
 }
 

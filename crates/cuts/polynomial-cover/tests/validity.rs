@@ -6,7 +6,7 @@ use bicut_formats::parse_pip;
 use bicut_model::{Domain, Model};
 use bicut_polynomial_cover::PolynomialCover;
 use bicut_separation::{Context, CutFamily};
-use bicut_testkit::{Kind, assert_valid_without_audit, method, slack};
+use bicut_testkit::{Kind, assert_valid_on_every_kind, method, slack};
 
 const KINDS: [&str; 3] = ["polynomial_cuts=plain", "polynomial_cuts=homogeneous", "polynomial_cuts=monomial"];
 
@@ -105,6 +105,19 @@ fn no_cut_removes_a_point_of_a_random_set_and_29_is_at_least_28() {
 
 #[test]
 fn on_bilinear_rows_of_every_kind_the_cuts_are_valid() {
-    let cuts = assert_valid_without_audit(&method(PolynomialCover, ""), 15);
+    let cuts = assert_valid_on_every_kind(&method(PolynomialCover, ""), 15);
     assert!(!cuts.contains(&(Kind::Covering, 0)) && !cuts.contains(&(Kind::Linear, 0)), "{cuts:?}");
+}
+
+#[test]
+fn the_audit_proves_the_cuts_of_polynomial_rows() {
+    let mut run = Run::default();
+    run.audit = true;
+    for row in ["x y + u^2 v + z >= 8", "2 x^2 y + x y + 3 u v - x - 2 v >= 40"] {
+        let model = parse_pip(&format!("min\n x + y + u + v + z\nst\n {row}\nend")).unwrap();
+        for settings in KINDS {
+            let result = relax(&model, &method(PolynomialCover, &format!("{settings} max_rounds=5")), &run);
+            assert_eq!((result.audited_cuts, result.cuts.len()), (5, 5), "{row} {settings}");
+        }
+    }
 }

@@ -30,6 +30,7 @@ impl CutFamily for SequentialLifting {
             "Theorem 1 in Gu, Dey and Richard, Lifting convex inequalities for bipartite bilinear programs",
             "bounded bipartite rows with a product and at most `max_variables` variables",
         )
+        .free_factors()
         .parameter(Parameter::new(
             "max_variables",
             6,

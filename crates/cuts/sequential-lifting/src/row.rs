@@ -1,6 +1,6 @@
 //! A bipartite bilinear set (Definition 1), and the minimum of a concave function over it.
 
-use bicut_model::{Axis, Interval, SeparableRow};
+use bicut_model::{Axis, Interval, RowSide, SeparableRow};
 use bicut_row_oracle::Bilinear;
 
 use crate::Refusal;
@@ -14,6 +14,7 @@ pub type Coordinates = [f64; MAX_VARIABLES];
 /// Σ products + Σ linear ≥ rhs on the unit box, where every product joins two groups of variables.
 #[derive(Clone, Debug)]
 pub struct BipartiteRow {
+    pub(crate) source: RowSide,
     axes: Vec<Axis>,
     linear: Coordinates,
     pub(crate) products: Vec<(usize, usize, f64)>,
@@ -46,7 +47,10 @@ impl BipartiteRow {
         }
         let splits = |sides: usize| products.iter().all(|(i, j, _)| (sides >> i ^ sides >> j) & 1 == 1);
         let rhs = row.rhs - bicut_basics::rounding::sum_error(4 * row.blocks.len(), 3.0 * row.blocks.len() as f64);
-        (0..1 << axes.len()).any(splits).then_some(Self { axes, linear, products, rhs }).ok_or(Refusal::NotBipartite)
+        (0..1 << axes.len())
+            .any(splits)
+            .then_some(Self { source: row.source, axes, linear, products, rhs })
+            .ok_or(Refusal::NotBipartite)
     }
 
     /// Its variables, in the order of the model.

@@ -41,5 +41,7 @@ fn cut(row: &BipartiteRow, z: &Coordinates, pair: [usize; 2], tolerance: f64) ->
     }
     let margin = sum_error(10 * count, pieces.iter().map(|piece| piece.x.abs()).sum());
     let terms = row.axes().iter().zip(pieces).map(|(&axis, piece)| Term::new(Support::single(axis), [piece]));
-    Some(Cut::new(terms.collect(), lifting.rhs() - margin))
+    let mut cut = Cut::new(terms.collect(), lifting.rhs() - margin);
+    cut.source = Some(row.source);
+    Some(cut)
 }

@@ -3,7 +3,7 @@
 use bicut_formats::parse_lp;
 use bicut_model::{Domain, Form, SeparableRow};
 use bicut_sequential_lifting::{BipartiteRow, Lifting, Refusal, SequentialLifting};
-use bicut_testkit::{Kind, assert_valid_without_audit, method};
+use bicut_testkit::{Kind, assert_valid_on_every_kind, method};
 
 const TOLERANCE: f64 = 1e-7;
 
@@ -53,7 +53,7 @@ fn examples_2_and_3_are_refused_with_the_reason() {
 
 #[test]
 fn no_cut_removes_a_feasible_point() {
-    let cuts = assert_valid_without_audit(&method(SequentialLifting, "max_variables=7"), 25);
+    let cuts = assert_valid_on_every_kind(&method(SequentialLifting, "max_variables=7"), 25);
     assert!(
         [Kind::Covering, Kind::Mixed, Kind::OneTerm, Kind::Equality].iter().all(|&kind| !cuts.contains(&(kind, 0))),
         "{cuts:?}"

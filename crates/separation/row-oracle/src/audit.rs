@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use bicut_basics::tolerance::CUT_VALIDITY;
-use bicut_model::{Block, Domain, Interval, Model, RowSide, SeparableRow};
+use bicut_model::{Axis, Block, Domain, Form, Interval, Model, Monomials, RowSide, SeparableRow};
 use bicut_separation::{Cut, Piece, Term};
 
-use crate::{Bilinear, Knapsack, corners, least_at_level};
+use crate::{Bilinear, Knapsack, corners, covering, least_at_level, shared};
 
 /// The audit gives up on a cut after this many nodes, which take about a second.
 const MAX_AUDIT_NODES: usize = 10_000_000;
@@ -19,7 +19,7 @@ pub enum Verdict {
     Valid,
     /// A point of the row violates the cut by this much.
     Invalid(f64),
-    /// The cut is not from one row, has an unbounded variable, or exhausted the oracle's work limit.
+    /// The cut is not from one row, has a form that the audit lacks, or exhausted its work limit.
     Undecided,
 }
 
@@ -29,20 +29,36 @@ pub struct Auditor<'m> {
     model: &'m Model,
     domain: &'m Domain,
     rows: HashMap<RowSide, Option<SeparableRow>>,
+    monomials: Option<Monomials<'m>>,
     knapsack: Knapsack,
 }
 
 impl<'m> Auditor<'m> {
     /// An auditor for cuts that are valid in `domain`.
     pub fn new(model: &'m Model, domain: &'m Domain) -> Self {
-        Self { model, domain, rows: HashMap::new(), knapsack: Knapsack::default() }
+        Self { model, domain, rows: HashMap::new(), monomials: None, knapsack: Knapsack::default() }
     }
 
     /// Checks a cut exactly, to [`CUT_VALIDITY`].
     pub fn audit(&mut self, cut: &Cut) -> Verdict {
-        let Some(source) = cut.source else { return Verdict::Undecided };
+        let Some(source) = cut.source.filter(|source| source.row.index() < self.model.rows().len()) else {
+            return Verdict::Undecided;
+        };
+        let is_plain = cut.terms.iter().all(|term| term.support.x == Axis::plain(term.support.x.variable));
+        if is_plain && cut.is_linear() && source.form == Form::Open {
+            let monomials = self.monomials.get_or_insert_with(|| Monomials::new(self.model));
+            return covering::audit(self.model, self.domain, monomials, source, cut);
+        }
         let row = self.rows.entry(source).or_insert_with(|| SeparableRow::new(self.model, self.domain, source));
-        let Some((row, terms)) = row.as_ref().and_then(|row| Some((row, terms_by_block(row, cut)?))) else {
+        match row.as_ref().and_then(|row| shared::audit(row, cut)) {
+            Some(verdict) => verdict,
+            None => self.audit_separable(source, cut),
+        }
+    }
+
+    fn audit_separable(&mut self, source: RowSide, cut: &Cut) -> Verdict {
+        let Some((row, terms)) = self.rows[&source].as_ref().and_then(|row| Some((row, terms_by_block(row, cut)?)))
+        else {
             return Verdict::Undecided;
         };
         let finish = |item: usize, level| {

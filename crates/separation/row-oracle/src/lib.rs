@@ -7,7 +7,9 @@
 
 mod audit;
 mod block;
+mod covering;
 mod knapsack;
+mod shared;
 mod square;
 
 pub use audit::{Auditor, Verdict};

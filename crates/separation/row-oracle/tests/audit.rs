@@ -1,9 +1,9 @@
 //! The audit against brute force.
 
-use bicut_model::{Domain, Form, SeparableRow};
+use bicut_model::{Axis, Domain, Form, Model, RowId, SeparableRow, Support, VarId};
 use bicut_row_oracle::{Auditor, Verdict};
 use bicut_separation::{Cut, Piece, Term};
-use bicut_testkit::{Kind, optimum_of_one_row, random_model};
+use bicut_testkit::{Kind, model, optimum_of_one_row, random_model};
 
 #[test]
 fn the_audit_finds_the_exact_minimum_over_a_row() {
@@ -25,4 +25,40 @@ fn the_audit_finds_the_exact_minimum_over_a_row() {
         assert_eq!(verdict(optimum - 2e-3), Verdict::Valid);
         assert!(matches!(verdict(optimum + 1e-5), Verdict::Invalid(_)));
     }
+}
+
+/// Whether the audit accepts `cost ≥ rhs` just below a minimum that was worked out by hand, and refutes it just above.
+fn assert_minimum(model: &Model, minimum: f64, cut: impl Fn(&Domain, f64) -> Cut) {
+    let domain = Domain::any(model).unwrap();
+    let verdict = |rhs: f64| Auditor::new(model, &domain).audit(&cut(&domain, rhs));
+    assert_eq!(verdict(minimum * (1.0 - 1e-9)), Verdict::Valid);
+    assert!(matches!(verdict(minimum * 1.001), Verdict::Invalid(_)));
+}
+
+fn cost_terms(model: &Model, axis: impl Fn(VarId) -> Axis) -> Vec<Term> {
+    model.cost().linear.iter().map(|&(id, a)| Term::new(Support::single(axis(id)), [Piece::ZERO.x(a)])).collect()
+}
+
+#[test]
+fn the_audit_decides_covering_rows_with_integers_and_monomials() {
+    for (text, minimum) in [
+        ("min\n x + y + u + v\nst\n x y + u v >= 5\ngeneral\n x y u v\nend", 5.0),
+        ("min\n x + y\nst\n x y >= 5\ngeneral\n x\nend", 4.5),
+        ("min\n 2 x + y + z\nst\n x^2 y + z >= 8\nend", 6.0),
+    ] {
+        let model = model(text);
+        assert_minimum(&model, minimum, |_, rhs| {
+            Cut::from_side(RowId::new(model.rows().len() - 1), 1.0, cost_terms(&model, Axis::plain), rhs)
+        });
+    }
+}
+
+#[test]
+fn the_audit_knows_that_two_products_share_a_factor() {
+    // With a copy of x for each product, the minimum would be lower.
+    let model = model("min\n 4 x + y + z\nst\n x y + x z >= 0.5\nbounds\n x <= 1\n y <= 1\n z <= 1\nend");
+    assert_minimum(&model, 8f64.sqrt(), |domain, rhs| {
+        let row = &SeparableRow::all(&model, domain, Form::Paired)[0];
+        Cut::from_row(row, cost_terms(&model, |id| Axis::new(&model, domain, id)), rhs)
+    });
 }
