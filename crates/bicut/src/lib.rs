@@ -36,13 +36,15 @@ pub use bicut_basics::rounding::sum_error as rounding_margin;
 pub use bicut_basics::status::Status;
 pub use bicut_cut_loop::{Relaxation, Round, Run, relax};
 pub use bicut_driver::{Progress, SolveResult, Solver, SolverError};
-pub use bicut_formats::{InputError, parse_lp, parse_mps, parse_pip, parse_qplib, read_model, write_lp};
+pub use bicut_formats::{
+    InputError, parse_lp, parse_mps, parse_nl, parse_osil, parse_pip, parse_qplib, read_model, write_lp,
+};
 pub use bicut_generator::{Generator, GeneratorError, all as generators, find as generator};
 pub use bicut_model as model;
 pub use bicut_program::Bound;
 pub use bicut_separation::{
-    Context, Cut, CutFamily, Description, FoundCut, Method, MethodError, NotApplicable, Piece, Prepared, Separator,
-    Term,
+    Context, Cut, CutFamily, Description, FoundCut, LpRow, Method, MethodError, NotApplicable, Piece, Prepared,
+    Quantity, Separator, Tableau, Term,
 };
 
 /// The built-in families.
@@ -59,6 +61,11 @@ pub fn families() -> Vec<Arc<dyn CutFamily>> {
         Arc::new(bicut_binary_cover::BinaryCover),
         Arc::new(bicut_disjunctive::Disjunctive),
         Arc::new(bicut_row_hull::RowHull),
+        Arc::new(bicut_rlt::Rlt),
+        Arc::new(bicut_obbt::Obbt),
+        Arc::new(bicut_eigenvector::Eigenvector),
+        Arc::new(bicut_triangle::Triangle),
+        Arc::new(bicut_gomory::Gomory),
     ]
 }
 

@@ -30,7 +30,7 @@ fn check_cases(external: bool) -> usize {
 
 #[test]
 fn each_case_has_its_known_answer() {
-    assert!(check_cases(false) >= 30);
+    assert!(check_cases(false) >= 36);
 }
 
 #[test]

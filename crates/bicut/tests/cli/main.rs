@@ -20,4 +20,5 @@ mod solve;
 mod stopping;
 mod studies;
 mod support;
+mod unbounded;
 mod verify;

@@ -63,7 +63,7 @@ fn a_convex_row_bounds_its_free_variables() {
     let bound = lab.json(0, "bound a.lp -m mccormick --json")["bound"].as_f64().unwrap();
     assert!((6.0..6.0 + 1e-9).contains(&bound), "{bound}");
     lab.write("a.lp", lab.read("a.lp").replace("x * y", "2 x * y"));
-    assert_says(&lab.expect(2, "bound a.lp -m mccormick"), &["variable `x`"]);
+    assert_says(&lab.expect(0, "bound a.lp -m mccormick"), &["unbounded", "factor `x`"]);
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn inspect_shows_the_structure_and_why_a_family_does_not_apply() {
         "binary-cover        does not apply: no bounded row",
     ];
     assert_says(&lab.expect(0, "inspect a.lp"), &parts);
-    assert_says(&lab.expect(0, "inspect open.lp"), &["variable `y`", "orthogonal          applies to 1"]);
+    assert_says(&lab.expect(0, "inspect open.lp"), &["factor `y`", "orthogonal          applies to 1"]);
     assert_says(
         &lab.expect(0, "inspect b.mps"),
         &["general quadratic; 2 connected", "derived from the rows for 1 factors"],
@@ -153,4 +153,20 @@ fn highs_solves_products_with_a_binary_factor_and_refuses_others() {
         "{solved}"
     );
     assert_says(&lab.expect(2, "solve a.lp --solver highs"), &["`x * y` has none"]);
+}
+
+#[test]
+fn an_experiment_keeps_the_names_of_an_nl_file() {
+    let lab = Lab::new("name = \"t\"\n[[instances]]\nfiles = \"*.nl\"\n[[methods]]\ncuts = \"obbt+rlt\"\n");
+    for stem in ["good", "exp"] {
+        let nl = sample("blend.nl");
+        lab.write(&format!("{stem}.nl"), if stem == "good" { nl } else { nl.replace("o5\nv2\nn2", "o44\nv2") });
+        lab.write(&format!("{stem}.row"), sample("blend.row"));
+    }
+    lab.expect(1, "run t.toml");
+    let runs = lab.runs();
+    assert_says(&runs[0]["message"], &["exp.nl:22: row `c`: the function `exp`"]);
+    assert_eq!(runs[1]["status"], "ok");
+    lab.expect(1, "merge results/t --out merged");
+    lab.expect(0, "verify merged/results/t --rerun 2");
 }

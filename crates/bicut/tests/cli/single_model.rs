@@ -26,9 +26,7 @@ fn bad_input_to_bound_is_refused_with_the_cause() {
     let lab = Lab::new("");
     lab.write("good.lp", HYPERBOLA);
     lab.write("broken.lp", HYPERBOLA.replace("0.25", "a"));
-    lab.write("open.lp", HYPERBOLA.replace(" y <= 1\n", ""));
     assert_says(&lab.expect(2, "bound broken.lp --method mccormick"), &["broken.lp:4: "]);
-    assert_says(&lab.expect(2, "bound open.lp --method mccormick"), &["open.lp", "variable `y`"]);
     assert_says(&lab.expect(2, "bound good.lp --method rowhull"), &["the nearest is `row-hull`"]);
     assert_says(&lab.expect(2, "bound good.lp --method row-hull --set engine=fast"), &["\"lp\", \"conic\""]);
 }

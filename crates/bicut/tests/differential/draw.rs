@@ -22,6 +22,8 @@ struct Draw {
     is_wild: bool,
     /// Whether numbers have eight binary digits, so that a shift is exact, or two decimal ones.
     is_binary: bool,
+    /// Whether a variable without bounds may be a factor.
+    has_open_factors: bool,
     variables: Vec<Variable>,
     planted: Vec<f64>,
     /// The size that each variable has in the rows. Its bounds may be far wider.
@@ -34,8 +36,16 @@ pub fn draw(seed: u64) -> (Instance, Option<Vec<f64>>) {
     let shapes = [Shape::Enumerable, Shape::Enumerable, Shape::Quadratic, Shape::Polynomial, Shape::Covering];
     let (shape, is_wild) = (shapes[random.below(shapes.len())], random.chance(0.25));
     let is_binary = random.chance(0.5);
-    let mut draw =
-        Draw { random, shape, is_wild, is_binary, variables: Vec::new(), planted: Vec::new(), units: Vec::new() };
+    let mut draw = Draw {
+        random,
+        shape,
+        is_wild,
+        is_binary,
+        has_open_factors: seed % 4 == 3,
+        variables: Vec::new(),
+        planted: Vec::new(),
+        units: Vec::new(),
+    };
     let mut rows = draw.add_variables();
     for _ in 0..1 + draw.random.below(3) {
         rows.extend(std::iter::repeat_with(|| draw.row()).take(20).find(|row| row.rhs.abs() < 1e12));
@@ -130,13 +140,14 @@ impl Draw {
             Shape::Enumerable => 1 + self.random.below(2) + usize::from(self.random.chance(0.15)),
             Shape::Polynomial => 1 + self.random.below(4),
         };
-        let is_bounded = |variable: &Variable| variable.upper.is_finite();
+        let has_open_factors = self.has_open_factors;
+        let may_be_factor = |variable: &Variable| variable.upper.is_finite() || has_open_factors;
         let mut factors = vec![self.random.below(self.variables.len())];
-        while factors.len() < degree && is_bounded(&self.variables[factors[0]]) {
+        while factors.len() < degree && may_be_factor(&self.variables[factors[0]]) {
             let has_continuous = factors.iter().any(|&factor| !self.variables[factor].integer);
             let wants_integer = self.shape == Shape::Enumerable && has_continuous;
             let factor = self.random.below(self.variables.len());
-            if is_bounded(&self.variables[factor]) && (self.variables[factor].integer || !wants_integer) {
+            if may_be_factor(&self.variables[factor]) && (self.variables[factor].integer || !wants_integer) {
                 factors.push(factor);
             }
         }

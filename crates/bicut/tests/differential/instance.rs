@@ -70,6 +70,11 @@ impl Instance {
         self.rows.iter().flat_map(|row| &row.terms).chain(&self.objective)
     }
 
+    pub fn has_open_factor(&self) -> bool {
+        let mut factors = self.terms().filter(|term| term.factors.len() > 1).flat_map(|term| &term.factors);
+        factors.any(|&factor| self.variables[factor].upper.is_infinite())
+    }
+
     /// What a point fails, by the rule of docs/guarantees.md.
     pub fn violated(&self, point: &[f64]) -> Option<String> {
         for (variable, &value) in self.variables.iter().zip(point) {

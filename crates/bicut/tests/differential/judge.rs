@@ -88,14 +88,14 @@ pub fn exceeds(number: f64, other: f64) -> bool {
 }
 
 /// `mccormick` is the result of that family, which no other may fall behind.
-pub fn judge_relaxation(truth: Truth, result: &Relaxation, mccormick: &Relaxation) -> Verdict {
+pub fn judge_relaxation(instance: &Instance, truth: Truth, result: &Relaxation, mccormick: &Relaxation) -> Verdict {
     let verdict = truth.judge_bound(result.status, &result.message, result.bound());
     let bound = if result.status == Status::Unbounded { Some(f64::NEG_INFINITY) } else { result.bound() };
     if bound.zip(mccormick.bound()).is_some_and(|(bound, floor)| exceeds(floor, bound)) {
         return Verdict::Wrong(format!("the bound {bound:?} is below McCormick's, {:?}", mccormick.bound()));
     }
-    // Every factor is bounded, so the relaxation of a model with an optimum has one too.
-    if result.status == Status::Unbounded && truth.lower.is_finite() {
+    // If every factor is bounded, the relaxation of a model with an optimum has one too.
+    if result.status == Status::Unbounded && truth.lower.is_finite() && !instance.has_open_factor() {
         return Verdict::Wrong(format!("unbounded; truth {truth:?}"));
     }
     verdict
@@ -123,6 +123,8 @@ pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, result: &So
     match result.status {
         Status::Optimal if !result.end.primal.zip(result.end.dual).is_some_and(is_closed) => wrong("the gap is open"),
         Status::Unbounded if truth.lower > f64::NEG_INFINITY => wrong("there is a bound"),
+        // That is a stated limit of the method, and no solver's failure.
+        Status::SolverFailure if instance.has_open_factor() && result.end.dual.is_none() => Verdict::Unfinished,
         status => truth.judge_bound(status, &result.message, result.end.dual),
     }
 }

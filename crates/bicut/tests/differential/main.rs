@@ -61,7 +61,7 @@ fn check_model(seed: u64, tally: &mut Tally) {
     let mccormick = relax(&model, "mccormick");
     let names: Vec<&str> = bicut::families().iter().map(|family| family.describe().name).collect();
     for name in &names {
-        tally.add(seed, name, judge_relaxation(truth, &relax(&model, name), &mccormick), &instance);
+        tally.add(seed, name, judge_relaxation(&instance, truth, &relax(&model, name), &mccormick), &instance);
     }
     let other = format!("mccormick+{}", names[1 + seed as usize % (names.len() - 1)]);
     tally.add(seed, "solve, another family", judge_solve(&instance, &model, truth, &solve(&model, &other)), &instance);

@@ -1,0 +1,130 @@
+//! Optimization-based bound tightening, with the filtering of Gleixner, Berthold, Müller and Weltge, Three
+//! enhancements for optimization-based bound tightening.
+
+use std::time::Instant;
+
+use bicut_basics::clock;
+use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_handlers::Handlers;
+use bicut_lp::Extremes;
+use bicut_model::{Domain, Interval, Model, Point, VarId};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use serde::Deserialize;
+
+/// A bound moves only if it gains this share of the width. A point of the relaxation that is nearer filters it.
+const MIN_SHRINK: f64 = 1e-3;
+/// Another pass follows if a bound gained this share.
+const PAYING_SHRINK: f64 = 1e-2;
+/// A range below this share of its size, or of one, is left alone.
+const MIN_WIDTH: f64 = 1e-4;
+/// A pass leaves this share of the time for the solve that turns its bounds into a result.
+const SPARED_TIME: f64 = 0.2;
+/// The limit of a pass that has none.
+const MAX_SECONDS: f64 = 1e7;
+
+/// The family `obbt`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Obbt;
+
+#[derive(Clone, Copy, Deserialize)]
+struct Options {
+    obbt_passes: usize,
+}
+
+impl CutFamily for Obbt {
+    fn describe(&self) -> Description {
+        Description::new(
+            "obbt",
+            "Quesada and Grossmann's bound tightening by LPs, with the filtering in Gleixner, Berthold, Müller and Weltge, Three enhancements for optimization-based bound tightening",
+            "the factors of a model with rows, except those of product-only pairs",
+        )
+        .parameter(Parameter::new("obbt_passes", 20, Admits::Integers(1, 1000), "the most passes over all factors of one box"))
+        .free_factors()
+    }
+
+    fn prepare(
+        &self,
+        model: &Model,
+        domain: &Domain,
+        settings: &Settings,
+    ) -> Result<Box<dyn Separator>, NotApplicable> {
+        let general = model.products().iter().zip(model.pair_costs()).filter(|(_, cost)| cost.is_none());
+        let mut factors: Vec<VarId> = general.flat_map(|(&(x, y), _)| [x, y]).collect();
+        factors.sort_unstable();
+        factors.dedup();
+        if factors.is_empty() || model.rows().is_empty() {
+            return Err(NotApplicable("the model has no row, or no factor outside a product-only pair".to_owned()));
+        }
+        let options: Options = settings.read()?;
+        Ok(Box::new(Passes {
+            factors,
+            most: options.obbt_passes,
+            left: options.obbt_passes,
+            reached: domain.variables.clone(),
+        }))
+    }
+}
+
+struct Passes {
+    factors: Vec<VarId>,
+    most: usize,
+    left: usize,
+    /// The box after the last pass. Any other box gets passes of its own.
+    reached: Vec<Interval>,
+}
+
+/// The share of a range that a new lower end removes. An end that was missing counts in full.
+fn shrink(range: Interval, lower: f64) -> f64 {
+    let width = if range.is_bounded() { range.width() } else { range.lower.abs().max(1.0) };
+    if range.lower.is_finite() { (lower - range.lower) / width } else { 1.0 }
+}
+
+impl Separator for Passes {
+    fn tighten(&mut self, context: &mut Context<'_>, model: &Model, domain: &Domain) -> Vec<(VarId, Interval)> {
+        if self.reached != domain.variables {
+            self.reached.clone_from(&domain.variables);
+            self.left = self.most;
+        }
+        if self.left == 0 {
+            return Vec::new();
+        }
+        let time_left = clock::time_left(context.deadline.unwrap_or_else(|| clock::after(MAX_SECONDS)));
+        let deadline = Instant::now() + time_left.mul_f64(1.0 - SPARED_TIME);
+        let range = |id: VarId, sign: f64| domain.variables[id.index()].scaled(sign);
+        let can_shrink = |&(id, sign): &(VarId, f64), point: &Point| {
+            shrink(range(id, sign), sign * point.variables[id.index()]) > MIN_SHRINK
+        };
+        let is_wide =
+            |id: &&VarId| range(**id, 1.0).width() > MIN_WIDTH * range(**id, 1.0).nearest(0.0).abs().max(MIN_WIDTH);
+        let mut sides: Vec<(VarId, f64)> =
+            self.factors.iter().rev().filter(is_wide).flat_map(|&id| [(id, -1.0), (id, 1.0)]).collect();
+        sides.retain(|side| can_shrink(side, context.point));
+
+        let handlers = Handlers::new(model);
+        let (mut extremes, mut found, mut best) = (Extremes::new(&handlers, domain), Vec::new(), 0f64);
+        while let Some((id, sign)) = sides.pop().filter(|_| !clock::has_passed(deadline)) {
+            let Ok(extreme) = extremes.find(id, sign, deadline) else { continue };
+            sides.retain(|side| can_shrink(side, &extreme.point));
+            let gain = shrink(range(id, sign), extreme.bounds.scaled(sign).lower);
+            if extreme.certified && gain > MIN_SHRINK {
+                best = best.max(gain);
+                self.reached[id.index()] = self.reached[id.index()].intersect(extreme.bounds);
+                found.push((id, extreme.bounds));
+            }
+        }
+        self.left = if best > PAYING_SHRINK && sides.is_empty() { self.left - 1 } else { 0 };
+        found
+    }
+
+    fn separate(&mut self, _: &mut Context<'_>) -> Vec<Cut> {
+        Vec::new()
+    }
+
+    fn move_to(&mut self, _: &Model, _: &Domain) -> bool {
+        true
+    }
+
+    fn needs_only_pair_costs(&self) -> bool {
+        true
+    }
+}
