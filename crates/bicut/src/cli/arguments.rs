@@ -130,7 +130,7 @@ pub struct RunArguments {
     /// How many jobs run at once [default: one for each processor]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,
-    /// Check every single-row cut exactly with the row oracle
+    /// Minimise every single-row cut over its row, to prove it valid
     #[arg(long)]
     pub audit: bool,
     /// Run failed jobs again
@@ -177,7 +177,7 @@ pub struct ModelArguments {
     /// A setting of the method, as `bicut methods` lists them; may be repeated
     #[arg(long = "set", value_name = "NAME=VALUE")]
     pub settings: Vec<String>,
-    /// Check every single-row cut exactly with the row oracle
+    /// Minimise every single-row cut over its row, to prove it valid
     #[arg(long)]
     pub audit: bool,
 }
