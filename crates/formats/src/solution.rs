@@ -27,8 +27,11 @@ pub fn parse_solution(text: &str, model: &Model) -> Result<Vec<f64>, InputError>
         is_empty &= line.is_empty();
         let entry = line.split("(obj:").next().unwrap_or_default().trim_end().rsplit_once([' ', '\t']);
         let entry = entry.map(|(name, value)| (name.trim_end(), value));
-        let cause = match (entry, entry.and_then(|(name, _)| positions.get(name))) {
-            (Some((name, value)), Some(&position)) => match numbers::any(value) {
+        let cause = match (
+            entry,
+            entry.and_then(|(name, _)| positions.get(name).copied().or_else(|| unnamed_position(name, model))),
+        ) {
+            (Some((name, value)), Some(position)) => match numbers::any(value) {
                 Ok(value) if values[position].replace(value).is_none() => continue,
                 Ok(_) => format!("`{name:.60}` is given twice"),
                 Err(cause) => cause,
@@ -46,4 +49,10 @@ pub fn parse_solution(text: &str, model: &Model) -> Result<Vec<f64>, InputError>
         return Err(InputError::new("is empty"));
     }
     Ok(values.into_iter().map(|value| value.unwrap_or(0.0)).collect())
+}
+
+/// SCIP names the variables of an NL file without a `.col` file by their type and position.
+fn unnamed_position(name: &str, model: &Model) -> Option<usize> {
+    let position: usize = name.strip_prefix(['x', 'i', 'b'])?.parse().ok()?;
+    (model.variables().get(position)?.name == format!("_svar[{}]", position + 1)).then_some(position)
 }

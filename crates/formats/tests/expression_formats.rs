@@ -64,6 +64,9 @@ fn nl_with_its_names_and_osil_give_the_model_of_the_lp_file() {
 fn binary_nl_is_read_in_both_byte_orders() {
     let model = parse_nl_text(NL).unwrap();
     assert_eq!(model.variables()[0].name, "_svar[1]");
+    assert_eq!(parse_solution("x0 3\ni1 2", &model), Ok(vec![3.0, 2.0, 0.0]));
+    // As SCIP writes it, the header also counts entries that are in no J segment.
+    assert_eq!(parse_nl_text(&changed(NL, " 5 2\t", " 7 2\t")).as_ref(), Ok(&model));
     assert_eq!([parse_nl(&binary(false)), parse_nl(&binary(true))], [Ok(model.clone()), Ok(model)]);
 }
 

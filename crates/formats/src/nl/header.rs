@@ -10,8 +10,8 @@ pub struct Header {
     pub rows: usize,
     pub objectives: usize,
     pub defined_variables: usize,
-    /// The entries of all J and G segments.
-    pub linear_terms: usize,
+    /// The entries of all J segments, and those of the G segment.
+    pub linear_terms: [usize; 2],
     /// The integer variables, which the file gives by their positions alone.
     pub integers: [Range<usize>; 4],
     pub binaries: Range<usize>,
@@ -53,7 +53,7 @@ impl Header {
             last(in_rows..nonlinear, of_objective)?,
             last(nonlinear..variables, binary + other)?,
         ];
-        let linear_terms = counts::<2>(tokens, 2)?.iter().sum();
+        let linear_terms = counts(tokens, 2)?;
         counts::<2>(tokens, 2)?;
         let defined_variables = counts::<5>(tokens, 5)?.iter().sum();
         Counted::Variables.admit(defined_variables)?;

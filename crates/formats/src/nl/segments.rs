@@ -29,7 +29,9 @@ struct Reader<'r, 'b> {
     /// The letter and the index of each segment that may come once only.
     seen: HashSet<(u8, usize)>,
     terms: usize,
-    linear_terms: usize,
+    /// As in the header.
+    linear_terms: [usize; 2],
+    last_segment: u8,
 }
 
 pub fn read(tokens: &mut Tokens<'_>, header: &Header, names: Names) -> Parsed<ModelBuilder> {
@@ -51,7 +53,8 @@ pub fn read(tokens: &mut Tokens<'_>, header: &Header, names: Names) -> Parsed<Mo
         functions: HashMap::new(),
         seen: HashSet::new(),
         terms: 0,
-        linear_terms: 0,
+        linear_terms: [0; 2],
+        last_segment: 0,
     };
     while !reader.tokens.is_at_end() {
         reader.segment()?;
@@ -62,6 +65,7 @@ pub fn read(tokens: &mut Tokens<'_>, header: &Header, names: Names) -> Parsed<Mo
 impl Reader<'_, '_> {
     fn segment(&mut self) -> Parsed<()> {
         let letter = self.tokens.letter()?;
+        self.last_segment = letter;
         match letter {
             b'C' | b'O' | b'J' | b'G' => {
                 let is_row = matches!(letter, b'C' | b'J');
@@ -95,7 +99,7 @@ impl Reader<'_, '_> {
     fn part_of_body(&mut self, letter: u8, body: usize) -> Parsed<()> {
         let polynomial = if matches!(letter, b'J' | b'G') {
             let count = self.tokens.count()?;
-            self.linear_terms += count;
+            self.linear_terms[usize::from(letter == b'G')] += count;
             self.linear_part(count)?
         } else {
             if letter == b'O' {
@@ -268,11 +272,15 @@ impl Reader<'_, '_> {
                 return Err(format!("a `{}` segment is missing; the file may have been cut off", char::from(letter)));
             }
         }
-        if self.linear_terms < linear_terms {
-            return Err(format!(
-                "the header counts {linear_terms} linear terms, but {} follow; the file may have been cut off",
-                self.linear_terms
-            ));
+        // SCIP counts entries of rows that it does not write. If the G segment ends the file, none of them was cut off.
+        for (counted, found) in
+            linear_terms.into_iter().zip(self.linear_terms).skip(usize::from(self.last_segment == b'G'))
+        {
+            if found < counted {
+                return Err(format!(
+                    "the header counts {counted} linear terms, but {found} follow; the file may have been cut off"
+                ));
+            }
         }
         let objective = self.bodies.pop().unwrap_or_default();
         self.builder.set_objective(self.sense, objective.terms, objective.constant);

@@ -17,6 +17,13 @@ pub struct LoopSettings {
     pub time_limit: f64,
 }
 
+impl LoopSettings {
+    /// Whether any gain, however small, keeps the loop going.
+    pub fn runs_to_closure(&self) -> bool {
+        self.min_gain == 0.0 && self.min_progress == 0.0
+    }
+}
+
 /// What solves the relaxation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -187,8 +187,7 @@ impl CutLoop {
         self.result.audited_cuts = separation.audited_cuts;
         let Found { cuts, has_tightened, has_repeats } = found?;
 
-        let runs_to_closure = self.settings.min_gain == 0.0 && self.settings.min_progress == 0.0;
-        let mut is_tighter = !cuts.is_empty() || (has_repeats && runs_to_closure);
+        let mut is_tighter = !cuts.is_empty() || (has_repeats && self.settings.runs_to_closure());
         let start = Instant::now();
         if has_tightened {
             engine.set_domain(separation.domain());

@@ -32,7 +32,9 @@ pub fn solve_externally(task: Task<'_>) -> SolveResult {
     let mut run = *task.run;
     run.deadline = Some(task.deadline(start).max(Instant::now() + MIN_CONFIRMATION_TIME));
     let own = solve_in_tree(Task { run: &run, watch: &|_| {}, ..task }, Instant::now());
-    if own.status == result.status {
+    // Solvers do not always tell an unbounded model from an infeasible one.
+    if own.status == result.status || own.status == Status::Infeasible {
+        result.status = own.status;
         result.end.certified = own.end.certified;
         result.message = own.message;
     } else if own.solution.is_some() && result.status == Status::Infeasible {

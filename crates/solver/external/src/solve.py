@@ -81,6 +81,7 @@ def solve_with_scip(scip: Any, job: Job) -> Result:
         "timelimit": "time-limit",
         "userinterrupt": "time-limit",
         "totalnodelimit": "node-limit",
+        "inforunbd": "unbounded",
     }
     return state_of_scip(model, names.get(model.getStatus(), model.getStatus()))
 
@@ -116,6 +117,7 @@ def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
                 codes.NODE_LIMIT: "node-limit",
                 codes.INFEASIBLE: "infeasible",
                 codes.UNBOUNDED: "unbounded",
+                codes.INF_OR_UNBD: "unbounded",
             }
             # A convex model that is solved has a value but may have no bound.
             solved = model.ObjVal if model.Status == codes.OPTIMAL else INFINITE

@@ -7,13 +7,16 @@ use bicut_cut_loop::{CutLoop, Scope, StoppingRule};
 use bicut_lp::Stage;
 use bicut_model::Domain;
 use bicut_program::Engine;
-use bicut_separation::{EngineKind, loop_settings};
+use bicut_separation::{EngineKind, LoopSettings, loop_settings};
 
 use crate::node::Node;
 use crate::state::{Halt, NodeState, Tree};
 
 /// The root looks for its first solution after this many rounds, when the LP's optimum is a good guide.
 const ROUNDS_BEFORE_SEARCH: usize = 3;
+/// The stopping rule for a loop that has none of its own.
+const MIN_PROGRESS: f64 = 1e-3;
+const PATIENCE: usize = 5;
 
 impl Tree<'_> {
     pub(crate) fn process_root(&mut self) -> Result<Vec<Node>, Halt> {
@@ -32,9 +35,19 @@ impl Tree<'_> {
         self.branch(domain, state)
     }
 
+    /// Branching gains more than the tail of a loop that runs until it finds no cut.
+    fn loop_settings(&self) -> LoopSettings {
+        let settings = loop_settings(self.task.method);
+        if settings.runs_to_closure() {
+            LoopSettings { min_progress: MIN_PROGRESS, patience: PATIENCE, ..settings }
+        } else {
+            settings
+        }
+    }
+
     /// Returns the number of its rounds. Whatever an engine cannot settle here is left to the LP on the tighter box.
     fn run_cut_loop(&mut self, domain: &Domain) -> Result<usize, Halt> {
-        let settings = loop_settings(self.task.method);
+        let settings = self.loop_settings();
         let deadline = self.deadline.min(clock::after(settings.time_limit));
         let mut cut_loop = CutLoop::new(&self.separation, settings, deadline);
         let mut conic = (settings.engine == EngineKind::Conic)
@@ -79,7 +92,7 @@ impl Tree<'_> {
 
     /// A tighter box makes for stronger cuts, and a higher bound for a tighter box.
     fn tighten_and_cut(&mut self, domain: &mut Domain, mut state: NodeState, rounds: usize) -> Result<NodeState, Halt> {
-        let settings = loop_settings(self.task.method);
+        let settings = self.loop_settings();
         let mccormick = self.result.root.first().and_then(|first| first.dual);
         let mut rule = StoppingRule::new(settings, mccormick.unwrap_or(self.current));
         rule.resume(self.current);
