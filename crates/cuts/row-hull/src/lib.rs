@@ -96,6 +96,7 @@ struct HullSeparator {
 
 impl Separator for HullSeparator {
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
+        self.workspace.deadline = context.deadline;
         let in_time = self.rows.iter_mut().take_while(|_| !context.is_out_of_time());
         in_time.filter_map(|row| row.separate(context.point, self.max_terms, &mut self.workspace)).collect()
     }

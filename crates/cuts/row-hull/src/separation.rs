@@ -1,5 +1,8 @@
 //! Column generation: prices that separate a target from the hull of Σ activity ≥ demand.
 
+use std::time::Instant;
+
+use bicut_basics::clock::has_passed;
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_row_oracle::Knapsack;
 
@@ -26,11 +29,13 @@ pub struct Workspace {
     master: Master,
     knapsack: Knapsack,
     oracle_nodes: usize,
+    /// One long row can take seconds, so the search for its cut ends here too.
+    pub deadline: Option<Instant>,
 }
 
 impl Workspace {
     pub fn new(oracle_nodes: usize) -> Self {
-        Self { master: Master::default(), knapsack: Knapsack::default(), oracle_nodes }
+        Self { master: Master::default(), knapsack: Knapsack::default(), oracle_nodes, deadline: None }
     }
 
     /// A valid inequality that the target violates, if one is found. `points` holds points of the
@@ -65,7 +70,7 @@ impl Workspace {
             if rhs - at_target > depth {
                 (best, depth) = (Some(Inequality { prices: prices.clone(), rhs }), rhs - at_target);
             }
-            if points.len() == known || depth >= GOOD_ENOUGH * distance {
+            if points.len() == known || depth >= GOOD_ENOUGH * distance || self.deadline.is_some_and(has_passed) {
                 break;
             }
             self.master.add_point(layout.iter().map(|&(index, axis)| points[known + index][axis]));

@@ -50,6 +50,11 @@ impl<'m> Checker<'m> {
         Self { model, domain, solutions, auditor: audit.then(|| Auditor::new(model, domain)) }
     }
 
+    /// Leaves later cuts to the quick checks.
+    pub fn end_audit(&mut self) {
+        self.auditor = None;
+    }
+
     /// Whether the audit proved the cut valid.
     pub fn check(&mut self, found: &FoundCut) -> Result<bool, InvalidCut> {
         check_form(&found.cut, self.model, self.domain).map_err(|fault| InvalidCut::new(self.model, found, fault))?;

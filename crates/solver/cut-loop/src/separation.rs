@@ -175,17 +175,20 @@ impl<'m> Separation<'m> {
             self.global_cuts.extend(signatures);
         }
         self.seconds += start.elapsed().as_secs_f64();
-        self.check(&found.cuts, place.incumbent)?;
+        self.check(&found.cuts, place)?;
         self.cuts += found.cuts.len();
         domain.inspect(|domain| self.move_to(domain));
         Ok(found)
     }
 
-    fn check(&mut self, cuts: &[FoundCut], incumbent: Option<&FeasiblePoint>) -> Result<(), InvalidCut> {
-        let known = self.run.known_points.iter().chain(incumbent);
+    fn check(&mut self, cuts: &[FoundCut], place: Place<'_>) -> Result<(), InvalidCut> {
+        let known = self.run.known_points.iter().chain(place.incumbent);
         let inside = known.filter(|solution| self.domain.contains(solution.point()));
         let mut checker = Checker::new(self.model, &self.domain, inside.collect(), self.run.audit);
         for found in cuts {
+            if bicut_basics::clock::has_passed(place.deadline) {
+                checker.end_audit();
+            }
             self.audited_cuts += usize::from(checker.check(found)?);
         }
         Ok(())
