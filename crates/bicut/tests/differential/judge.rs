@@ -19,6 +19,8 @@ pub enum Verdict {
     Inapplicable,
     /// A limit came first. The bounds so far are right.
     Unfinished,
+    /// The solution meets the stated tolerance, by the test's own check, and yet beats every exact one.
+    Tolerated,
     /// A failure that bicut reports as one.
     Failure(String),
     Wrong(String),
@@ -115,16 +117,17 @@ pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, result: &So
         if (solution.cost() - sum(&instance.objective, &point)).abs() > 1e-12 * size(&instance.objective, &point) {
             return wrong("the value is not the solution's");
         }
-        if exceeds(truth.lower, solution.cost() + GAP.0 * solution.cost().abs()) {
-            return wrong(&format!("the solution {point:?} is better than the optimum"));
-        }
     }
+    let beats_optimum = |value: f64| exceeds(truth.lower, value + GAP.0 * value.abs());
     let is_closed = |(value, bound): (f64, f64)| value - bound <= (GAP.0 * value.abs()).max(GAP.1);
     match result.status {
         Status::Optimal if !result.end.primal.zip(result.end.dual).is_some_and(is_closed) => wrong("the gap is open"),
         Status::Unbounded if truth.lower > f64::NEG_INFINITY => wrong("there is a bound"),
         // That is a stated limit of the method, and no solver's failure.
         Status::SolverFailure if instance.has_open_factor() && result.end.dual.is_none() => Verdict::Unfinished,
-        status => truth.judge_bound(status, &result.message, result.end.dual),
+        status => match truth.judge_bound(status, &result.message, result.end.dual) {
+            Verdict::Right | Verdict::Unfinished if result.end.primal.is_some_and(beats_optimum) => Verdict::Tolerated,
+            verdict => verdict,
+        },
     }
 }

@@ -7,7 +7,7 @@ mod instance;
 mod judge;
 mod variants;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -43,6 +43,10 @@ fn check(seeds: Range<u64>) {
     seeds.clone().for_each(|seed| check_model(seed, &mut tally));
     println!("{tally}");
     assert_eq!(tally.total(WRONG), 0);
+    assert!(
+        tally.tolerated_models.len() <= seeds.clone().count().div_ceil(500),
+        "too many optima rest on the tolerance"
+    );
     assert!(100 * tally.failed_models.len() <= seeds.count(), "over 1% of the models had a failure");
 }
 
@@ -52,7 +56,7 @@ fn check_model(seed: u64, tally: &mut Tally) {
     let mut truth = Truth::of(&instance, planted.as_deref());
     let solved = solve(&model, "mccormick+row-hull");
     let verdict = judge_solve(&instance, &model, truth, &solved);
-    if !matches!(verdict, Verdict::Wrong(_)) {
+    if !matches!(verdict, Verdict::Wrong(_) | Verdict::Tolerated) {
         truth = truth.with(&solved);
     }
     tally.add(seed, "solve", verdict, &instance);
@@ -103,16 +107,17 @@ fn solve(model: &Model, name: &str) -> SolveResult {
     Solver::new(&settings, &method).unwrap().solve(model, &method, &run(), &|_| {})
 }
 
-const HEADINGS: [&str; 5] = ["right", "inapplicable", "unfinished", "failure", "wrong"];
-const WRONG: usize = 4;
+const HEADINGS: [&str; 6] = ["right", "inapplicable", "unfinished", "tolerated", "failure", "wrong"];
+const WRONG: usize = 5;
 
 #[derive(Default)]
 struct Tally {
     /// For each kind of run, the counts under [`HEADINGS`].
-    runs: BTreeMap<String, [usize; 5]>,
+    runs: BTreeMap<String, [usize; 6]>,
     /// How `solve` ended, and whether the optimum was enumerated.
     statuses: BTreeMap<(Status, bool), usize>,
-    failed_models: std::collections::BTreeSet<u64>,
+    failed_models: BTreeSet<u64>,
+    tolerated_models: BTreeSet<u64>,
 }
 
 impl Tally {
@@ -122,7 +127,8 @@ impl Tally {
             Verdict::Right => 0,
             Verdict::Inapplicable => 1,
             Verdict::Unfinished => 2,
-            Verdict::Failure(_) => 3,
+            Verdict::Tolerated => 3,
+            Verdict::Failure(_) => 4,
             Verdict::Wrong(_) => WRONG,
         };
         self.runs.entry(run.to_owned()).or_default()[column] += 1;
@@ -132,6 +138,7 @@ impl Tally {
             std::fs::write(&path, instance.to_string()).unwrap();
             println!("{}: {verdict:?}", path.display());
         }
+        self.tolerated_models.extend((verdict == Verdict::Tolerated).then_some(seed));
         if matches!(verdict, Verdict::Failure(_)) {
             self.failed_models.insert(seed);
         }
