@@ -183,4 +183,16 @@ mod tests {
         active.restore(&snapshot, Vec::new());
         assert_eq!(iterations(&mut active), 0);
     }
+
+    #[test]
+    fn a_program_without_an_entry_has_no_tableau() {
+        let columns = [Column { cost: 1.0, bounds: Interval::UNIT, needed_bounds: Interval::UNIT }];
+        let row = Rc::new(LinearRow { entries: Vec::new(), bounds: Interval::UNIT, error: 0.0 });
+        let (mut active, deadline) = (ActiveRows::new(&columns, vec![row]), Instant::now() + Duration::from_secs(60));
+        assert_eq!(active.highs.solve(deadline), LpStatus::Optimal);
+        // A change of units hands the basis over, which HiGHS then never factors.
+        active.move_to(Highs::new(&columns), &columns, true);
+        assert_eq!(active.highs.solve(deadline), LpStatus::Optimal);
+        assert_eq!(active.highs.basic_positions(), None);
+    }
 }

@@ -231,8 +231,10 @@ impl Handle {
 
     /// What is basic in each row of the basis matrix: a column, or −1 minus a row.
     pub fn basic_variables(&self) -> Option<Vec<HighsInt>> {
+        // This fails unless the basis is factored. After a solve without a matrix entry it is not.
+        self.basis_inverse_row(0)?;
         let mut basic = vec![0; self.row_count()];
-        // SAFETY: the array has one number for each row.
+        // SAFETY: the array has one number for each row, and so has HiGHS's own once the basis is factored.
         let status = unsafe { Highs_getBasicVariables(self.raw, basic.as_mut_ptr()) };
         (status == STATUS_OK).then_some(basic)
     }
