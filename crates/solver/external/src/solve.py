@@ -140,7 +140,9 @@ def main(solver: str, *arguments: str) -> None:
         model, result, time_limit, node_limit, gap, seed = arguments
         # The time limit runs from here: Python's start is not the solver's time.
         Path(result).with_suffix(".ready").touch()
-        job = Job(model, float(time_limit), int(node_limit), float(gap), int(seed), Path(result), time.monotonic())
+        job = Job(
+            model, float(time_limit), int(node_limit), float(gap), int(seed), Path(result), time.monotonic()
+        )
         solve = solve_with_scip if solver == "scip" else solve_with_gurobi
         job.write(solve(module, job))
 
