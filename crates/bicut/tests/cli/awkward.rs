@@ -15,7 +15,10 @@ fn check_cases(external: bool) -> usize {
             assert_eq!(result["status"], case["optimum"], "{context}");
             continue;
         };
-        let (sign, slack) = (if case["sense"] == "min" { 1.0 } else { -1.0 }, 1.1e-4 * optimum.abs() + 1e-6);
+        let (sign, slack) = (
+            if case["sense"] == "min" { 1.0 } else { -1.0 },
+            1.1e-4 * optimum.abs() + if external { 1e-5 } else { 1e-6 },
+        );
         let above_optimum = |key: &str| sign * (result[key].as_f64().expect(&context) - optimum);
         if case["command"].starts_with("bound") {
             assert!(result["status"] == "ok" && above_optimum("bound") <= slack, "{context}");

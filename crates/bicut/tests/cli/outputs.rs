@@ -129,7 +129,10 @@ fn a_users_text_stays_text() {
 #[ignore = "needs pdflatex"]
 fn the_latex_summary_compiles() {
     let lab = with_awkward_label();
-    lab.write("root.tex", std::fs::read(repository().join("results/sparse-separable-root/summary.tex")).unwrap());
+    lab.write(
+        "root.tex",
+        std::fs::read(repository().join("results/published/sparse-separable-root/summary.tex")).unwrap(),
+    );
     lab.write("paper.tex", r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{results/t/summary}\input{root}\end{document}");
     assert_says(
         &expect(

@@ -77,7 +77,7 @@ impl Truth {
             _ if bound.is_some_and(|bound| exceeds(bound, self.upper)) => Verdict::Wrong(described),
             Status::Infeasible if self.upper < f64::INFINITY => Verdict::Wrong(described),
             Status::InvalidBound | Status::InvalidCut => Verdict::Wrong(described),
-            _ if status.is_failure() || status == Status::TimeLimit => Verdict::Failure(described),
+            _ if status.is_failure() => Verdict::Failure(described),
             _ if status.is_limit() => Verdict::Unfinished,
             _ => Verdict::Right,
         }

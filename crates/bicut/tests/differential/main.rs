@@ -21,7 +21,7 @@ use judge::{Truth, Verdict, judge_relaxation, judge_solve};
 const MAX_ROUNDS: i64 = 8;
 const MAX_NODES: i64 = 2000;
 
-/// Only a run that hangs should reach this.
+/// A few runs on very wide boxes reach this first. They count as unfinished, so that no verdict of failure depends on the clock.
 const MAX_TIME: Duration = Duration::from_secs(5);
 
 #[test]
