@@ -1,5 +1,7 @@
 //! Pairs of variables that occur only through their product and in the objective.
 
+use bicut_basics::rounding::sum_error;
+
 use crate::{Interval, Model};
 
 /// The costs of a *product-only pair*: continuous x and y in [0, 1], with costs of at least zero,
@@ -33,6 +35,15 @@ impl PairCost {
     /// How far f(w) lies above its secant on [0, 1], which is the McCormick relaxation.
     pub fn excess(self, w: f64) -> f64 {
         (self.least(w) - (self.x + self.y) * w).max(0.0)
+    }
+
+    /// The slope and the intercept of the secant of f, which lies below f on a range of w.
+    pub fn secant(self, range: Interval) -> (f64, f64) {
+        let rise = self.least(range.upper) - self.least(range.lower);
+        let slope = if range.width() > 0.0 { rise / range.width() } else { 0.0 };
+        // f minus any line is concave, so the intercept holds whatever the slope's rounding.
+        let intercept = |w: f64| self.least(w) - slope * w - sum_error(0, self.least(w) + slope.abs() * w);
+        (slope, intercept(range.lower).min(intercept(range.upper)))
     }
 
     /// The x and y that make w at the cost f(w).

@@ -75,7 +75,13 @@ impl<'m> Propagator<'m> {
     pub fn tighten_all(&mut self, domain: &mut Domain) -> bool {
         self.queued.fill(true);
         self.queue = (0..self.queued.len()).collect();
-        self.run(domain)
+        self.run(domain, MAX_VISITS * self.queued.len())
+    }
+
+    /// Follows a change of one variable's bounds through at most `visits` rows and products. Returns as `tighten_all`.
+    pub fn tighten_from(&mut self, domain: &mut Domain, changed: crate::VarId, visits: usize) -> bool {
+        self.wake(changed.index());
+        self.run(domain, visits)
     }
 
     fn wake(&mut self, atom: usize) {
@@ -86,9 +92,8 @@ impl<'m> Propagator<'m> {
         }
     }
 
-    fn run(&mut self, domain: &mut Domain) -> bool {
+    fn run(&mut self, domain: &mut Domain, mut visits: usize) -> bool {
         let mut feasible = true;
-        let mut visits = MAX_VISITS * self.queued.len();
         while let Some(rule) = self.queue.pop_front() {
             self.queued[rule] = false;
             if feasible && visits > 0 {

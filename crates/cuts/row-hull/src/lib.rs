@@ -97,8 +97,12 @@ struct HullSeparator {
 impl Separator for HullSeparator {
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
         self.workspace.deadline = context.deadline;
-        let in_time = self.rows.iter_mut().take_while(|_| !context.is_out_of_time());
-        in_time.filter_map(|row| row.separate(context.point, self.max_terms, &mut self.workspace)).collect()
+        let mut cuts = Vec::new();
+        for row in self.rows.iter_mut().take_while(|_| !context.is_out_of_time()) {
+            cuts.extend(row.separate(context.point, self.max_terms, &mut self.workspace));
+            context.charge(std::mem::take(&mut self.workspace.work));
+        }
+        cuts
     }
 
     fn move_to(&mut self, model: &Model, domain: &Domain) -> bool {

@@ -17,6 +17,9 @@ const MIN_DEPTH: f64 = 10.0 * CUT_VIOLATION;
 const MIN_IMPROVEMENT: f64 = 5e-8;
 /// The most calls of the oracle for one cut, for each coordinate.
 const CALLS_PER_COORDINATE: usize = 10;
+/// The work of one such call, and of the master problem for each entry of its basis.
+const WORK_OF_A_CALL: u64 = 1500;
+const WORK_OF_AN_ENTRY: usize = 8;
 
 /// Σ prices · coordinates ≥ rhs.
 pub struct Inequality {
@@ -31,11 +34,13 @@ pub struct Workspace {
     oracle_nodes: usize,
     /// One long row can take seconds, so the search for its cut ends here too.
     pub deadline: Option<Instant>,
+    /// The work since it was last taken.
+    pub work: u64,
 }
 
 impl Workspace {
     pub fn new(oracle_nodes: usize) -> Self {
-        Self { master: Master::default(), knapsack: Knapsack::default(), oracle_nodes, deadline: None }
+        Self { master: Master::default(), knapsack: Knapsack::default(), oracle_nodes, deadline: None, work: 0 }
     }
 
     /// A valid inequality that the target violates, if one is found. `points` holds points of the
@@ -66,6 +71,7 @@ impl Workspace {
             layout.iter().zip(self.master.prices()).for_each(|(&(index, axis), price)| prices[index][axis] = price);
             let at_target: f64 = prices.iter().zip(target).map(|(prices, at)| dot(prices, at)).sum();
             let known = points.len();
+            self.work += WORK_OF_A_CALL + (layout.len().pow(2) * (WORK_OF_AN_ENTRY + layout.len() / 8)) as u64;
             let rhs = self.cheapest(items, demand, &prices, at_target + distance - MIN_IMPROVEMENT, points);
             if rhs - at_target > depth {
                 (best, depth) = (Some(Inequality { prices: prices.clone(), rhs }), rhs - at_target);

@@ -112,12 +112,8 @@ impl Pair {
     }
 
     fn secant(&self, model: &Model, layout: &Layout, domain: &Domain) -> LinearRow {
-        let (cost, range) = (self.cost, self.range(domain));
-        let rise = cost.least(range.upper) - cost.least(range.lower);
-        let slope = if range.width() > 0.0 { rise / range.width() } else { 0.0 };
-        // f minus any line is concave, so the right-hand side holds whatever the slope's rounding.
-        let intercept = |w: f64| cost.least(w) - slope * w - sum_error(0, cost.least(w) + slope.abs() * w);
-        let rhs = intercept(range.lower).min(intercept(range.upper));
+        let cost = self.cost;
+        let (slope, rhs) = cost.secant(self.range(domain));
         let mut sum = Affine::default();
         let piece = Piece::ZERO.x(cost.x).y(cost.y).xy(-slope);
         layout.add_piece(&mut sum, &Support::pair(model, domain, self.product), piece);

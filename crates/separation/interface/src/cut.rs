@@ -5,6 +5,8 @@ use std::sync::Arc;
 use bicut_basics::tolerance::{CUT_VIOLATION, TIGHT_FEASIBILITY};
 use bicut_model::{Form, Point, RowId, RowSide, SeparableRow, Side, Support};
 
+use crate::Derivation;
+
 /// A square root has no tangent plane on the axes; one is taken this far from them.
 const MIN_TANGENT_COORDINATE: f64 = 1e-4;
 
@@ -134,24 +136,28 @@ pub struct Cut {
     pub rhs: f64,
     /// The row that alone implies it, if there is one. The audit checks such a cut exactly.
     pub source: Option<RowSide>,
+    /// The combination of rows that implies it, if it was found on one. The audit checks such a cut too.
+    pub derivation: Option<Arc<Derivation>>,
+    /// The family that found it, if it did so on behalf of another.
+    pub finder: Option<&'static str>,
 }
 
 impl Cut {
     /// A cut that needs several rows, or none.
     pub fn new(terms: Vec<Term>, rhs: f64) -> Self {
-        Self { terms, rhs, source: None }
+        Self { terms, rhs, source: None, derivation: None, finder: None }
     }
 
     /// A cut that is valid for one separable row, with terms on the supports of its blocks.
     pub fn from_row(row: &SeparableRow, terms: Vec<Term>, rhs: f64) -> Self {
-        Self { terms, rhs, source: Some(row.source) }
+        Self { source: Some(row.source), ..Self::new(terms, rhs) }
     }
 
     /// A cut that one side of a row implies, with the bounds and the integrality of its variables.
     /// `sign` is that of [`Row::sides`](bicut_model::Row::sides).
     pub fn from_side(row: RowId, sign: f64, terms: Vec<Term>, rhs: f64) -> Self {
         let side = if sign > 0.0 { Side::Lower } else { Side::Upper };
-        Self { terms, rhs, source: Some(RowSide::new(row, side, Form::Open)) }
+        Self { source: Some(RowSide::new(row, side, Form::Open)), ..Self::new(terms, rhs) }
     }
 
     /// By how much a point misses the cut; negative if it has room.
@@ -193,6 +199,6 @@ pub struct FoundCut {
 impl FoundCut {
     /// See the fields.
     pub fn new(family: &'static str, cut: Cut) -> Self {
-        Self { family, cut: Arc::new(cut) }
+        Self { family: cut.finder.unwrap_or(family), cut: Arc::new(cut) }
     }
 }

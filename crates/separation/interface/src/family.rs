@@ -1,12 +1,9 @@
 //! What a cut family implements.
 
-use std::time::Instant;
-
 use bicut_basics::parameters::{Parameter, SettingError, Settings, Value};
-use bicut_basics::random::Random;
 use bicut_model::{Domain, Interval, Model, Point, VarId};
 
-use crate::{Cut, Tableau};
+use crate::{Context, Cut, Tableau};
 
 /// A family of cuts. It holds no state: that is the [`Separator`]'s.
 pub trait CutFamily: Send + Sync {
@@ -24,15 +21,20 @@ pub trait Separator {
     /// Cuts for this round. They need not all be violated; one that was returned before is dropped.
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut>;
 
-    /// More cuts for this round, from the optimal basis, if the family [asks for it](Description::uses_tableau).
-    /// Only the LP engine has one.
-    fn separate_from_tableau(&mut self, _context: &mut Context<'_>, _tableau: &dyn Tableau) -> Vec<Cut> {
-        Vec::new()
+    /// Takes the place of `separate` if the family [asks for the LP](Description::uses_tableau), and the engine has one.
+    fn separate_from_tableau(&mut self, context: &mut Context<'_>, _tableau: &dyn Tableau) -> Vec<Cut> {
+        self.separate(context)
     }
 
     /// Narrower bounds that hold at every feasible point of `domain`. A round in which any family has some
     /// ends there, and all families then move to the smaller box.
-    fn tighten(&mut self, _context: &mut Context<'_>, _model: &Model, _domain: &Domain) -> Vec<(VarId, Interval)> {
+    fn tighten(
+        &mut self,
+        _context: &mut Context<'_>,
+        _model: &Model,
+        _domain: &Domain,
+        _tableau: Option<&dyn Tableau>,
+    ) -> Vec<(VarId, Interval)> {
         Vec::new()
     }
 
@@ -54,6 +56,16 @@ pub trait Separator {
         false
     }
 
+    /// Whether a family that asks for the LP needs an exact vertex of it. That rules out the first-order method.
+    fn needs_vertex(&self) -> bool {
+        true
+    }
+
+    /// For a separator that shares its effort among other families and decides itself when to stop: their names.
+    fn members(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
     /// How many rows of the model it works on, if it works row by row; `bicut inspect` shows that.
     fn row_count(&self) -> Option<usize> {
         None
@@ -67,33 +79,6 @@ pub trait Separator {
     /// Named values about the optimum of the McCormick relaxation, which become columns of the results.
     fn measure(&self, _mccormick_optimum: &Point) -> Vec<(&'static str, f64)> {
         Vec::new()
-    }
-}
-
-/// What a separator is given each round.
-#[non_exhaustive]
-pub struct Context<'a> {
-    /// The optimum of the current relaxation.
-    pub point: &'a Point,
-    /// The round, counted from one.
-    pub round: usize,
-    /// The only source of randomness that keeps a run reproducible.
-    pub random: &'a mut Random,
-    /// When the method's time is up.
-    pub deadline: Option<Instant>,
-    /// Whether a cut may have a product that the relaxation lacks. Below the root, such a cut is dropped.
-    pub may_add_products: bool,
-}
-
-impl<'a> Context<'a> {
-    /// A first round without a deadline.
-    pub fn new(point: &'a Point, random: &'a mut Random) -> Self {
-        Self { point, round: 1, random, deadline: None, may_add_products: true }
-    }
-
-    /// Whether the separator should return what it has.
-    pub fn is_out_of_time(&self) -> bool {
-        self.deadline.is_some_and(bicut_basics::clock::has_passed)
     }
 }
 
@@ -131,6 +116,8 @@ pub struct Description {
     pub free_factors: bool,
     /// Whether [`Separator::separate_from_tableau`] is to be called.
     pub uses_tableau: bool,
+    /// Settings that follow from naming others.
+    pub(crate) implications: Vec<(Vec<&'static str>, &'static str, Value)>,
 }
 
 impl Description {
@@ -147,6 +134,7 @@ impl Description {
             unbounded_factors: false,
             free_factors: false,
             uses_tableau: false,
+            implications: Vec::new(),
         }
     }
 
@@ -180,6 +168,12 @@ impl Description {
     /// For a family that separates from the tableau.
     pub fn uses_tableau(self) -> Self {
         Self { uses_tableau: true, ..self }
+    }
+
+    /// A user who gives any of `keys`, and not `name`, gets this value for it.
+    pub fn implies(mut self, keys: Vec<&'static str>, name: &'static str, value: impl Into<Value>) -> Self {
+        self.implications.push((keys, name, value.into()));
+        self
     }
 
     /// For a family whose closure is the result: the loop goes on until it finds no cut.

@@ -3,18 +3,24 @@
 //! A family implements [`CutFamily`], whose [`Separator`] returns [`Cut`]s. A [`Method`] is some
 //! families with settings for them and for the cut loop.
 
+mod aggregation;
+mod context;
 mod cut;
 mod family;
 mod loop_settings;
 mod method;
+mod row_model;
 mod square_root;
 mod tableau;
 mod unit_box;
 
+pub use aggregation::{Aggregation, Derivation, Multiple};
+pub use context::Context;
 pub use cut::{Cut, FoundCut, Piece, Term, active_piece, coefficients, pieces};
-pub use family::{Context, CutFamily, Description, NotApplicable, Separator};
+pub use family::{CutFamily, Description, NotApplicable, Separator};
 pub use loop_settings::{EngineKind, LoopSettings, StopOn, loop_parameters};
 pub use method::{Method, MethodError, Prepared, loop_settings, prepare_family};
+pub use row_model::RowModel;
 pub use square_root::{SquareRoot, SquareRootKey};
-pub use tableau::{LpRow, Quantity, Tableau};
+pub use tableau::{ColumnRow, LpColumn, LpRow, Quantity, Tableau};
 pub use unit_box::{ProductBudget, UnitBox};

@@ -28,8 +28,12 @@ impl LoopSettings {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum EngineKind {
-    /// HiGHS.
+    /// HiGHS, by the method that suits the model's size.
     Lp,
+    /// HiGHS's simplex method.
+    Simplex,
+    /// HiGHS's first-order method.
+    FirstOrder,
     /// Clarabel.
     Conic,
 }
@@ -51,8 +55,8 @@ pub fn loop_parameters() -> Vec<Parameter> {
         Parameter::new(
             "engine",
             "lp",
-            Admits::Words(&["lp", "conic"]),
-            "HiGHS with warm starts and tangent planes, or Clarabel afresh each round",
+            Admits::Words(&["lp", "simplex", "first-order", "conic"]),
+            "HiGHS by either of its methods, which lp chooses by size, or Clarabel afresh each round",
         ),
         Parameter::new("max_rounds", 1000, Admits::Integers(0, 1_000_000), "the most rounds of cuts"),
         Parameter::new("min_gain", 0.0, share(), "a round stalls if it gains under this share of the bound"),

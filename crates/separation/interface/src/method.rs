@@ -79,7 +79,13 @@ impl Method {
 
     /// The same method with some settings changed.
     pub fn configured(self, changes: &Settings) -> Result<Self, MethodError> {
-        Self::new(self.families, &self.settings.with_all(changes))
+        let mut settings = self.settings;
+        for (keys, name, value) in describe(&self.families).into_iter().flat_map(|family| family.implications) {
+            if keys.iter().any(|key| changes.get(key).is_some()) {
+                settings = settings.with(name, value);
+            }
+        }
+        Self::new(self.families, &settings.with_all(changes))
     }
 
     /// As [`parse`](Self::parse), with the error as text.

@@ -5,6 +5,8 @@
 
 use bicut_model::{Interval, VarId};
 
+use crate::Cut;
+
 /// What a row of the LP has a coefficient for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Quantity {
@@ -31,9 +33,68 @@ impl LpRow {
     }
 }
 
-/// The optimal basis of an LP relaxation.
+/// A column of the LP.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LpColumn {
+    /// Its bounds.
+    pub bounds: Interval,
+    /// Its value at the optimum.
+    pub value: f64,
+    /// What it is, unless it is a square root, or serves the factors of a product-only pair.
+    pub quantity: Option<Quantity>,
+}
+
+impl LpColumn {
+    /// See the fields.
+    pub fn new(bounds: Interval, value: f64, quantity: Option<Quantity>) -> Self {
+        Self { bounds, value, quantity }
+    }
+}
+
+/// A row over the LP's columns. Its bounds take in its rounding error.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ColumnRow {
+    /// Distinct columns, and their coefficients.
+    pub entries: Vec<(usize, f64)>,
+    /// The values that their sum may take.
+    pub bounds: Interval,
+}
+
+impl ColumnRow {
+    /// See the fields.
+    pub fn new(entries: Vec<(usize, f64)>, bounds: Interval) -> Self {
+        Self { entries, bounds }
+    }
+
+    /// The sum at the optimum.
+    pub fn activity(&self, columns: &[LpColumn]) -> f64 {
+        self.entries.iter().map(|&(column, a)| a * columns[column].value).sum()
+    }
+}
+
+/// An LP relaxation with its optimal basis.
 pub trait Tableau {
     /// The multipliers and the rows whose sum has about one for a basic quantity, and about zero for
     /// every other. `None` if it is not basic, or if a row has a column for a cone.
     fn combination(&self, basic: Quantity) -> Option<Vec<(f64, LpRow)>>;
+
+    /// As `combination`, for a column, and with each row by its position in [`rows`](Self::rows).
+    fn multipliers(&self, basic: usize) -> Option<Vec<(usize, f64)>>;
+
+    /// Its columns.
+    fn columns(&self) -> Vec<LpColumn>;
+
+    /// The rows that the solver holds.
+    fn rows(&self) -> Vec<ColumnRow>;
+
+    /// The cuts and the renewed envelopes among those rows.
+    fn cuts(&self) -> Vec<Cut>;
+
+    /// The row of a linear cut on products that have columns.
+    fn row_of(&self, cut: &Cut) -> ColumnRow;
+
+    /// A cut that the lower side of a row implies, unless the row has no such side.
+    fn cut_of(&self, row: &ColumnRow) -> Option<Cut>;
 }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use bicut_basics::tolerance::CUT_VALIDITY;
-use bicut_model::{Axis, Block, Domain, Form, Interval, Model, Monomials, RowSide, SeparableRow};
-use bicut_separation::{Cut, Piece, Term};
+use bicut_model::{Axis, Block, Domain, Form, Interval, Model, Monomials, PairCost, RowSide, SeparableRow};
+use bicut_separation::{Cut, Derivation, Piece, RowModel, Term};
 
 use crate::{Bilinear, Knapsack, corners, covering, least_at_level, shared};
 
@@ -30,17 +30,21 @@ pub struct Auditor<'m> {
     domain: &'m Domain,
     rows: HashMap<RowSide, Option<SeparableRow>>,
     monomials: Option<Monomials<'m>>,
+    pair_costs: Option<Vec<Option<PairCost>>>,
     knapsack: Knapsack,
 }
 
 impl<'m> Auditor<'m> {
     /// An auditor for cuts that are valid in `domain`.
     pub fn new(model: &'m Model, domain: &'m Domain) -> Self {
-        Self { model, domain, rows: HashMap::new(), monomials: None, knapsack: Knapsack::default() }
+        Self { model, domain, rows: HashMap::new(), monomials: None, pair_costs: None, knapsack: Knapsack::default() }
     }
 
     /// Checks a cut exactly, to [`CUT_VALIDITY`].
     pub fn audit(&mut self, cut: &Cut) -> Verdict {
+        if let Some(derivation) = &cut.derivation {
+            return self.audit_aggregated(derivation, cut);
+        }
         let Some(source) = cut.source.filter(|source| source.row.index() < self.model.rows().len()) else {
             return Verdict::Undecided;
         };
@@ -53,6 +57,20 @@ impl<'m> Auditor<'m> {
         match row.as_ref().and_then(|row| shared::audit(row, cut)) {
             Some(verdict) => verdict,
             None => self.audit_separable(source, cut),
+        }
+    }
+
+    /// Sums the rows again from their multipliers, and audits the cut on that sum.
+    fn audit_aggregated(&mut self, derivation: &Derivation, cut: &Cut) -> Verdict {
+        let pair_costs = self.pair_costs.get_or_insert_with(|| self.model.pair_costs());
+        let Some(sum) = RowModel::new(self.model, self.domain, pair_costs, derivation.aggregation.clone()) else {
+            return Verdict::Undecided;
+        };
+        match sum.translated(&derivation.cut, self.model, self.domain) {
+            Some(own) if own.terms == cut.terms && own.rhs >= cut.rhs => {
+                Auditor::new(&sum.model, &sum.domain).audit(&derivation.cut)
+            }
+            _ => Verdict::Undecided,
         }
     }
 

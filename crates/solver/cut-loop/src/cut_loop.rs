@@ -6,9 +6,9 @@ use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
 use bicut_handlers::Handlers;
-use bicut_lp::LpRelaxation;
+use bicut_lp::{LpRelaxation, suits_first_order};
 use bicut_model::{FeasiblePoint, Model};
-use bicut_program::{Engine, Stop};
+use bicut_program::{Bound, Engine, Stop};
 use bicut_separation::{EngineKind, LoopSettings, Method, loop_settings};
 
 use crate::{
@@ -63,14 +63,22 @@ fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) ->
     let handlers = Handlers::new(model);
     // Only the LP engine has tangents for the convex forms that lack bounds.
     let needs_tangents = handlers.convex_forms().iter().any(|form| form.is_open(&domain));
+    // McCormick's bound is what others are measured against, so on its own it is computed exactly.
+    let has_cuts = settings.max_rounds > 0 && method.name() != "mccormick";
+    let lp = || LpRelaxation::new(&handlers, &domain, separation.needs(), settings.tangent_gain);
     let mut engine: Box<dyn Engine> = match settings.engine {
         EngineKind::Conic if !needs_tangents => Box::new(ConicRelaxation::new(&handlers, &domain, separation.needs())),
-        _ => Box::new(LpRelaxation::new(&handlers, &domain, separation.needs(), settings.tangent_gain)),
+        EngineKind::FirstOrder => Box::new(lp().first_order()),
+        EngineKind::Lp if has_cuts && !separation.needs_vertex() && suits_first_order(model, &domain) => {
+            Box::new(lp().first_order())
+        }
+        _ => Box::new(lp()),
     };
     cut_loop.result.solving_seconds = deriving_seconds + start.elapsed().as_secs_f64();
     while let Some(round) = cut_loop.next_round(&mut separation, engine.as_mut(), None) {
         run.on_round.inspect(|tell| tell(&round));
     }
+    cut_loop.take_last_bound(engine.as_mut());
     cut_loop.result
 }
 
@@ -177,6 +185,7 @@ impl CutLoop {
             separation.round(Place {
                 point,
                 tableau,
+                solving_work: engine.work(),
                 round: self.rounds,
                 scope: Scope::Global,
                 incumbent,
@@ -233,14 +242,44 @@ impl CutLoop {
         let (start, result) = (Instant::now(), &mut self.result);
         let solved = engine.solve(self.deadline);
         result.solving_seconds += start.elapsed().as_secs_f64();
-        let (mut bound, point) = solved?;
+        match solved {
+            Ok((bound, point)) => {
+                self.note_round(bound);
+                self.result.point = Some(point);
+                Ok(())
+            }
+            Err(stop) => {
+                // The first round is McCormick's bound, or none.
+                let is_cut_short = stop == Stop::TimeLimit && !self.result.rounds.is_empty();
+                if let Some(bound) =
+                    engine.interrupted_bound().filter(|bound| is_cut_short && bound.value > self.bound())
+                {
+                    self.note_round(bound);
+                }
+                Err(stop)
+            }
+        }
+    }
+
+    /// Replaces the bound of the last round, if the engine can do better on it.
+    fn take_last_bound(&mut self, engine: &mut dyn Engine) {
+        let start = Instant::now();
+        if self.result.status == Status::Ok
+            && let Some(bound) = engine.last_bound(self.deadline)
+        {
+            self.result.solving_seconds += start.elapsed().as_secs_f64();
+            let rough = self.result.rounds.pop().map_or(bound, |round| round.bound);
+            self.note_round(bound.better(rough));
+        }
+    }
+
+    fn note_round(&mut self, mut bound: Bound) {
+        let result = &mut self.result;
         bound.certified &= self.has_certified_box;
         let bound = result.rounds.last().map_or(bound, |last| last.bound.better(bound));
         let seconds = result.separating_seconds + result.solving_seconds;
         result.rounds.push(Round { bound, cuts: result.cuts.len(), seconds });
         result.certified = bound.certified;
-        result.point = Some(point);
-        Ok(())
     }
 
     fn end(&mut self, ending: Ending) {

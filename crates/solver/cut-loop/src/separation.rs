@@ -29,6 +29,8 @@ pub struct Place<'a> {
     pub point: &'a Point,
     /// Its basis, if the engine has one.
     pub tableau: Option<&'a dyn Tableau>,
+    /// The engine's work so far.
+    pub solving_work: u64,
     /// The round, counted from one.
     pub round: usize,
     /// Where the cuts will be used.
@@ -61,6 +63,8 @@ pub struct Separation<'m> {
     uses_tableau: bool,
     random: Random,
     global_cuts: HashSet<u64>,
+    /// Whether the rounds belong to a tree.
+    pub is_in_tree: bool,
     /// The distinct cuts so far.
     pub cuts: usize,
     /// How many of them the audit proved valid.
@@ -83,6 +87,7 @@ impl<'m> Separation<'m> {
             uses_tableau: method.families().iter().any(|family| family.describe().uses_tableau),
             random: Random::new(run.seed, "separation"),
             global_cuts: HashSet::new(),
+            is_in_tree: false,
             cuts: 0,
             audited_cuts: 0,
             seconds: start.elapsed().as_secs_f64(),
@@ -109,6 +114,19 @@ impl<'m> Separation<'m> {
     /// Whether a round needs the basis, which HiGHS may have to factor for it.
     pub fn uses_tableau(&self) -> bool {
         self.uses_tableau
+    }
+
+    /// Whether a family needs an exact vertex of the LP.
+    pub fn needs_vertex(&self) -> bool {
+        let mut families = self.method.families().iter().zip(&self.separators);
+        families.any(|(family, (_, prepared))| {
+            family.describe().uses_tableau && prepared.as_ref().is_ok_and(|separator| separator.needs_vertex())
+        })
+    }
+
+    /// Whether a family decides itself when to stop.
+    pub fn paces_itself(&self) -> bool {
+        self.separators().any(|separator| !separator.members().is_empty())
     }
 
     /// Makes later cuts valid in another box.
@@ -145,9 +163,12 @@ impl<'m> Separation<'m> {
         context.round = place.round;
         context.deadline = Some(place.deadline);
         context.may_add_products = place.scope == Scope::Global;
+        context.is_in_tree = self.is_in_tree;
+        context.solving_work = place.solving_work;
         for (family, prepared) in &mut self.separators {
             let Ok(separator) = prepared else { continue };
-            let bounds = separator.tighten(&mut context, self.model, domain.as_ref().unwrap_or(&self.domain));
+            let bounds =
+                separator.tighten(&mut context, self.model, domain.as_ref().unwrap_or(&self.domain), place.tableau);
             if !bounds.is_empty() {
                 let cuts = narrow(self.model, domain.get_or_insert_with(|| self.domain.clone()), bounds);
                 found.cuts.extend(cuts.into_iter().map(|cut| FoundCut::new(family, cut)));
@@ -158,10 +179,10 @@ impl<'m> Separation<'m> {
         let mut signatures = HashSet::new();
         for (family, prepared) in self.separators.iter_mut().filter(|_| !found.has_tightened) {
             let Ok(separator) = prepared else { continue };
-            let mut cuts = separator.separate(&mut context);
-            cuts.extend(
-                place.tableau.into_iter().flat_map(|tableau| separator.separate_from_tableau(&mut context, tableau)),
-            );
+            let cuts = match place.tableau {
+                Some(tableau) => separator.separate_from_tableau(&mut context, tableau),
+                None => separator.separate(&mut context),
+            };
             for cut in cuts {
                 let signature = signature(&cut);
                 if self.global_cuts.contains(&signature) {

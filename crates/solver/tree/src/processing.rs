@@ -54,7 +54,15 @@ impl Tree<'_> {
         let found = {
             let tableau = self.separation.uses_tableau().then(|| self.lp.tableau()).flatten();
             let (tableau, incumbent) = (tableau.as_deref(), self.incumbent.best.as_ref());
-            self.separation.round(Place { point, tableau, round, scope, incumbent, deadline: self.deadline })?
+            self.separation.round(Place {
+                point,
+                tableau,
+                solving_work: self.lp.work(),
+                round,
+                scope,
+                incumbent,
+                deadline: self.deadline,
+            })?
         };
         if found.has_tightened {
             domain.clone_from(self.separation.domain());
@@ -81,7 +89,7 @@ impl Tree<'_> {
 
     pub(crate) fn search_and_tighten(&mut self, domain: &mut Domain, state: NodeState) -> Result<NodeState, Halt> {
         if let Some(point) = self.lp.point().filter(|_| state == NodeState::Solved) {
-            self.incumbent.offer(point, self.lp.work());
+            self.incumbent.offer(point, self.lp.simplex_work());
         }
         self.tighten(domain, state)
     }

@@ -38,7 +38,7 @@ impl Tree<'_> {
     /// Branching gains more than the tail of a loop that runs until it finds no cut.
     fn loop_settings(&self) -> LoopSettings {
         let settings = loop_settings(self.task.method);
-        if settings.runs_to_closure() {
+        if settings.runs_to_closure() && !self.separation.paces_itself() {
             LoopSettings { min_progress: MIN_PROGRESS, patience: PATIENCE, ..settings }
         } else {
             settings
@@ -68,7 +68,7 @@ impl Tree<'_> {
             }
             self.note_root_round();
             if let Some(point) = cut_loop.result.point.as_ref().filter(|_| cut_loop.rounds() >= ROUNDS_BEFORE_SEARCH) {
-                self.incumbent.offer(point, self.lp.work());
+                self.incumbent.offer(point, self.lp.simplex_work());
             }
         }
         let (rounds, result) = (cut_loop.rounds(), cut_loop.result);

@@ -24,7 +24,8 @@ pub fn solve(task: Task<'_>, root: &RootBox, start: Instant) -> SolveResult {
     let domain = &root.domain;
     let deadline = task.deadline(start);
     let handlers = Handlers::new(task.model);
-    let separation = Separation::new(task.model, domain, task.method, task.run);
+    let mut separation = Separation::new(task.model, domain, task.method, task.run);
+    separation.is_in_tree = true;
     let mut tree = Tree {
         task,
         start,

@@ -1,0 +1,63 @@
+//! What a separator is given each round, and the count of its work.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use bicut_basics::random::Random;
+use bicut_model::Point;
+
+/// What a separator is given each round.
+///
+/// *Work* stands in for time, and is the same in every run. A billion units take about a second.
+#[non_exhaustive]
+pub struct Context<'a> {
+    /// The optimum of the current relaxation.
+    pub point: &'a Point,
+    /// The round, counted from one.
+    pub round: usize,
+    /// The only source of randomness that keeps a run reproducible.
+    pub random: &'a mut Random,
+    /// When the method's time is up.
+    pub deadline: Option<Instant>,
+    /// Whether a cut may have a product that the relaxation lacks. Below the root, such a cut is dropped.
+    pub may_add_products: bool,
+    /// Whether the round belongs to bicut's own tree, where branching can take over from cuts that gain little.
+    pub is_in_tree: bool,
+    /// The engine's work on all solves so far.
+    pub solving_work: u64,
+    /// The work of this round at which its time is up too.
+    pub work_limit: u64,
+    work: AtomicU64,
+}
+
+impl<'a> Context<'a> {
+    /// A first round without a deadline.
+    pub fn new(point: &'a Point, random: &'a mut Random) -> Self {
+        Self {
+            point,
+            round: 1,
+            random,
+            deadline: None,
+            may_add_products: true,
+            is_in_tree: false,
+            solving_work: 0,
+            work_limit: u64::MAX,
+            work: AtomicU64::new(0),
+        }
+    }
+
+    /// Whether the separator should return what it has.
+    pub fn is_out_of_time(&self) -> bool {
+        self.work() > self.work_limit || self.deadline.is_some_and(bicut_basics::clock::has_passed)
+    }
+
+    /// Counts work that a separator has done.
+    pub fn charge(&self, work: u64) {
+        self.work.fetch_add(work, Ordering::Relaxed);
+    }
+
+    /// The work of this round so far.
+    pub fn work(&self) -> u64 {
+        self.work.load(Ordering::Relaxed)
+    }
+}
