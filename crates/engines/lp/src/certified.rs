@@ -117,6 +117,12 @@ impl Evidence {
 impl ActiveRows {
     /// A bound with an optimum, or a bound that reaches the cutoff.
     pub fn solve(&mut self, objective: Objective<'_>, limits: Limits) -> Result<Solved, Stop> {
+        self.interrupted_bound = None;
+        if self.is_rough
+            && let Some(solved) = self.solve_roughly(objective, limits.deadline)?
+        {
+            return Ok(solved);
+        }
         let mut evidence = Evidence::default();
         self.attempt(objective, limits, &mut evidence)?;
         for units in RETRIES {
@@ -167,7 +173,7 @@ impl ActiveRows {
     }
 
     /// The Lagrangian of HiGHS's multipliers, for costs that it was given `magnified`.
-    fn lagrangian<'c>(&self, objective: Objective<'c>, magnified: f64) -> Lagrangian<'c> {
+    pub(crate) fn lagrangian<'c>(&self, objective: Objective<'c>, magnified: f64) -> Lagrangian<'c> {
         let duals: Vec<f64> = self.highs.duals.iter().map(|dual| dual / magnified).collect();
         self.subtract_from(Lagrangian::new(objective.columns, objective.constant), &duals)
     }
@@ -182,6 +188,9 @@ impl ActiveRows {
             }
             // HiGHS saw the cutoff passed, but its multipliers do not prove it.
             status = self.run(objective, Limits { cutoff: f64::INFINITY, ..limits }, None);
+        }
+        if status == LpStatus::TimeLimit {
+            self.interrupted_bound = self.lagrangian(objective, 1.0).bound().filter(|bound| bound.certified);
         }
         if status != LpStatus::Optimal {
             return self.take_status(status, objective.columns, evidence);

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use bicut_handlers::{Handlers, Needs};
 use bicut_model::{Domain, Interval, Point, VarId};
-use bicut_program::Stop;
+use bicut_program::{Engine, Stop};
+use bicut_separation::Cut;
 
 use crate::LpRelaxation;
 
@@ -32,6 +33,16 @@ impl<'m> Extremes<'m> {
     /// The relaxation on a box.
     pub fn new(handlers: &'m Handlers<'m>, domain: &'m Domain) -> Self {
         Self { handlers, domain, lp: LpRelaxation::new(handlers, domain, Needs::Costs, 0.0) }
+    }
+
+    /// Tightens the relaxation by a linear cut.
+    pub fn add_cut(&mut self, cut: Cut) {
+        self.lp.hold(cut);
+    }
+
+    /// The work so far, as [`Context`](bicut_separation::Context) counts it.
+    pub fn work(&self) -> u64 {
+        self.lp.work()
     }
 
     /// The lower bound for a sign of 1, and the upper one for −1. The variable is not of a product-only pair.

@@ -1,6 +1,7 @@
 //! The LP relaxation. HiGHS holds only the rows that were tight lately; the others wait in a pool or
 //! are made again by the handlers, and come back when the optimum violates them.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
@@ -24,6 +25,9 @@ const MAX_PASSES: usize = 50;
 
 /// While the LP is unbounded, convex forms without bounds get tangents this far out.
 const TANGENT_DISTANCES: [f64; 5] = [1.0, 1e2, 1e4, 1e7, 1e10];
+
+/// A first-order solution misses the cuts that the LP holds by up to this multiple of the tolerance on cuts.
+const ROUGHNESS: f64 = 2000.0;
 
 /// The last LP that was solved to optimality.
 struct Optimum {
@@ -50,6 +54,8 @@ pub struct LpRelaxation<'m> {
     local: Pool,
     tangent_gain: f64,
     optimum: Option<Optimum>,
+    /// The best bound of the passes of the solve in hand.
+    reached: Option<Bound>,
     /// Whether HiGHS's program has changed since that optimum.
     is_changed: bool,
 }
@@ -71,8 +77,23 @@ impl<'m> LpRelaxation<'m> {
             local: Pool::default(),
             tangent_gain,
             optimum: None,
+            reached: None,
             is_changed: true,
         }
+    }
+
+    /// Solves by the first-order method, for as long as that converges. It gives no basis, so this is not for a tree.
+    pub fn first_order(mut self) -> Self {
+        self.active.is_rough = true;
+        self
+    }
+
+    /// Adds a linear cut that is in the LP from the next solve on, violated or not.
+    pub(crate) fn hold(&mut self, cut: Cut) {
+        debug_assert!(cut.is_linear() && self.stage < Stage::Nodes);
+        self.add_cut(Arc::new(cut));
+        self.add_missing_columns();
+        self.active.add(self.global.linear.last().cloned().into_iter().collect());
     }
 
     /// Moves on to a later stage.
@@ -88,7 +109,7 @@ impl<'m> LpRelaxation<'m> {
     }
 
     /// The work so far, as [`Highs::work`](crate::Highs::work) counts it.
-    pub fn work(&self) -> usize {
+    pub fn simplex_work(&self) -> usize {
         self.active.highs.work
     }
 
@@ -135,6 +156,7 @@ impl<'m> LpRelaxation<'m> {
     /// Solves, and brings in violated rows until there are none or the stage's passes are spent.
     /// If the bound reaches the cutoff, there may be no optimum.
     pub fn solve_within(&mut self, limits: Limits) -> Result<Bound, Stop> {
+        self.reached = None;
         let mut best = match &self.optimum {
             Some(optimum) => optimum.bound,
             None => self.run(limits)?,
@@ -155,6 +177,7 @@ impl<'m> LpRelaxation<'m> {
             }
             self.add_rows(rows);
             let before = best.value;
+            self.reached = Some(best);
             best = best.better(self.run(limits)?);
             refines &= best.value - before >= self.tangent_gain * (best.value - start);
             // An inaccurate optimum violates rows that the LP holds already.
@@ -278,10 +301,14 @@ impl<'m> LpRelaxation<'m> {
         if with_linear || (with_nonlinear && self.global.has_nonlinear()) {
             cuts.extend(pools.iter().flat_map(|pool| &pool.linear).filter(|row| self.is_violated(row)).cloned());
         }
+        if self.active.is_rough {
+            let held: HashSet<_> = self.active.rows.iter().map(Rc::as_ptr).collect();
+            cuts.retain(|row| !held.contains(&Rc::as_ptr(row)));
+        }
         // A node's columns are those of its snapshot.
         let new_columns_in = (self.stage < Stage::Nodes).then_some(&self.domain);
         let mut at = Linearisation::new(&mut self.layout, new_columns_in, point, values);
-        let share = self.stage.policy().nonlinear_slack * CUT_VIOLATION;
+        let share = CUT_VIOLATION * if self.active.is_rough { ROUGHNESS } else { self.stage.policy().nonlinear_slack };
         for cut in pools.iter().filter(|_| with_nonlinear).flat_map(|pool| pool.violated_nonlinear(point, share)) {
             cuts.extend(at.violated_row(cut).map(Rc::new));
         }
@@ -346,7 +373,21 @@ impl Engine for LpRelaxation<'_> {
     }
 
     fn tableau(&self) -> Option<Box<dyn Tableau + '_>> {
-        Some(Box::new(LpTableau::new(self.handlers.model(), &self.layout, &self.active)?))
+        let values = &self.optimum.as_ref()?.values;
+        Some(Box::new(LpTableau::new(self.handlers.model(), &self.layout, &self.active, values)))
+    }
+
+    fn work(&self) -> u64 {
+        self.active.highs.effort
+    }
+
+    fn last_bound(&mut self, deadline: Instant) -> Option<Bound> {
+        self.active
+            .last_bound(Objective { columns: &self.layout.columns, constant: self.layout.cost_constant }, deadline)
+    }
+
+    fn interrupted_bound(&self) -> Option<Bound> {
+        self.reached.into_iter().chain(self.active.interrupted_bound).reduce(Bound::better)
     }
 
     fn ray(&self) -> Option<Point> {

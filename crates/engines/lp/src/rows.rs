@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::Interval;
-use bicut_program::{Column, Lagrangian, LinearRow, Scaling};
+use bicut_program::{Bound, Column, Lagrangian, LinearRow, Scaling};
 
 use crate::{Basis, Highs};
 
@@ -34,6 +34,10 @@ pub struct ActiveRows {
     pub(crate) permanent: usize,
     /// The last ray that passed its check.
     pub(crate) ray: Option<Vec<f64>>,
+    /// Whether the first-order method solves it.
+    pub(crate) is_rough: bool,
+    /// What the multipliers proved when the last solve ran out of time.
+    pub(crate) interrupted_bound: Option<Bound>,
     /// The units that suit every node of a tree.
     home: Option<Scaling>,
     /// The box of the columns that the present units were made for, unless they are those.
@@ -42,6 +46,8 @@ pub struct ActiveRows {
 
 /// A column is worth a new unit once its box has shrunk to this share of it.
 const SHRUNK: f64 = 1e-2;
+/// At a first-order solution, a row with less slack than this share may well be tight.
+const ROUGH_SLACK: f64 = 1e-2;
 
 impl ActiveRows {
     /// The LP of some rows, in the units of its box.
@@ -53,6 +59,8 @@ impl ActiveRows {
             ages: Vec::new(),
             permanent: permanent.len(),
             ray: None,
+            is_rough: false,
+            interrupted_bound: None,
             home: None,
             scaled_for: None,
         };
@@ -67,6 +75,7 @@ impl ActiveRows {
             highs.set_basis(&basis);
         }
         highs.work = self.highs.work;
+        highs.effort += self.highs.effort;
         self.highs = highs;
         self.scaled_for = Some(columns.iter().map(|column| column.bounds).collect());
     }
@@ -109,11 +118,12 @@ impl ActiveRows {
 
     /// Ages the rows that an optimum leaves slack, and deletes those that reach `max_age`.
     pub(crate) fn retire_slack(&mut self, values: &[f64], max_age: u8) {
+        let least_slack = if self.is_rough { ROUGH_SLACK } else { CUT_VIOLATION };
         let rows = self.rows.iter().zip(self.highs.row_units());
         for (age, (row, unit)) in self.ages.iter_mut().zip(rows).skip(self.permanent) {
             let activity = row.activity(values);
             let slack = (activity - row.bounds.lower).min(row.bounds.upper - activity);
-            *age = if slack > CUT_VIOLATION * unit { *age + 1 } else { 0 };
+            *age = if slack > least_slack * unit { *age + 1 } else { 0 };
         }
         let old: Vec<usize> = (0..self.rows.len()).filter(|&row| self.ages[row] >= max_age).collect();
         self.highs.delete_rows(&old);

@@ -1,34 +1,63 @@
-//! HiGHS's basis, in the model's own terms.
+//! HiGHS's program and its basis, as a family sees them.
 
-use bicut_model::{Interval, Model, ProductId, VarId};
+use std::cell::OnceCell;
+
+use bicut_basics::rounding::{add_down, sum_error};
+use bicut_model::{Axis, Interval, Model, ProductId, Support, VarId};
 use bicut_program::{Layout, LinearRow};
-use bicut_separation::{LpRow, Quantity, Tableau};
+use bicut_separation::{ColumnRow, Cut, LpColumn, LpRow, Piece, Quantity, Tableau, Term};
 
 use crate::ActiveRows;
 
+/// What a column stands for.
+#[derive(Clone, Copy)]
+enum Meaning {
+    Plain(Quantity),
+    /// A mean of the factors of a product-only pair, with these weights, minus their product.
+    Excess(ProductId, [f64; 2]),
+    SquareRoot,
+}
+
+/// Most rounds never look at it, so its tables are made when they are needed.
 pub struct LpTableau<'a> {
     model: &'a Model,
     layout: &'a Layout,
     active: &'a ActiveRows,
-    /// By column: what it stands for, unless that is a square root.
-    quantities: Vec<Option<Quantity>>,
-    /// By column: its position in the basis.
-    positions: Vec<Option<usize>>,
+    values: &'a [f64],
+    /// By column.
+    meanings: OnceCell<Vec<Meaning>>,
+    /// By column: its position in the basis. Empty without a basis.
+    positions: OnceCell<Vec<Option<usize>>>,
 }
 
 impl<'a> LpTableau<'a> {
-    pub fn new(model: &'a Model, layout: &'a Layout, active: &'a ActiveRows) -> Option<Self> {
-        if layout.has_merged_pairs() || active.rows.is_empty() {
-            return None;
-        }
-        let mut quantities = vec![None; layout.columns.len()];
-        for ((x, y), column) in model.products().iter().copied().zip(0..).chain(layout.new_products()) {
-            quantities[column] = Some(Quantity::Product(x, y));
-        }
-        for variable in (0..model.variables().len()).map(VarId::new) {
-            quantities[layout.own_column(variable)] = Some(Quantity::Variable(variable));
-        }
-        Some(Self { model, layout, active, quantities, positions: active.highs.basic_positions()? })
+    pub fn new(model: &'a Model, layout: &'a Layout, active: &'a ActiveRows, values: &'a [f64]) -> Self {
+        Self { model, layout, active, values, meanings: OnceCell::new(), positions: OnceCell::new() }
+    }
+
+    fn meanings(&self) -> &[Meaning] {
+        self.meanings.get_or_init(|| {
+            let mut meanings = vec![Meaning::SquareRoot; self.layout.columns.len()];
+            for ((x, y), column) in self.model.products().iter().copied().zip(0..).chain(self.layout.new_products()) {
+                meanings[column] = Meaning::Plain(Quantity::Product(x, y));
+            }
+            for variable in (0..self.model.variables().len()).map(VarId::new) {
+                meanings[self.layout.own_column(variable)] = self.meaning_of_own_column(variable);
+            }
+            meanings
+        })
+    }
+
+    fn meaning_of_own_column(&self, variable: VarId) -> Meaning {
+        let Some(product) = self.layout.shift_column(variable).map(ProductId::new) else {
+            return Meaning::Plain(Quantity::Variable(variable));
+        };
+        let weights = match self.layout.merged_weights(product) {
+            Some([a, b]) if a + b > 0.0 => [a / (a + b), b / (a + b)],
+            _ if self.model.products()[product.index()].0 == variable => [1.0, 0.0],
+            _ => [0.0, 1.0],
+        };
+        Meaning::Excess(product, weights)
     }
 
     fn column(&self, quantity: Quantity) -> Option<usize> {
@@ -42,28 +71,90 @@ impl<'a> LpTableau<'a> {
         }
     }
 
+    /// A row of an LP without merged pairs, in which each weight is zero or one.
     fn translated(&self, row: &LinearRow) -> Option<LpRow> {
         let mut terms = Vec::with_capacity(row.entries.len());
         for &(column, a) in &row.entries {
-            let quantity = self.quantities[column]?;
-            terms.push((quantity, a));
-            if let Quantity::Variable(id) = quantity
-                && let Some(product) = self.layout.shift_column(id)
-            {
-                terms.push((self.quantities[product]?, -a));
+            match self.meanings()[column] {
+                Meaning::Plain(quantity) => terms.push((quantity, a)),
+                Meaning::Excess(product, [of_x, _]) => {
+                    let (x, y) = self.model.products()[product.index()];
+                    terms.push((Quantity::Variable(if of_x > 0.0 { x } else { y }), a));
+                    terms.push((Quantity::Product(x, y), -a));
+                }
+                Meaning::SquareRoot => return None,
             }
         }
-        row.error.is_finite().then(|| LpRow::new(terms, row.bounds.plus(Interval::new(-row.error, row.error))))
+        row.error.is_finite().then(|| LpRow::new(terms, exact_bounds(row)))
     }
+}
+
+fn exact_bounds(row: &LinearRow) -> Interval {
+    row.bounds.plus(Interval::new(-row.error, row.error))
+}
+
+fn column_row(row: &LinearRow) -> ColumnRow {
+    ColumnRow::new(row.entries.clone(), exact_bounds(row))
 }
 
 impl Tableau for LpTableau<'_> {
     fn combination(&self, basic: Quantity) -> Option<Vec<(f64, LpRow)>> {
-        let column = self.column(basic)?;
-        let multipliers = self.active.highs.tableau_multipliers(column, (*self.positions.get(column)?)?)?;
-        multipliers
-            .into_iter()
-            .map(|(row, multiplier)| Some((multiplier, self.translated(&self.active.rows[row])?)))
-            .collect()
+        if self.layout.has_merged_pairs() {
+            return None;
+        }
+        let multipliers = self.multipliers(self.column(basic)?)?.into_iter();
+        multipliers.map(|(row, multiplier)| Some((multiplier, self.translated(&self.active.rows[row])?))).collect()
+    }
+
+    fn multipliers(&self, basic: usize) -> Option<Vec<(usize, f64)>> {
+        let has_basis = !self.active.is_rough && !self.active.rows.is_empty();
+        let positions = || has_basis.then(|| self.active.highs.basic_positions()).flatten().unwrap_or_default();
+        self.active.highs.tableau_multipliers(basic, (*self.positions.get_or_init(positions).get(basic)?)?)
+    }
+
+    fn columns(&self) -> Vec<LpColumn> {
+        let columns = self.layout.columns.iter().zip(self.meanings()).enumerate().map(|(index, (column, meaning))| {
+            let quantity = if let Meaning::Plain(quantity) = meaning { Some(*quantity) } else { None };
+            LpColumn::new(
+                column.bounds,
+                column.bounds.nearest(self.values.get(index).copied().unwrap_or(0.0)),
+                quantity,
+            )
+        });
+        columns.collect()
+    }
+
+    fn rows(&self) -> Vec<ColumnRow> {
+        self.active.rows.iter().map(|row| column_row(row)).collect()
+    }
+
+    fn cuts(&self) -> Vec<Cut> {
+        self.active.rows[self.active.permanent..].iter().filter_map(|row| self.cut_of(&column_row(row))).collect()
+    }
+
+    fn row_of(&self, cut: &Cut) -> ColumnRow {
+        column_row(&self.layout.linear_row(cut))
+    }
+
+    fn cut_of(&self, row: &ColumnRow) -> Option<Cut> {
+        let (mut terms, mut rhs) = (Vec::with_capacity(row.entries.len()), row.bounds.lower);
+        for &(column, a) in &row.entries {
+            match self.meanings()[column] {
+                Meaning::Plain(Quantity::Variable(x)) => {
+                    terms.push(Term::new(Support::single(Axis::plain(x)), [Piece::ZERO.x(a)]));
+                }
+                Meaning::Plain(Quantity::Product(x, y)) => {
+                    let support = Support::product(Axis::plain(x), Axis::plain(y), self.model.product_of(x, y));
+                    terms.push(Term::new(support, [Piece::ZERO.xy(a)]));
+                }
+                Meaning::Excess(product, [of_x, of_y]) => {
+                    let piece = Piece::ZERO.x(a * of_x).y(a * of_y).xy(-a);
+                    terms.push(Term::new(Support::plain_pair(self.model, product), [piece]));
+                    rhs = add_down(rhs, -sum_error(0, a.abs()));
+                }
+                Meaning::SquareRoot => rhs = add_down(rhs, -self.layout.columns[column].bounds.scaled(a).upper),
+            }
+        }
+        rhs.is_finite().then(|| Cut::new(terms, rhs))
     }
 }

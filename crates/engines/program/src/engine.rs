@@ -52,6 +52,21 @@ pub trait Engine {
         None
     }
 
+    /// Its work on all solves so far, as [`Context`](bicut_separation::Context) counts it.
+    fn work(&self) -> u64 {
+        0
+    }
+
+    /// After a solve that ran out of time, the bound that it had reached.
+    fn interrupted_bound(&self) -> Option<Bound> {
+        None
+    }
+
     /// A bound on the objective, and the optimum.
     fn solve(&mut self, deadline: Instant) -> Result<(Bound, Point), Stop>;
+
+    /// For an engine that solves roughly: the bound of one last, more accurate solve.
+    fn last_bound(&mut self, _deadline: Instant) -> Option<Bound> {
+        None
+    }
 }

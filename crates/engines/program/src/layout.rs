@@ -141,7 +141,8 @@ impl Layout {
         self.pairs.iter().any(|pair| matches!(pair, PairColumns::Merged(_)))
     }
 
-    fn merged_weights(&self, product: ProductId) -> Option<[f64; 2]> {
+    /// The weights of the mean, if a product has one column for both factors.
+    pub fn merged_weights(&self, product: ProductId) -> Option<[f64; 2]> {
         match self.pairs.get(product.index()) {
             Some(&PairColumns::Merged(weights)) => Some(weights),
             _ => None,

@@ -48,12 +48,14 @@ pub struct Handle {
     raw: *mut c_void,
     /// What HiGHS first refused. The program that it holds is then not ours.
     pub refused: Option<&'static str>,
+    /// The most rows that it has had. No solution that it holds, however old, has more.
+    most_rows: usize,
 }
 
 impl Handle {
     pub fn new() -> Self {
         // SAFETY: it takes no argument, and returns a new object or aborts.
-        Self { raw: unsafe { Highs_create() }, refused: None }
+        Self { raw: unsafe { Highs_create() }, refused: None, most_rows: 0 }
     }
 
     fn note(&mut self, status: HighsInt, what: &'static str) {
@@ -112,6 +114,11 @@ impl Handle {
         unsafe { Highs_getNumRow(self.raw) as usize }
     }
 
+    pub fn entry_count(&self) -> usize {
+        // SAFETY: the live handle.
+        unsafe { Highs_getNumNz(self.raw) as usize }
+    }
+
     pub fn add_columns(&mut self, costs: &[f64], bounds: &[Interval]) {
         assert_eq!(costs.len(), bounds.len());
         let (count, (lower, upper)) = (int(costs.len()), ends(bounds));
@@ -142,6 +149,7 @@ impl Handle {
             )
         };
         self.note(status, "a row");
+        self.most_rows = self.most_rows.max(self.row_count());
     }
 
     pub fn delete_rows(&mut self, positions: &[usize]) {
@@ -202,6 +210,13 @@ impl Handle {
         unsafe { Highs_setBasis(self.raw, columns.as_ptr(), rows.as_ptr()) };
     }
 
+    /// Where the first-order method starts. A refused start only costs time.
+    pub fn set_solution(&mut self, values: &[f64], duals: &[f64]) {
+        assert!(values.len() == self.column_count() && duals.len() == self.row_count());
+        // SAFETY: the arrays have one number for each column and row, and HiGHS skips those that are null.
+        unsafe { Highs_setSolution(self.raw, values.as_ptr(), null(), null(), duals.as_ptr()) };
+    }
+
     pub fn forget_basis(&mut self) {
         // SAFETY: the live handle.
         unsafe { Highs_clearSolver(self.raw) };
@@ -223,10 +238,11 @@ impl Handle {
     /// The values of the columns and the multipliers of the rows. Call it right after a run.
     pub fn solution(&self, values: &mut Vec<f64>, duals: &mut Vec<f64>) {
         values.resize(self.column_count(), 0.0);
-        duals.resize(self.row_count(), 0.0);
-        // SAFETY: the solution of a run has at most one number for each column and row, and HiGHS
-        // skips the arrays that are null.
+        duals.resize(self.most_rows, 0.0);
+        // SAFETY: a solution has at most one number for each column, and for each row that there ever was.
+        // HiGHS skips the arrays that are null.
         unsafe { Highs_getSolution(self.raw, values.as_mut_ptr(), null_mut(), null_mut(), duals.as_mut_ptr()) };
+        duals.truncate(self.row_count());
     }
 
     /// What is basic in each row of the basis matrix: a column, or −1 minus a row.

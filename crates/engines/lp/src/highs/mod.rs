@@ -1,5 +1,6 @@
 //! Linear and mixed-integer programs, solved by HiGHS.
 
+mod first_order;
 mod handle;
 
 use std::time::Instant;
@@ -14,6 +15,10 @@ use highs_sys::*;
 
 /// Setting up a solve takes about as long as this many iterations.
 const WORK_OF_A_START: usize = 15;
+/// The effort of a new instance, of a start, and of an iteration on a program of no size.
+const EFFORT_OF_CREATION: u64 = 100_000;
+const EFFORT_OF_A_START: u64 = 100_000;
+const EFFORT_OF_AN_ITERATION: u64 = 3_000;
 /// A scaled value below this is a zero that the factorisation has blurred.
 const NOISE: f64 = 1e-13;
 
@@ -63,6 +68,8 @@ pub struct Highs {
     pub duals: Vec<f64>,
     /// A reproducible stand-in for the time of all solves: their iterations, and a charge for each start.
     pub work: usize,
+    /// The same with the size of the program taken in, as [`Context`](bicut_separation::Context) counts work.
+    pub effort: u64,
 }
 
 impl Highs {
@@ -101,6 +108,7 @@ impl Highs {
             values: Vec::new(),
             duals: Vec::new(),
             work: 0,
+            effort: EFFORT_OF_CREATION,
         };
         highs.add_columns(columns);
         highs
@@ -157,8 +165,10 @@ impl Highs {
         debug_assert!(positions.is_sorted());
         if !positions.is_empty() {
             self.handle.delete_rows(positions);
-            let (mut rows, mut deleted) = (0.., positions.iter().copied().peekable());
-            self.row_units.retain(|_| rows.next().is_some_and(|row| deleted.next_if_eq(&row).is_none()));
+            for by_row in [&mut self.row_units, &mut self.duals] {
+                let (mut rows, mut deleted) = (0.., positions.iter().copied().peekable());
+                by_row.retain(|_| rows.next().is_some_and(|row| deleted.next_if_eq(&row).is_none()));
+            }
         }
     }
 
@@ -268,7 +278,10 @@ impl Highs {
             status = self.run(deadline);
         }
         self.work += WORK_OF_A_START + self.iterations();
-        if matches!(status, LpStatus::Optimal | LpStatus::Stopped) {
+        let (lines, entries) = ((self.row_units.len() + self.column_count()) as u64, self.handle.entry_count() as u64);
+        self.effort += EFFORT_OF_A_START + 300 * lines + 60 * entries;
+        self.effort += self.iterations() as u64 * (EFFORT_OF_AN_ITERATION + 12 * lines + 3 * entries);
+        if matches!(status, LpStatus::Optimal | LpStatus::Stopped | LpStatus::TimeLimit) {
             self.read_solution();
         }
         status
