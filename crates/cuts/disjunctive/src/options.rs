@@ -1,11 +1,45 @@
 //! The family's settings.
 
 use bicut_basics::parameters::{Admits, Parameter};
+use bicut_separation::EngineKind;
 use serde::Deserialize;
 
 /// With the largest region, this many intervals keep a projection under 2 GB.
 pub const MAX_INTERVALS: usize = 16;
 
+/// The choice of the form, and the setting of the linear one.
+pub fn choice_parameters() -> Vec<Parameter> {
+    vec![
+        Parameter::new(
+            "disjunction",
+            "linear",
+            Admits::Words(&["linear", "paper"]),
+            "split one variable, or use the paper's q × q disjunction, which any setting from q on implies",
+        ),
+        Parameter::new(
+            "region_columns",
+            320,
+            Admits::Integers(3, 10_000),
+            "linear: the most columns inside their bounds for one cut",
+        ),
+    ]
+}
+
+#[derive(Deserialize)]
+pub struct Choice {
+    pub disjunction: Form,
+    pub region_columns: usize,
+    pub engine: EngineKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Form {
+    Linear,
+    Paper,
+}
+
+/// The settings of the paper's form.
 pub fn parameters() -> Vec<Parameter> {
     let words =
         |name, words: &'static [&'static str], about| Parameter::new(name, words[0], Admits::Words(words), about);

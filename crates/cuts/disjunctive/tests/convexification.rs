@@ -26,7 +26,7 @@ const VARIANTS: [&str; 7] = [
 ];
 
 fn run(model: &Model, settings: &str) -> Relaxation {
-    relax(model, &method(Disjunctive, settings), &Run::default())
+    relax(model, &method(Disjunctive, &format!("disjunction=paper {settings}")), &Run::default())
 }
 
 fn general(m: i64, n: i64, bounds: &str, index: usize) -> Model {
@@ -83,7 +83,8 @@ fn thirty_cuts_close_nine_tenths_of_the_gap_of_random_objectives() {
 #[test]
 fn no_cut_removes_a_point_of_any_kind_of_row() {
     for settings in VARIANTS {
-        let counts = assert_valid_without_audit(&method(Disjunctive, &format!("{settings} max_rounds=3")), 3);
+        let counts =
+            assert_valid_without_audit(&method(Disjunctive, &format!("disjunction=paper {settings} max_rounds=3")), 3);
         assert!(counts.iter().map(|count| count.1).sum::<usize>() > 0, "{settings}");
     }
 }
