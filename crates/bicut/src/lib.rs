@@ -30,6 +30,7 @@ mod cli;
 
 use std::sync::Arc;
 
+use bicut_aggregation::Aggregated;
 pub use bicut_basics::parameters::{Admits, Parameter, SettingError, Settings, Value};
 pub use bicut_basics::random::Random;
 pub use bicut_basics::rounding::sum_error as rounding_margin;
@@ -43,30 +44,33 @@ pub use bicut_generator::{Generator, GeneratorError, all as generators, find as 
 pub use bicut_model as model;
 pub use bicut_program::Bound;
 pub use bicut_separation::{
-    Context, Cut, CutFamily, Description, FoundCut, LpRow, Method, MethodError, NotApplicable, Piece, Prepared,
-    Quantity, Separator, Tableau, Term,
+    ColumnRow, Context, Cut, CutFamily, Description, FoundCut, LpColumn, LpRow, Method, MethodError, NotApplicable,
+    Piece, Prepared, Quantity, Separator, Tableau, Term,
 };
 
 /// The built-in families.
 pub fn families() -> Vec<Arc<dyn CutFamily>> {
-    vec![
+    let mut families: Vec<Arc<dyn CutFamily>> = vec![
         Arc::new(bicut_mccormick::McCormick),
         Arc::new(bicut_sdp::Sdp),
-        Arc::new(bicut_square_root::SquareRoot),
-        Arc::new(bicut_orthogonal::Orthogonal),
-        Arc::new(bicut_integer_cover::IntegerCover),
-        Arc::new(bicut_polynomial_cover::PolynomialCover),
-        Arc::new(bicut_lifted_cover::LiftedCover),
-        Arc::new(bicut_sequential_lifting::SequentialLifting),
-        Arc::new(bicut_binary_cover::BinaryCover),
+        Arc::new(Aggregated::from_zero(bicut_square_root::SquareRoot)),
+        Arc::new(Aggregated::new(bicut_orthogonal::Orthogonal)),
+        Arc::new(Aggregated::new(bicut_integer_cover::IntegerCover)),
+        Arc::new(Aggregated::new(bicut_polynomial_cover::PolynomialCover)),
+        Arc::new(Aggregated::from_zero(bicut_lifted_cover::LiftedCover)),
+        Arc::new(Aggregated::new(bicut_sequential_lifting::SequentialLifting)),
+        Arc::new(Aggregated::new(bicut_binary_cover::BinaryCover)),
         Arc::new(bicut_disjunctive::Disjunctive),
-        Arc::new(bicut_row_hull::RowHull),
+        Arc::new(Aggregated::new(bicut_row_hull::RowHull)),
         Arc::new(bicut_rlt::Rlt),
         Arc::new(bicut_obbt::Obbt),
         Arc::new(bicut_eigenvector::Eigenvector),
         Arc::new(bicut_triangle::Triangle),
         Arc::new(bicut_gomory::Gomory),
-    ]
+        Arc::new(bicut_intersection::Intersection),
+    ];
+    families.push(Arc::new(bicut_auto::Auto::among(families.clone())));
+    families
 }
 
 /// Runs the command line with these families, which must include the built-in ones. Call it first

@@ -93,9 +93,9 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Bound one model with one method; integrality is relaxed
+    /// Bound one model by cuts alone, without branching
     #[command(
-        after_help = "Examples:\n  bicut bound model.lp -m row-hull\n  bicut bound model.mps -m disjunctive --set q=2"
+        after_help = "Examples:\n  bicut bound model.lp --time-limit 3\n  bicut bound model.lp -m row-hull\n  bicut bound model.mps -m disjunctive --set q=2"
     )]
     Bound(BoundArguments),
     /// Solve one model to optimality by branch-and-cut
@@ -187,8 +187,11 @@ pub struct BoundArguments {
     #[command(flatten)]
     pub model: ModelArguments,
     /// A family, or several joined by +
-    #[arg(long, short)]
+    #[arg(long, short, default_value = "auto")]
     pub method: String,
+    /// Stop after this time [default: 1800]
+    #[arg(long, value_name = "SECONDS")]
+    pub time_limit: Option<f64>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -198,9 +201,9 @@ pub struct BoundArguments {
 pub struct SolveArguments {
     #[command(flatten)]
     pub model: ModelArguments,
-    /// A family, or several joined by + [default: the strongest]
-    #[arg(long, short)]
-    pub method: Option<String>,
+    /// A family, or several joined by +
+    #[arg(long, short, default_value = "auto")]
+    pub method: String,
     /// Stop after this time [default: 1800]
     #[arg(long, value_name = "SECONDS")]
     pub time_limit: Option<f64>,

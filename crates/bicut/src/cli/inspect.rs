@@ -103,13 +103,19 @@ fn bounds_problem(model: &Model, domain: &Result<Domain, DomainError>) -> Option
 }
 
 fn applicability(model: &Model, domain: &Result<Domain, DomainError>, name: &str, program: &Program) -> Value {
-    let rows = Method::parse(name, &program.families).map_err(inapplicable).and_then(|method| {
+    let found = Method::parse(name, &program.families).map_err(inapplicable).and_then(|method| {
         let domain = domain.as_ref().map_err(inapplicable)?;
         let (_, separator) = method.prepare(model, domain).remove(0);
-        Ok(separator?.row_count())
+        separator.map(|separator| (separator.row_count(), separator.members()))
     });
-    let reason = rows.as_ref().err().map(|reason| &reason.0);
-    json!({ "name": name, "applies": rows.is_ok(), "rows": rows.as_ref().ok(), "reason": reason })
+    let reason = found.as_ref().err().map(|reason| &reason.0);
+    let mut facts = json!({ "name": name, "applies": found.is_ok(), "rows": found.as_ref().ok().map(|found| found.0), "reason": reason });
+    if name == "auto"
+        && let Ok((_, members)) = found
+    {
+        facts["chooses"] = members.into();
+    }
+    facts
 }
 
 fn inapplicable(cause: impl ToString) -> NotApplicable {
@@ -141,6 +147,10 @@ fn as_text(facts: &Value) -> String {
                 "does not apply: see the bounds above".to_owned()
             }
             (Value::String(reason), _) => format!("does not apply: {reason}"),
+            _ if let Some(names) = family["chooses"].as_array() => match names.is_empty() {
+                true => "chooses no cuts".to_owned(),
+                false => format!("chooses {}", Vec::from_iter(names.iter().map(shown)).join(", ")),
+            },
             (_, Value::Null) => "applies to the model as a whole".to_owned(),
             (_, rows) => format!("applies to {rows} of {} rows", facts["rows"]),
         };

@@ -70,7 +70,10 @@ pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome,
 }
 
 pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, Error> {
-    let (input, method) = (&arguments.model, arguments.model.method(&arguments.method, program)?);
+    let (input, mut method) = (&arguments.model, arguments.model.method(&arguments.method, program)?);
+    if let Some(seconds) = arguments.time_limit {
+        method = method.configured(&Settings::default().with("time_limit", seconds))?;
+    }
     let (model, result) = input.relax(&method)?;
     let bound = result.bound().map(|bound| model.sense().sign() * bound + 0.0);
     let (rounds, seconds) = (result.rounds.len().saturating_sub(1), result.separating_seconds + result.solving_seconds);

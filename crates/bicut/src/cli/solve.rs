@@ -94,7 +94,7 @@ fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, S
         settings = settings.with("node_limit", nodes);
     }
     let settings = settings.with_all(&arguments.model.changed_settings()?);
-    let method = Method::parse(arguments.method.as_deref().unwrap_or(program.guide), &program.families)?;
+    let method = Method::parse(&arguments.method, &program.families)?;
     let (method, solver) = bicut_driver::with_settings(method, &settings)?;
     Ok((method, solver.expect("the settings name a solver")))
 }

@@ -28,7 +28,7 @@ fn bad_input_to_bound_is_refused_with_the_cause() {
     lab.write("broken.lp", HYPERBOLA.replace("0.25", "a"));
     assert_says(&lab.expect(2, "bound broken.lp --method mccormick"), &["broken.lp:4: "]);
     assert_says(&lab.expect(2, "bound good.lp --method rowhull"), &["the nearest is `row-hull`"]);
-    assert_says(&lab.expect(2, "bound good.lp --method row-hull --set engine=fast"), &["\"lp\", \"conic\""]);
+    assert_says(&lab.expect(2, "bound good.lp --method row-hull --set engine=fast"), &["\"lp\", \"simplex\""]);
 }
 
 #[test]

@@ -21,6 +21,15 @@ use judge::{Truth, Verdict, judge_relaxation, judge_solve};
 const MAX_ROUNDS: i64 = 8;
 const MAX_NODES: i64 = 2000;
 
+/// Families with the settings that take them through other code.
+const VARIANTS: [&str; 5] = [
+    "disjunctive, paper",
+    "row-hull, aggregated",
+    "lifted-cover, aggregated",
+    "integer-cover, aggregated",
+    "row-hull, first-order",
+];
+
 /// A few runs on very wide boxes reach this first. They count as unfinished, so that no verdict of failure depends on the clock.
 const MAX_TIME: Duration = Duration::from_secs(5);
 
@@ -54,7 +63,7 @@ fn check_model(seed: u64, tally: &mut Tally) {
     let (instance, planted) = draw::draw(seed);
     let model = read(&instance);
     let mut truth = Truth::of(&instance, planted.as_deref());
-    let solved = solve(&model, "mccormick+row-hull");
+    let solved = solve(&model, "auto");
     let verdict = judge_solve(&instance, &model, truth, &solved);
     if !matches!(verdict, Verdict::Wrong(_) | Verdict::Tolerated) {
         truth = truth.with(&solved);
@@ -63,7 +72,7 @@ fn check_model(seed: u64, tally: &mut Tally) {
     *tally.statuses.entry((solved.status, truth.is_enumerated)).or_default() += 1;
 
     let mccormick = relax(&model, "mccormick");
-    let names: Vec<&str> = bicut::families().iter().map(|family| family.describe().name).collect();
+    let names: Vec<&str> = bicut::families().iter().map(|family| family.describe().name).chain(VARIANTS).collect();
     for name in &names {
         tally.add(seed, name, judge_relaxation(&instance, truth, &relax(&model, name), &mccormick), &instance);
     }
@@ -82,9 +91,16 @@ fn read(instance: &Instance) -> Model {
 }
 
 fn method(name: &str) -> Method {
+    let (name, variant) = name.split_once(", ").unwrap_or((name, ""));
     let method = Method::parse(name, &bicut::families()).unwrap();
     let mut settings = Settings::default().with("max_rounds", MAX_ROUNDS);
-    if name.ends_with("disjunctive") {
+    if variant == "aggregated" {
+        settings = settings.with("aggregate", 3);
+    } else if variant == "first-order" {
+        settings = settings.with("engine", variant);
+    } else if name.ends_with("auto") {
+        settings = settings.with("max_rounds", 4 * MAX_ROUNDS);
+    } else if variant == "paper" {
         // Each of its cuts takes longer than all rounds of another family.
         settings = settings.with("max_rounds", 2).with("max_blocks", 1).with("q", 2).with("max_vertices", 10);
     }

@@ -16,6 +16,7 @@ const MAX_WORK: usize = 1_000_000_000;
 const INTERVAL: usize = 25;
 /// The method has converged once its two values differ by this share of the gain.
 pub const ACCURACY: f64 = 0.01;
+const WORK_OF_AN_OPERATION: u64 = 2;
 const OVER_RELAXATION: f64 = 1.8;
 
 pub struct Estimate {
@@ -58,6 +59,7 @@ pub fn estimate(program: &Program, start: f64, context: &Context<'_>) -> Option<
         let before = iterate.clone();
         for _ in (1..INTERVAL).take_while(|_| !context.is_out_of_time()) {
             iterate.move_past(&method.step(&iterate)?.0);
+            context.charge(WORK_OF_AN_OPERATION * work as u64);
         }
         let (next, vectors) = method.step(&iterate)?;
         let [primal, dual] = method.objective_values(&next);

@@ -10,6 +10,7 @@ use crate::squares::Squares;
 
 /// The most variables of a block from which a round starts a search.
 const MAX_SEEDS: usize = 200;
+const WORK_OF_A_SEED: u64 = 30_000;
 /// An eigenvalue above this gives no cut worth its row.
 const NEGATIVE: f64 = -1e-5;
 
@@ -24,6 +25,7 @@ pub fn violated(
     residuals: &Residuals,
     context: &Context<'_>,
 ) -> Vec<Squares> {
+    context.charge(WORK_OF_A_SEED * block.len().min(MAX_SEEDS) as u64);
     if block.len() <= size {
         return negative_eigenvectors(block, coordinates, residuals);
     }

@@ -16,6 +16,7 @@ const MAX_TRIED: usize = 500;
 const MAX_CUTS: usize = 100;
 /// The most coefficients of a row by which it is divided.
 const MAX_DIVISORS: usize = 8;
+const WORK_OF_A_TERM: u64 = 400;
 
 /// The family `gomory`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -109,6 +110,7 @@ impl Separator for Rounding {
     }
 
     fn separate_from_tableau(&mut self, context: &mut Context<'_>, tableau: &dyn Tableau) -> Vec<Cut> {
+        let of_rows = self.separate(context);
         let fraction = |quantity| {
             let value = self.quantities.value(quantity, context.point);
             (value - value.round()).abs()
@@ -118,12 +120,13 @@ impl Separator for Rounding {
         basic.sort_by(|&a, &b| fraction(b).total_cmp(&fraction(a)));
         let cuts = basic.into_iter().take(MAX_TRIED).take_while(|_| !context.is_out_of_time()).filter_map(|quantity| {
             let combination = tableau.combination(quantity)?;
+            context.charge(WORK_OF_A_TERM * combination.iter().map(|(_, row)| row.terms.len() as u64).sum::<u64>());
             round(
                 &Vec::from_iter(combination.iter().map(|(multiplier, row)| (*multiplier, row))),
                 &self.quantities,
                 context.point,
             )
         });
-        most_efficacious(cuts.collect())
+        [of_rows, most_efficacious(cuts.collect())].concat()
     }
 }

@@ -8,7 +8,7 @@ use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_handlers::Handlers;
 use bicut_lp::Extremes;
 use bicut_model::{Domain, Interval, Model, Point, VarId};
-use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator, Tableau};
 use serde::Deserialize;
 
 /// A bound moves only if it gains this share of the width. A point of the relaxation that is nearer filters it.
@@ -29,6 +29,7 @@ pub struct Obbt;
 #[derive(Clone, Copy, Deserialize)]
 struct Options {
     obbt_passes: usize,
+    obbt_with_cuts: bool,
 }
 
 impl CutFamily for Obbt {
@@ -39,7 +40,9 @@ impl CutFamily for Obbt {
             "the factors of a model with rows, except those of product-only pairs",
         )
         .parameter(Parameter::new("obbt_passes", 20, Admits::Integers(1, 1000), "the most passes over all factors of one box"))
+        .parameter(Parameter::new("obbt_with_cuts", false, Admits::Flag, "take in the other families' cuts, and pass again after each round of them"))
         .free_factors()
+        .uses_tableau()
     }
 
     fn prepare(
@@ -58,7 +61,8 @@ impl CutFamily for Obbt {
         let options: Options = settings.read()?;
         Ok(Box::new(Passes {
             factors,
-            most: options.obbt_passes,
+            options,
+            last_round: 0,
             left: options.obbt_passes,
             reached: domain.variables.clone(),
         }))
@@ -67,7 +71,9 @@ impl CutFamily for Obbt {
 
 struct Passes {
     factors: Vec<VarId>,
-    most: usize,
+    options: Options,
+    /// The last round in which it was asked, and found a bound.
+    last_round: usize,
     left: usize,
     /// The box after the last pass. Any other box gets passes of its own.
     reached: Vec<Interval>,
@@ -80,10 +86,18 @@ fn shrink(range: Interval, lower: f64) -> f64 {
 }
 
 impl Separator for Passes {
-    fn tighten(&mut self, context: &mut Context<'_>, model: &Model, domain: &Domain) -> Vec<(VarId, Interval)> {
-        if self.reached != domain.variables {
+    fn tighten(
+        &mut self,
+        context: &mut Context<'_>,
+        model: &Model,
+        domain: &Domain,
+        tableau: Option<&dyn Tableau>,
+    ) -> Vec<(VarId, Interval)> {
+        let tableau = tableau.filter(|_| self.options.obbt_with_cuts);
+        let has_new_cuts = tableau.is_some() && context.round != self.last_round + 1;
+        if self.reached != domain.variables || has_new_cuts {
             self.reached.clone_from(&domain.variables);
-            self.left = self.most;
+            self.left = self.options.obbt_passes;
         }
         if self.left == 0 {
             return Vec::new();
@@ -102,8 +116,16 @@ impl Separator for Passes {
 
         let handlers = Handlers::new(model);
         let (mut extremes, mut found, mut best) = (Extremes::new(&handlers, domain), Vec::new(), 0f64);
-        while let Some((id, sign)) = sides.pop().filter(|_| !clock::has_passed(deadline)) {
-            let Ok(extreme) = extremes.find(id, sign, deadline) else { continue };
+        tableau.into_iter().flat_map(Tableau::cuts).for_each(|cut| extremes.add_cut(cut));
+        let mut charged = 0;
+        while !clock::has_passed(deadline)
+            && !context.is_out_of_time()
+            && let Some((id, sign)) = sides.pop()
+        {
+            let extreme = extremes.find(id, sign, deadline);
+            context.charge(extremes.work() - charged);
+            charged = extremes.work();
+            let Ok(extreme) = extreme else { continue };
             sides.retain(|side| can_shrink(side, &extreme.point));
             let gain = shrink(range(id, sign), extreme.bounds.scaled(sign).lower);
             if extreme.certified && gain > MIN_SHRINK {
@@ -112,8 +134,23 @@ impl Separator for Passes {
                 found.push((id, extreme.bounds));
             }
         }
-        self.left = if best > PAYING_SHRINK && sides.is_empty() { self.left - 1 } else { 0 };
+        match sides.last() {
+            // The next pass goes on where the limit on work has ended this one.
+            Some((next, _)) if !clock::has_passed(deadline) => {
+                let position = self.factors.iter().position(|id| id == next).unwrap_or(0);
+                self.factors.rotate_left(position);
+            }
+            None if best > PAYING_SHRINK => self.left -= 1,
+            _ => self.left = 0,
+        }
+        if !found.is_empty() {
+            self.last_round = context.round;
+        }
         found
+    }
+
+    fn needs_vertex(&self) -> bool {
+        false
     }
 
     fn separate(&mut self, _: &mut Context<'_>) -> Vec<Cut> {

@@ -7,6 +7,7 @@ use bicut_separation::{Context, Cut, Piece, Term, UnitBox};
 pub const SHORT: f64 = 1.0 - 1e-4;
 /// Of a round's cycles, at most this many share an edge.
 const MAX_USES: usize = 3;
+const WORK_OF_A_PATH: u64 = 20;
 
 pub struct Graph {
     edges: Vec<Support>,
@@ -56,6 +57,7 @@ impl Graph {
         for (first, around) in self.neighbours.iter().enumerate().take_while(|_| !context.is_out_of_time()) {
             around.iter().for_each(|&(other, edge)| edge_to[other] = Some(edge));
             for &(second, a) in around.iter().filter(|neighbour| neighbour.0 > first) {
+                context.charge(WORK_OF_A_PATH * self.neighbours[second].len() as u64);
                 for &(third, b) in self.neighbours[second].iter().filter(|neighbour| neighbour.0 > second) {
                     let Some(c) = edge_to[third] else { continue };
                     for odd in [[true, false, false], [false, true, false], [false, false, true], [true; 3]] {

@@ -12,12 +12,14 @@ use crate::graph::{Cycle, Graph, SHORT, length};
 
 /// Each edge costs this much more, so that of two equally violated cycles the shorter is found.
 const COST_OF_AN_EDGE: f64 = 1e-6;
+const WORK_OF_AN_EDGE: u64 = 50;
 
 /// For each node the most violated cycle through it, if there is one.
 pub fn violated(graph: &Graph, differences: &[f64], context: &Context<'_>) -> Vec<Cycle> {
     let starts = (0..graph.neighbours.len()).filter(|&node| graph.neighbours[node].len() >= 2);
-    let walks =
-        starts.take_while(|_| !context.is_out_of_time()).filter_map(|start| shortest_walk(graph, differences, start));
+    let walks = starts
+        .take_while(|_| !context.is_out_of_time())
+        .filter_map(|start| shortest_walk(graph, differences, start, context));
     let cycles = walks.filter_map(simple_part).map(|edges| {
         let length = edges.iter().map(|&(edge, is_odd)| length(differences[edge], is_odd)).sum();
         Cycle { edges, length }
@@ -29,7 +31,7 @@ pub fn violated(graph: &Graph, differences: &[f64], context: &Context<'_>) -> Ve
 type Step = (usize, (usize, bool));
 
 /// Dijkstra's method. Copy c of node n has the number 2n + c.
-fn shortest_walk(graph: &Graph, differences: &[f64], start: usize) -> Option<Vec<Step>> {
+fn shortest_walk(graph: &Graph, differences: &[f64], start: usize, context: &Context<'_>) -> Option<Vec<Step>> {
     // For each copy that was reached: its distance, the copy before it, and the edge between them.
     let mut reached: HashMap<usize, (f64, usize, usize)> = HashMap::from([(2 * start, (0.0, 0, 0))]);
     // Numbers of at least zero are in the order of their bits.
@@ -43,6 +45,7 @@ fn shortest_walk(graph: &Graph, differences: &[f64], start: usize) -> Option<Vec
         if distance > reached[&copy].0 {
             continue;
         }
+        context.charge(WORK_OF_AN_EDGE * graph.neighbours[copy / 2].len() as u64);
         for &(other, edge) in &graph.neighbours[copy / 2] {
             for is_odd in [false, true] {
                 let next = 2 * other + ((copy % 2) ^ usize::from(is_odd));

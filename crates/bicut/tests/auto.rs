@@ -1,0 +1,48 @@
+//! `auto` among the built-in families, and the first-order engine.
+
+use bicut::{Method, Run, Settings, Status, relax};
+use bicut_testkit::{Kind, Reference, assert_valid_on_grids, assert_valid_without_audit, random_model};
+
+fn method(name: &str, settings: Settings) -> Method {
+    Method::parse(name, &bicut::families()).unwrap().configured(&settings).unwrap()
+}
+
+fn auto(effort: f64) -> Method {
+    method("auto", Settings::default().with("effort", effort))
+}
+
+#[test]
+fn no_cut_of_auto_removes_a_feasible_point() {
+    let gains = assert_valid_on_grids(&auto(0.02), 150);
+    assert!(gains >= 50, "{gains}");
+    assert_valid_without_audit(&auto(0.02), 4);
+}
+
+#[test]
+fn its_effort_is_counted_and_not_timed() {
+    let model = bicut::read_model(&Reference::all()[15].path).unwrap();
+    let bounds = |effort| {
+        Vec::from_iter(relax(&model, &auto(effort), &Run::default()).rounds.iter().map(|round| round.bound.value))
+    };
+    let (short, long) = (bounds(0.05), bounds(0.2));
+    assert!(short.len() < long.len() && long.starts_with(&short), "{short:?} {long:?}");
+    let busy = std::thread::scope(|scope| [(); 4].map(|()| scope.spawn(|| bounds(0.2))).map(|run| run.join().unwrap()));
+    assert!(busy.iter().all(|bounds| *bounds == long));
+}
+
+#[test]
+fn the_first_order_engine_is_valid_and_comes_near_the_simplex_method() {
+    let on = |name, engine: &str| method(name, Settings::default().with("engine", engine));
+    assert_valid_on_grids(&on("row-hull+rlt", "first-order"), 40);
+    for (name, reference) in
+        [("row-hull", 0), ("lifted-cover", 0), ("row-hull", 15)].map(|(name, at)| (name, Reference::all().remove(at)))
+    {
+        let model = bicut::read_model(&reference.path).unwrap();
+        let [rough, exact] = ["first-order", "simplex"].map(|engine| relax(&model, &on(name, engine), &Run::default()));
+        assert!(rough.status == Status::Ok && rough.certified);
+        let [rough, exact] = [rough, exact].map(|result| reference.gap_closed(result.bound().unwrap()));
+        assert!(rough != exact && (rough - exact).abs() < 3.0, "{name}: {rough} {exact}");
+    }
+    let infeasible = relax(&random_model(Kind::Infeasible, 0, 2, 1.0), &on("row-hull", "first-order"), &Run::default());
+    assert_eq!(infeasible.status, Status::Infeasible);
+}
