@@ -4,7 +4,7 @@ set shell := ["bash", "-cu"]
 
 cargo_flags := "--release --locked --manifest-path " + quote(justfile_directory() / "Cargo.toml")
 
-studies := "lifting-figure-1 lifting-theory sdp-comparison polynomial-covering trim-loss orthogonal-table-1 binary-cover sparse-separable-root sequential-convexification sparse-separable-global"
+studies := "lifting-figure-1 lifting-theory sdp-comparison polynomial-covering trim-loss orthogonal-table-1 binary-cover sparse-separable-root sequential-convexification sparse-separable-global pooling public-models"
 
 # The external solvers live here after `just setup-solvers`.
 venv := justfile_directory() / ".venv"
@@ -30,13 +30,14 @@ plot results:
 
 # Run every published study again, into reproduced/; it goes on where it was stopped
 reproduce *flags: setup-solvers
+    -python3 experiments/fetch/fetch.py
     for study in {{ studies }}; do \
       cargo run {{ cargo_flags }} --bin bicut -- run "configs/$study.toml" --out reproduced "$@" || exit; \
     done
 
 # Run configs/NAME.toml, and make that run the one that the docs cite
 publish name *flags:
-    cargo run {{ cargo_flags }} --bin bicut -- run "configs/$1.toml" "${@:2}"
+    cargo run {{ cargo_flags }} --bin bicut -- run "configs/$1.toml" "${@:2}" || [ $? = 1 ] # A failed job is a result too.
     scripts/publish "${CARGO_TARGET_DIR:-target}/release/bicut" "$1"
 
 # Run any bicut command
@@ -57,12 +58,12 @@ lint:
     cargo fmt --all --check
     cargo clippy {{ cargo_flags }} --workspace --all-targets -- -D warnings
 
-# Check the Python that drives the external solvers
+# Check the Python that drives the external solvers, and fetches the public models
 lint-python: setup-solvers
     .venv/bin/pip install --quiet ruff mypy
-    .venv/bin/ruff format --check --no-cache crates
-    .venv/bin/ruff check --no-cache crates
-    .venv/bin/mypy --strict --cache-dir target/mypy crates/solver/external/src/solve.py
+    .venv/bin/ruff format --check --no-cache crates experiments
+    .venv/bin/ruff check --no-cache crates experiments
+    .venv/bin/mypy --strict --cache-dir target/mypy crates/solver/external/src/solve.py experiments/fetch
 
 # Check the shipped configs against the JSON schema
 lint-configs: setup-solvers
@@ -80,6 +81,11 @@ setup-solvers:
     python3 -m venv .venv
     .venv/bin/pip install --quiet pyscipopt gurobipy
 
+# Download the studies' public models into models/, from their libraries or from the given addresses or folders
+[no-cd]
+fetch-models *bases:
+    @python3 {{ quote(justfile_directory() / "experiments/fetch/fetch.py") }} "$@"
+
 # Measure speed and memory; arguments select the parts (docs/figures.md)
 bench *parts:
-    @cargo test {{ cargo_flags }} --workspace --bench bench -- "$@"
+    @BICUT_CALLED_FROM={{ quote(invocation_directory()) }} cargo test {{ cargo_flags }} --workspace --bench bench -- "$@"

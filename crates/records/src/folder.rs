@@ -126,6 +126,12 @@ impl Folder {
         self.path.join("instances").join(Path::new(copy).file_name().unwrap_or_default())
     }
 
+    /// Whether the folder was published with only the hash of a copy.
+    pub fn leaves_out(&self, copy: &str) -> bool {
+        let is_listed = |hashes: String| hashes.lines().any(|line| line.ends_with(&format!(" {copy}")));
+        !self.instance(copy).exists() && std::fs::read_to_string(self.instance("left-out.sha256")).is_ok_and(is_listed)
+    }
+
     /// Whether it holds an experiment.
     pub fn has_manifest(&self) -> bool {
         self.path.join(MANIFEST).exists()

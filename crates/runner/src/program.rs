@@ -11,7 +11,7 @@ use bicut_separation::{CutFamily, Method, MethodError};
 pub struct Program {
     /// Every family that a config may name.
     pub families: Vec<Arc<dyn CutFamily>>,
-    /// The strongest method: the default of `solve`, and the one whose optimum the search for feasible points starts from.
+    /// The method whose optimum the search for feasible points starts from.
     pub guide: &'static str,
     /// Differs between any two builds that may compute different results.
     pub version: String,

@@ -6,7 +6,7 @@ use bicut_basics::status::Status;
 use bicut_basics::tolerance::{FEASIBILITY, closes_gap};
 use bicut_heuristics::polish;
 use bicut_model::{Model, Row, Variable};
-use bicut_records::{Folder, Record};
+use bicut_records::{Folder, Record, Source};
 
 use crate::job::{Request, Task, load_model, model_fingerprint};
 use crate::worker::Pool;
@@ -31,7 +31,7 @@ pub struct Verification {
     pub reruns: usize,
     /// One line for each thing that is wrong.
     pub faults: Vec<String>,
-    /// One line for each point that was right when stored, but would not be accepted now.
+    /// One line for each point that was right when stored, but would not be accepted now, and one for missing checks.
     pub doubts: Vec<String>,
 }
 
@@ -43,7 +43,12 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
         Verification { faults: damage.iter().map(ToString::to_string).collect(), ..Verification::default() };
     let (instances, keys, tasks) = (experiment.instances(), experiment.task_keys(), Task::all(&experiment));
     let mut repeatable = Vec::new();
+    let mut left_out = 0;
     for instance in &instances {
+        if matches!(&instance.source, Source::File(file) if folder.leaves_out(&file.copy)) {
+            left_out += 1;
+            continue;
+        }
         let model = load_model(&instance.source, |copy| folder.instance(copy));
         let model = model.map(|model| (model_fingerprint(&model), model));
         result.instances += usize::from(model.is_ok());
@@ -66,6 +71,9 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
         }
     }
 
+    if left_out > 0 {
+        result.doubts.push(format!("this folder was published without {left_out} model files, so their hashes and points are not checked, and their jobs cannot run again"));
+    }
     let (pool, mut random) = (Pool::new()?, Random::new(seed, "rerun"));
     while result.reruns < reruns && !repeatable.is_empty() {
         let (instance, task, stored) = repeatable.swap_remove(random.below(repeatable.len()));

@@ -63,9 +63,26 @@ fn lists_are_swept_in_methods_too() {
 
 #[test]
 fn every_shipped_config_is_accepted() {
+    // The public models are not part of a clone, so one small model stands in for each.
     let lab = Lab::new("");
-    for config in std::fs::read_dir(repository().join("configs")).unwrap().map(|entry| entry.unwrap().path()) {
-        let printed = expect(0, lab.command("run --dry-run").arg(&config));
+    for file in std::fs::read_dir(repository().join("experiments"))
+        .unwrap()
+        .flat_map(|study| std::fs::read_dir(study.unwrap().path()).unwrap())
+    {
+        let path = file.unwrap().path();
+        if path.is_file() {
+            lab.write(path.strip_prefix(repository()).unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+        }
+    }
+    for model in
+        ["public-models", "pooling"].iter().flat_map(|study| lab.table(&format!("experiments/{study}/models.csv")))
+    {
+        lab.write(&format!("models/{}/{}", model["folder"], model["file"].replace(".qplib", ".lp")), HYPERBOLA);
+    }
+    for name in std::fs::read_dir(repository().join("configs")).unwrap().map(|entry| entry.unwrap().file_name()) {
+        let config = format!("configs/{}", name.display());
+        lab.write(&config, page(&config));
+        let printed = lab.expect(0, &format!("run --dry-run {config}"));
         assert_says(
             &printed,
             &[if config.ends_with("sparse-separable-root.toml") { "2100 jobs would run" } else { "jobs would run" }],

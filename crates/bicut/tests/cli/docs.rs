@@ -19,6 +19,8 @@ fn each_studys_page_shows_the_claims_of_its_committed_results() {
         ("polynomial-covering", &["polynomial-covering"]),
         ("lifting-theory", &["lifting-theory"]),
         ("binary-cover", &["binary-cover"]),
+        ("public-models", &["public-models"]),
+        ("pooling", &["pooling"]),
         ("sequential-convexification", &["sequential-convexification"]),
     ] {
         let computed: String =

@@ -6,6 +6,7 @@ mod configs;
 mod docs;
 mod external;
 mod faults;
+mod fetch;
 mod fingerprint;
 mod machines;
 mod manual;

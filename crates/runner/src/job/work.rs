@@ -119,7 +119,9 @@ fn store_point(record: &mut Record, point: Option<FeasiblePoint>) {
 
 fn run_search(model: &Model, program: &Program, search: Search, seed: u64, record: &mut Record) -> Result<(), Refusal> {
     let start = Instant::now();
+    // Its first round is McCormick's bound, which must be exact.
     let limits = Settings::default()
+        .with("engine", "simplex")
         .with("max_rounds", GUIDE_ROUNDS.min(search.restarts as i64))
         .with("time_limit", search.time_limit / 2.0);
     let guide = relax(model, &Method::parse(program.guide, &program.families)?.configured(&limits)?, &Run::default());
