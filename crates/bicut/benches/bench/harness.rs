@@ -1,6 +1,7 @@
 //! Targets, and running the command line in a scratch folder.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 use std::process::{Command, ExitCode, Stdio};
 use std::time::Instant;
 
@@ -11,9 +12,10 @@ pub const PEAK_FLAG: &str = "--peak-of";
 
 pub type Row = HashMap<String, String>;
 
-#[derive(Default)]
 pub struct Targets {
     pub missed: usize,
+    /// Where the public models are.
+    pub folder: PathBuf,
 }
 
 impl Targets {

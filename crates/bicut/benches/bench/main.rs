@@ -1,12 +1,14 @@
-//! `just bench [NAME...]`: speed and memory, as ratios measured in one run. Each part prints its
+//! `just bench [NAME...] [FOLDER]`: speed and memory, as ratios measured in one run. Each part prints its
 //! figures and a line for each target; a missed target makes the exit status 1.
 
 mod cut_loop;
 mod harness;
+mod public;
 mod reading;
 mod runner;
 mod tree;
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use harness::Targets;
@@ -15,7 +17,9 @@ type Part = (&'static str, fn(&mut Targets));
 
 const PARTS: &[Part] = &[
     ("loop", cut_loop::against_baseline),
+    ("rows", cut_loop::several_rows),
     ("scale", cut_loop::scale),
+    ("public", public::against_roots),
     ("parallel", runner::parallel),
     ("runner", runner::overhead),
     ("report", runner::report),
@@ -24,7 +28,7 @@ const PARTS: &[Part] = &[
 ];
 
 fn main() -> ExitCode {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let mut arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     if arguments.first().is_some_and(|first| first == harness::PEAK_FLAG) {
         return harness::print_peak_of(&arguments[1..]);
     }
@@ -33,15 +37,31 @@ fn main() -> ExitCode {
     {
         return reading::print_seconds_of(file.as_ref());
     }
+    let folder = take_folder(&mut arguments);
     if let Some(unknown) = arguments.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
         eprintln!("{}", bicut_basics::spelling::unknown("benchmark", unknown, PARTS.iter().map(|part| part.0)));
         return ExitCode::from(2);
     }
-    let mut targets = Targets::default();
+    let mut targets = Targets { missed: 0, folder };
+    if arguments.is_empty() && !targets.folder.is_dir() {
+        println!("`public` is left out; run `just fetch-models` for it");
+        arguments.extend(PARTS.iter().map(|part| part.0.to_owned()).filter(|name| name != "public"));
+    }
     for (name, part) in PARTS.iter().filter(|part| arguments.is_empty() || arguments.iter().any(|name| name == part.0))
     {
         println!("\n== {name}");
         part(&mut targets);
     }
     ExitCode::from(u8::from(targets.missed > 0))
+}
+
+/// The argument after `public` unless it names a part, and otherwise the folder of `just fetch-models`.
+fn take_folder(arguments: &mut Vec<String>) -> PathBuf {
+    let is_folder = |pair: &[String]| pair[0] == "public" && PARTS.iter().all(|part| part.0 != pair[1]);
+    match arguments.windows(2).position(is_folder) {
+        Some(at) => {
+            PathBuf::from(std::env::var_os("BICUT_CALLED_FROM").unwrap_or_default()).join(arguments.remove(at + 1))
+        }
+        None => Path::new(env!("CARGO_MANIFEST_DIR")).join("../../models"),
+    }
 }
