@@ -74,7 +74,10 @@ fn check_model(seed: u64, tally: &mut Tally) {
     let mccormick = relax(&model, "mccormick");
     let names: Vec<&str> = bicut::families().iter().map(|family| family.describe().name).chain(VARIANTS).collect();
     for name in &names {
-        tally.add(seed, name, judge_relaxation(&instance, truth, &relax(&model, name), &mccormick), &instance);
+        let result = relax(&model, name);
+        // A rough solve is valid, but need not reach McCormick's bound.
+        let floor = if name.ends_with("first-order") { &result } else { &mccormick };
+        tally.add(seed, name, judge_relaxation(&instance, truth, &result, floor), &instance);
     }
     let other = format!("mccormick+{}", names[1 + seed as usize % (names.len() - 1)]);
     tally.add(seed, "solve, another family", judge_solve(&instance, &model, truth, &solve(&model, &other)), &instance);

@@ -22,6 +22,8 @@ use crate::{Limits, LpStatus, Objective, Snapshot, Solved, Stage};
 const MIN_VIOLATION: f64 = 2e-7;
 /// The most solves that bring back the model's rows and the envelopes.
 const MAX_PASSES: usize = 50;
+/// A first-order solution always violates some envelope, so it gets few.
+const MAX_ROUGH_PASSES: usize = 4;
 
 /// While the LP is unbounded, convex forms without bounds get tangents this far out.
 const TANGENT_DISTANCES: [f64; 5] = [1.0, 1e2, 1e4, 1e7, 1e10];
@@ -168,7 +170,7 @@ impl<'m> LpRelaxation<'m> {
             || self.open_forms().next().is_some();
         for pass in 0..MAX_PASSES.max(policy.nonlinear_passes) {
             refines &= pass < policy.nonlinear_passes;
-            if best.value >= limits.cutoff {
+            if best.value >= limits.cutoff || (self.active.is_rough && pass >= MAX_ROUGH_PASSES) {
                 break;
             }
             let rows = self.violated_rows(pass < policy.linear_passes, refines);

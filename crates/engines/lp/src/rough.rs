@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use bicut_model::{Domain, Model};
-use bicut_program::{Bound, Scaling, Stop};
+use bicut_program::{Bound, LinearRow, Scaling, Stop};
 
 use crate::{ActiveRows, Highs, LpStatus, Objective, Solved};
 
@@ -12,6 +12,8 @@ const ACCURACY: f64 = 1e-3;
 const LAST_ACCURACY: f64 = 3e-4;
 /// The bound must come within this share of the objective value.
 const MAX_GAP: f64 = 10.0 * ACCURACY;
+/// On average, the model's rows may be missed by this share of their sides.
+const MAX_MISS: f64 = 0.02;
 /// From this many rows with products, and this many products in them, the factors of a basis cost more.
 const MIN_ROWS: usize = 900;
 const MIN_TERMS: usize = 8000;
@@ -33,6 +35,14 @@ impl ActiveRows {
         self.lagrangian(objective, 1.0).bound().filter(|bound| bound.certified)
     }
 
+    /// On a wide box, an error that is small in the solver's units can be a whole right-hand side.
+    fn mean_miss(&self) -> f64 {
+        let miss = |row: &LinearRow| row.violation(&self.highs.values) / row.bounds.distance(0.0);
+        let demanding = self.rows[..self.permanent].iter().filter(|row| row.bounds.distance(0.0) > 0.0);
+        let misses: Vec<f64> = demanding.map(|row| miss(row).min(1.0)).collect();
+        misses.iter().sum::<f64>() / misses.len().max(1) as f64
+    }
+
     /// `None` if the method gives no certified bound near its value. The simplex method then takes over for good.
     pub(crate) fn solve_roughly(
         &mut self,
@@ -47,8 +57,9 @@ impl ActiveRows {
             return Err(Stop::TimeLimit);
         }
         let value = objective.value(&self.highs.values);
+        let is_near = status == LpStatus::Optimal && self.mean_miss() <= MAX_MISS;
         match bound {
-            Some(bound) if status == LpStatus::Optimal && (value - bound.value).abs() <= MAX_GAP * value.abs() => {
+            Some(bound) if is_near && (value - bound.value).abs() <= MAX_GAP * value.abs() => {
                 let reduced_costs =
                     (0..objective.columns.len()).map(|column| lagrangian.reduced_cost(column)).collect();
                 Ok(Some(Solved { bound, reduced_costs, values: Some(self.highs.values.clone()), is_accurate: true }))

@@ -22,6 +22,11 @@ impl LoopSettings {
     pub fn runs_to_closure(&self) -> bool {
         self.min_gain == 0.0 && self.min_progress == 0.0
     }
+
+    /// With a stopping rule, if it runs to closure.
+    pub fn without_tail(self) -> Self {
+        if self.runs_to_closure() { Self { min_progress: 1e-3, patience: 5, ..self } } else { self }
+    }
 }
 
 /// What solves the relaxation.

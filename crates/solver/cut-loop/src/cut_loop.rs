@@ -66,12 +66,17 @@ fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) ->
     // McCormick's bound is what others are measured against, so on its own it is computed exactly.
     let has_cuts = settings.max_rounds > 0 && method.name() != "mccormick";
     let lp = || LpRelaxation::new(&handlers, &domain, separation.needs(), settings.tangent_gain);
+    let is_rough = match settings.engine {
+        EngineKind::Lp => has_cuts && !separation.needs_vertex() && suits_first_order(model, &domain),
+        kind => kind == EngineKind::FirstOrder,
+    };
+    if is_rough && !separation.paces_itself() {
+        // A rough optimum violates even the cuts that the LP holds, so closure is never reached.
+        cut_loop.settings = settings.without_tail();
+    }
     let mut engine: Box<dyn Engine> = match settings.engine {
         EngineKind::Conic if !needs_tangents => Box::new(ConicRelaxation::new(&handlers, &domain, separation.needs())),
-        EngineKind::FirstOrder => Box::new(lp().first_order()),
-        EngineKind::Lp if has_cuts && !separation.needs_vertex() && suits_first_order(model, &domain) => {
-            Box::new(lp().first_order())
-        }
+        _ if is_rough => Box::new(lp().first_order()),
         _ => Box::new(lp()),
     };
     cut_loop.result.solving_seconds = deriving_seconds + start.elapsed().as_secs_f64();

@@ -14,9 +14,6 @@ use crate::state::{Halt, NodeState, Tree};
 
 /// The root looks for its first solution after this many rounds, when the LP's optimum is a good guide.
 const ROUNDS_BEFORE_SEARCH: usize = 3;
-/// The stopping rule for a loop that has none of its own.
-const MIN_PROGRESS: f64 = 1e-3;
-const PATIENCE: usize = 5;
 
 impl Tree<'_> {
     pub(crate) fn process_root(&mut self) -> Result<Vec<Node>, Halt> {
@@ -38,11 +35,7 @@ impl Tree<'_> {
     /// Branching gains more than the tail of a loop that runs until it finds no cut.
     fn loop_settings(&self) -> LoopSettings {
         let settings = loop_settings(self.task.method);
-        if settings.runs_to_closure() && !self.separation.paces_itself() {
-            LoopSettings { min_progress: MIN_PROGRESS, patience: PATIENCE, ..settings }
-        } else {
-            settings
-        }
+        if self.separation.paces_itself() { settings } else { settings.without_tail() }
     }
 
     /// Returns the number of its rounds. Whatever an engine cannot settle here is left to the LP on the tighter box.
