@@ -46,3 +46,14 @@ fn the_first_order_engine_is_valid_and_comes_near_the_simplex_method() {
     let infeasible = relax(&random_model(Kind::Infeasible, 0, 2, 1.0), &on("row-hull", "first-order"), &Run::default());
     assert_eq!(infeasible.status, Status::Infeasible);
 }
+
+#[test]
+fn no_family_starts_below_mccormick_where_that_takes_tangents() {
+    let text = "min\n 8 x + 600 y - 310 x * y + 5.5 x * x\nst\n 20000 y * y + 6 x >= 40\nbounds\n y <= 1e6\nend";
+    let model = bicut::parse_pip(text).unwrap();
+    let first = |name, settings| relax(&model, &method(name, settings), &Run::default()).rounds[0].bound;
+    assert_eq!(
+        first("lifted-cover", Settings::default().with("aggregate", 3)),
+        first("mccormick", Settings::default())
+    );
+}

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use bicut_basics::random::Random;
 use bicut_handlers::{Handlers, Needs};
-use bicut_lp::{Highs, LpStatus};
+use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::{Domain, Model, Point};
 use bicut_program::Layout;
 use bicut_separation::Cut;
@@ -14,19 +14,19 @@ const PERTURBATION: f64 = 0.2;
 
 pub struct OwnLp {
     layout: Layout,
-    highs: Highs,
+    lp: ScaledLp,
 }
 
 impl OwnLp {
     pub fn new(model: &Model, domain: &Domain) -> Self {
         let (layout, rows) = Handlers::new(model).mccormick(domain, Needs::Factors);
-        let mut highs = Highs::new(&layout.columns);
-        highs.add_rows(&rows);
-        Self { layout, highs }
+        let mut lp = ScaledLp::new(&layout.columns);
+        lp.add_rows(&rows);
+        Self { layout, lp }
     }
 
     pub fn add(&mut self, cut: &Cut, point: &Point) {
-        self.highs.add_rows([&self.layout.tangent_row(cut, point)]);
+        self.lp.add_rows([&self.layout.tangent_row(cut, point)]);
     }
 
     pub fn optimum(&mut self, deadline: Instant) -> Option<Point> {
@@ -45,7 +45,7 @@ impl OwnLp {
     }
 
     fn solve(&mut self, costs: Vec<f64>, deadline: Instant) -> Option<Point> {
-        self.highs.set_costs(&costs);
-        (self.highs.solve(deadline) == LpStatus::Optimal).then(|| self.layout.point(&self.highs.values))
+        self.lp.set_costs(&costs);
+        (self.lp.solve(deadline) == LpStatus::Optimal).then(|| self.layout.point(&self.lp.values))
     }
 }

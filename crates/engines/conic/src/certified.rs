@@ -3,7 +3,7 @@
 //! No status of Clarabel is believed. If its multipliers do not prove a bound near its value, they
 //! become one row for each cone. The LP engine then goes on by outer approximation, with its own proofs.
 
-use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_lp::{ActiveRows, Limits, Objective};
@@ -70,10 +70,10 @@ fn approximate(
     deadline: Instant,
 ) -> Result<Answer, Stop> {
     let columns = objective.columns;
-    let mut lp = ActiveRows::new(columns, program.rows.iter().cloned().map(Rc::new).collect());
+    let mut lp = ActiveRows::new(columns, program.rows.iter().cloned().map(Arc::new).collect());
     if let Some(iterate) = start {
         let cones = program.cones.iter().zip(&iterate.multipliers.cones);
-        lp.add(cones.map(|(cone, duals)| Rc::new(cone.supporting_row(duals, columns))).collect());
+        lp.add(cones.map(|(cone, duals)| Arc::new(cone.supporting_row(duals, columns))).collect());
     }
     let mut solve = |rows| {
         lp.add(rows);
@@ -89,7 +89,7 @@ fn approximate(
         let mut rows = Vec::new();
         for cone in &program.cones {
             rows.extend(
-                cone.separating_duals(&values).iter().map(|duals| Rc::new(cone.supporting_row(duals, columns))),
+                cone.separating_duals(&values).iter().map(|duals| Arc::new(cone.supporting_row(duals, columns))),
             );
         }
         if rows.is_empty() || stalls == PATIENCE {

@@ -10,7 +10,7 @@ use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::Interval;
 use bicut_program::{Bound, Column, Lagrangian, LinearRow, Scaling, Stop};
 
-use crate::{ActiveRows, Highs, LpStatus};
+use crate::{ActiveRows, LpStatus, ScaledLp};
 
 /// The bound should lie within this share of the optimum's objective value.
 const RELATIVE_GAP: f64 = 1e-6;
@@ -168,13 +168,13 @@ impl ActiveRows {
         let margin = CUT_VIOLATION * limits.cutoff.abs().min(1e15);
         // A simplex method that has lost its accuracy can cycle.
         let most = 10_000 + 50 * (objective.columns.len() + self.rows.len());
-        self.highs.stop_early(limits.cutoff + margin - objective.constant, iterations.or(Some(most)));
-        self.highs.solve(limits.deadline)
+        self.lp.stop_early(limits.cutoff + margin - objective.constant, iterations.or(Some(most)));
+        self.lp.solve(limits.deadline)
     }
 
     /// The Lagrangian of HiGHS's multipliers, for costs that it was given `magnified`.
     pub(crate) fn lagrangian<'c>(&self, objective: Objective<'c>, magnified: f64) -> Lagrangian<'c> {
-        let duals: Vec<f64> = self.highs.duals.iter().map(|dual| dual / magnified).collect();
+        let duals: Vec<f64> = self.lp.duals.iter().map(|dual| dual / magnified).collect();
         self.subtract_from(Lagrangian::new(objective.columns, objective.constant), &duals)
     }
 
@@ -205,14 +205,12 @@ impl ActiveRows {
     }
 
     fn take_optimum<'c>(&self, objective: Objective<'c>, magnified: f64, evidence: &mut Evidence) -> Lagrangian<'c> {
-        let (lagrangian, values) = (self.lagrangian(objective, magnified), &self.highs.values);
+        let (lagrangian, values) = (self.lagrangian(objective, magnified), &self.lp.values);
         evidence.add_bound(&lagrangian, objective.columns.len());
         if !evidence.is_certified() {
             // On a column without bounds, even the noise in a multiplier spoils the proof.
             let duals = Vec::from_iter(
-                self.highs
-                    .without_noise(&self.highs.duals, self.highs.scaling().cost_unit)
-                    .map(|dual| dual / magnified),
+                self.lp.without_noise(&self.lp.duals, self.lp.scaling().cost_unit).map(|dual| dual / magnified),
             );
             evidence.add_bound(
                 &self.subtract_from(Lagrangian::new(objective.columns, objective.constant), &duals),
@@ -251,8 +249,8 @@ impl ActiveRows {
         deadline: Instant,
         evidence: &mut Evidence,
     ) -> Result<(), Stop> {
-        let (scaling, mut costs) = (self.highs.scaling(), Vec::new());
-        for (index, (column, value)) in objective.columns.iter().zip(&self.highs.values).enumerate() {
+        let (scaling, mut costs) = (self.lp.scaling(), Vec::new());
+        for (index, (column, value)) in objective.columns.iter().zip(&self.lp.values).enumerate() {
             let (below, above) = (value - column.bounds.lower, column.bounds.upper - value);
             let direction = f64::from(below > LOPSIDED * above) - f64::from(above > LOPSIDED * below);
             let least = 0.1 * scaling.cost_unit / scaling.unit(index);
@@ -262,7 +260,7 @@ impl ActiveRows {
                 if direction == 0.0 || is_exact { 0.0 } else { direction * lagrangian.summands(index).max(least) };
             costs.push(COST_MAGNIFICATION * (column.cost + PERTURBATION * step));
         }
-        self.highs.set_costs(&costs);
+        self.lp.set_costs(&costs);
         let status = self.run(objective, Limits { deadline, cutoff: f64::INFINITY }, None);
         let outcome = match status {
             LpStatus::Optimal => {
@@ -271,7 +269,7 @@ impl ActiveRows {
             }
             _ => self.take_status(status, objective.columns, evidence),
         };
-        self.highs.set_costs(&Vec::from_iter(objective.columns.iter().map(|column| column.cost)));
+        self.lp.set_costs(&Vec::from_iter(objective.columns.iter().map(|column| column.cost)));
         outcome
     }
 
@@ -285,23 +283,27 @@ impl ActiveRows {
                 Scaling::around(columns, &self.rows, &corner)
             }
             (Units::Plain, _) => {
-                self.move_to(Highs::unscaled(columns, None), columns, false);
+                self.move_to(ScaledLp::unscaled(columns, None), columns, false);
                 return true;
             }
         };
-        let is_new = scaling != *self.highs.scaling();
+        // Our own method goes on while it gives optima, until the plain units.
+        let stays_dense = self.lp.is_dense() && (evidence.optimum.is_some() || matches!(units, Units::OfBox));
+        let is_new = scaling != *self.lp.scaling() || self.lp.is_dense() != stays_dense;
         if is_new {
-            self.move_to(Highs::scaled(columns, scaling), columns, evidence.optimum.is_some());
+            let keeps_basis = evidence.optimum.is_some() || self.lp.is_dense();
+            let new = if stays_dense { ScaledLp::dense } else { ScaledLp::scaled };
+            self.move_to(new(columns, scaling), columns, keeps_basis);
         }
         is_new
     }
 
     /// The amount by which HiGHS's dual ray shows the rows to contradict each other, as it is or without its noise.
     fn ray_bound(&mut self, columns: &[Column]) -> Option<Bound> {
-        let ray = self.highs.dual_ray()?;
+        let ray = self.lp.dual_ray()?;
         let largest =
-            ray.iter().zip(self.highs.row_units()).fold(0.0, |most: f64, (dual, unit)| most.max(dual.abs() * unit));
-        let cleaned = self.highs.without_noise(&ray, largest).collect();
+            ray.iter().zip(self.lp.row_units()).fold(0.0, |most: f64, (dual, unit)| most.max(dual.abs() * unit));
+        let cleaned = self.lp.without_noise(&ray, largest).collect();
         let bounds = [ray, cleaned].map(|ray| self.subtract_from(Lagrangian::without_cost(columns), &ray).bound());
         bounds.into_iter().flatten().filter(|bound| bound.value > 0.0).max_by_key(|bound| bound.certified)
     }
@@ -327,7 +329,7 @@ impl ActiveRows {
                 }
             }
         }
-        self.ray = self.highs.primal_ray().into_iter().chain([lone]).find(|ray| self.is_ray(columns, ray));
+        self.ray = self.lp.primal_ray().into_iter().chain([lone]).find(|ray| self.is_ray(columns, ray));
         self.ray.is_some()
     }
 
@@ -358,12 +360,12 @@ impl ActiveRows {
             columns.iter_mut().filter(|column| column.bounds.is_bounded()).for_each(|column| column.cost = 0.0);
         }
         let columns = &columns[..];
-        for scaling in [self.highs.scaling().clone(), Scaling::of_box(columns, &self.rows), Scaling::plain(columns)] {
-            let mut second = Highs::scaled(columns, scaling);
+        for scaling in [self.lp.scaling().clone(), Scaling::of_box(columns, &self.rows), Scaling::plain(columns)] {
+            let mut second = ScaledLp::scaled(columns, scaling);
             second.add_rows(self.rows.iter().map(|row| &**row));
             second.use_interior_point();
             let status = second.solve(deadline);
-            self.highs.work += second.work;
+            self.lp.effort += second.effort;
             let agrees = match (&answer, status) {
                 (_, LpStatus::TimeLimit) => return Err(Stop::TimeLimit),
                 (Ok(solved), LpStatus::Optimal) => {

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use bicut_handlers::{Handlers, Needs};
-use bicut_model::{Domain, Interval, Point, VarId};
+use bicut_model::{Domain, Interval, Model, Point, VarId};
 use bicut_program::{Engine, Stop};
 use bicut_separation::Cut;
 
@@ -48,11 +48,14 @@ impl<'m> Extremes<'m> {
     /// The lower bound for a sign of 1, and the upper one for −1. The variable is not of a product-only pair.
     pub fn find(&mut self, variable: VarId, sign: f64, deadline: Instant) -> Result<Extreme, Stop> {
         let (bound, point) = self.lp.minimise_variable(variable, sign, deadline)?;
-        let unit = self.domain.variables[variable.index()].width().min(1.0);
-        let mut least = bound.value - PADDING * bound.value.abs().max(unit);
-        if self.handlers.model().variables()[variable.index()].integer {
-            least = least.ceil();
-        }
-        Ok(Extreme { bounds: Interval::at_least(least).scaled(sign), certified: bound.certified, point })
+        let bounds = padded(self.handlers.model(), self.domain, variable, sign, bound.value);
+        Ok(Extreme { bounds, certified: bound.certified, point })
     }
+}
+
+/// The side of a variable's range that follows from sign · variable ≥ least.
+pub(crate) fn padded(model: &Model, domain: &Domain, variable: VarId, sign: f64, least: f64) -> Interval {
+    let unit = domain.variables[variable.index()].width().min(1.0);
+    let least = least - PADDING * least.abs().max(unit);
+    Interval::at_least(if model.variables()[variable.index()].integer { least.ceil() } else { least }).scaled(sign)
 }

@@ -4,7 +4,6 @@
 //! its square roots as a column under tangent planes.
 
 use std::collections::HashSet;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
@@ -15,9 +14,9 @@ use bicut_separation::{Cut, SquareRoot, active_piece};
 /// The slope α of a tangent plane stays within this factor of one, to keep rows well scaled.
 const MAX_TANGENT_SLOPE: f64 = 1e3;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Pool {
-    pub linear: Vec<Rc<LinearRow>>,
+    pub linear: Vec<Arc<LinearRow>>,
     /// Each cut with its scale.
     nonlinear: Vec<(Arc<Cut>, f64)>,
 }
@@ -25,7 +24,7 @@ pub struct Pool {
 impl Pool {
     pub fn add(&mut self, cut: Arc<Cut>, layout: &Layout) {
         if cut.is_linear() {
-            self.linear.push(Rc::new(layout.linear_row(&cut)));
+            self.linear.push(Arc::new(layout.linear_row(&cut)));
         } else {
             let scale = cut.scale();
             self.nonlinear.push((cut, scale));

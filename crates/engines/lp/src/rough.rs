@@ -5,7 +5,7 @@ use std::time::Instant;
 use bicut_model::{Domain, Model};
 use bicut_program::{Bound, LinearRow, Scaling, Stop};
 
-use crate::{ActiveRows, Highs, LpStatus, Objective, Solved};
+use crate::{ActiveRows, LpStatus, Objective, ScaledLp, Solved};
 
 /// The relative error in the rows, the reduced costs and the objective at which a solve ends, and the last solve.
 const ACCURACY: f64 = 1e-3;
@@ -31,13 +31,13 @@ impl ActiveRows {
         if !self.is_rough {
             return None;
         }
-        self.highs.solve_roughly_afresh(LAST_ACCURACY, deadline);
+        self.lp.solve_roughly_afresh(LAST_ACCURACY, deadline);
         self.lagrangian(objective, 1.0).bound().filter(|bound| bound.certified)
     }
 
     /// On a wide box, an error that is small in the solver's units can be a whole right-hand side.
     fn mean_miss(&self) -> f64 {
-        let miss = |row: &LinearRow| row.violation(&self.highs.values) / row.bounds.distance(0.0);
+        let miss = |row: &LinearRow| row.violation(&self.lp.values) / row.bounds.distance(0.0);
         let demanding = self.rows[..self.permanent].iter().filter(|row| row.bounds.distance(0.0) > 0.0);
         let misses: Vec<f64> = demanding.map(|row| miss(row).min(1.0)).collect();
         misses.iter().sum::<f64>() / misses.len().max(1) as f64
@@ -49,25 +49,25 @@ impl ActiveRows {
         objective: Objective<'_>,
         deadline: Instant,
     ) -> Result<Option<Solved>, Stop> {
-        let status = self.highs.solve_roughly(ACCURACY, deadline);
+        let status = self.lp.solve_roughly(ACCURACY, deadline);
         let lagrangian = self.lagrangian(objective, 1.0);
         let bound = lagrangian.bound().filter(|bound| bound.certified);
         if status == LpStatus::TimeLimit {
             self.interrupted_bound = bound;
             return Err(Stop::TimeLimit);
         }
-        let value = objective.value(&self.highs.values);
+        let value = objective.value(&self.lp.values);
         let is_near = status == LpStatus::Optimal && self.mean_miss() <= MAX_MISS;
         match bound {
             Some(bound) if is_near && (value - bound.value).abs() <= MAX_GAP * value.abs() => {
                 let reduced_costs =
                     (0..objective.columns.len()).map(|column| lagrangian.reduced_cost(column)).collect();
-                Ok(Some(Solved { bound, reduced_costs, values: Some(self.highs.values.clone()), is_accurate: true }))
+                Ok(Some(Solved { bound, reduced_costs, values: Some(self.lp.values.clone()), is_accurate: true }))
             }
             _ => {
                 let columns = objective.columns;
                 self.is_rough = false;
-                self.move_to(Highs::scaled(columns, Scaling::of_box(columns, &self.rows)), columns, false);
+                self.move_to(ScaledLp::scaled(columns, Scaling::of_box(columns, &self.rows)), columns, false);
                 Ok(None)
             }
         }

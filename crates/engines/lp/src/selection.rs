@@ -1,7 +1,7 @@
 //! Which of the violated rows enter the LP.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bicut_program::{Column, LinearRow};
 
@@ -10,7 +10,7 @@ const MAX_PARALLELISM: f64 = 0.999;
 
 /// A row in the units of the columns' boxes, so that the choice does not depend on the user's units.
 struct Candidate {
-    row: Rc<LinearRow>,
+    row: Arc<LinearRow>,
     entries: Vec<(usize, f64)>,
     norm: f64,
     /// The distance of the point from the row.
@@ -18,7 +18,7 @@ struct Candidate {
 }
 
 /// The rows by falling efficacy at `values`, without those that are nearly parallel to an earlier one.
-pub fn select(rows: Vec<Rc<LinearRow>>, values: &[f64], columns: &[Column]) -> Vec<Rc<LinearRow>> {
+pub fn select(rows: Vec<Arc<LinearRow>>, values: &[f64], columns: &[Column]) -> Vec<Arc<LinearRow>> {
     let mut candidates: Vec<Candidate> = rows.into_iter().map(|row| Candidate::new(row, values, columns)).collect();
     candidates.sort_by(|a, b| b.efficacy.total_cmp(&a.efficacy));
     // Nearly parallel rows almost always share their largest entry, so only those are compared.
@@ -36,7 +36,7 @@ pub fn select(rows: Vec<Rc<LinearRow>>, values: &[f64], columns: &[Column]) -> V
 }
 
 impl Candidate {
-    fn new(row: Rc<LinearRow>, values: &[f64], columns: &[Column]) -> Self {
+    fn new(row: Arc<LinearRow>, values: &[f64], columns: &[Column]) -> Self {
         let unit =
             |column: usize| Some(columns[column].bounds.magnitude()).filter(|size| size.is_normal()).unwrap_or(1.0);
         let entries: Vec<_> = row.entries.iter().map(|&(column, a)| (column, a * unit(column))).collect();
@@ -63,7 +63,7 @@ mod tests {
     fn the_more_efficacious_of_two_nearly_parallel_rows_is_kept() {
         let row =
             |slope, rhs| LinearRow { entries: vec![(0, 1.0), (1, slope)], bounds: Interval::at_least(rhs), error: 0.0 };
-        let rows = [row(0.5, 1.0), row(0.501, 1.1), row(-0.5, 0.5)].map(Rc::new).to_vec();
+        let rows = [row(0.5, 1.0), row(0.501, 1.1), row(-0.5, 0.5)].map(Arc::new).to_vec();
         let column = Column { cost: 0.0, bounds: Interval::UNIT, needed_bounds: Interval::UNIT };
         let kept: Vec<f64> = select(rows, &[0.0, 0.0], &[column; 2]).iter().map(|row| row.bounds.lower).collect();
         assert_eq!(kept, [1.1, 0.5]);

@@ -18,19 +18,15 @@ pub struct Policy {
     pub nonlinear_passes: usize,
     /// A nonlinear cut is refined if violated by this multiple of the tolerance on cuts.
     pub nonlinear_slack: f64,
-    /// A row leaves after being slack this many times in a row: after solves at the root, at the end of nodes below it.
-    pub max_age: u8,
 }
 
 impl Stage {
     pub(crate) fn policy(self) -> Policy {
         match self {
             // The next round of cuts solves again anyway, and brings back what is still violated.
-            Self::CutLoop | Self::Root => {
-                Policy { linear_passes: 1, nonlinear_passes: 100, nonlinear_slack: 1.0, max_age: 2 }
-            }
-            // Branching gains more than the last digits of a cone, and neighbouring nodes need the same rows.
-            Self::Nodes => Policy { linear_passes: 50, nonlinear_passes: 4, nonlinear_slack: 100.0, max_age: 8 },
+            Self::CutLoop | Self::Root => Policy { linear_passes: 1, nonlinear_passes: 100, nonlinear_slack: 1.0 },
+            // Branching gains more than the last digits of a cone.
+            Self::Nodes => Policy { linear_passes: 50, nonlinear_passes: 4, nonlinear_slack: 100.0 },
         }
     }
 }

@@ -108,8 +108,8 @@ impl Tableau for LpTableau<'_> {
 
     fn multipliers(&self, basic: usize) -> Option<Vec<(usize, f64)>> {
         let has_basis = !self.active.is_rough && !self.active.rows.is_empty();
-        let positions = || has_basis.then(|| self.active.highs.basic_positions()).flatten().unwrap_or_default();
-        self.active.highs.tableau_multipliers(basic, (*self.positions.get_or_init(positions).get(basic)?)?)
+        let positions = || has_basis.then(|| self.active.lp.basic_positions()).flatten().unwrap_or_default();
+        self.active.lp.tableau_multipliers(basic, (*self.positions.get_or_init(positions).get(basic)?)?)
     }
 
     fn columns(&self) -> Vec<LpColumn> {

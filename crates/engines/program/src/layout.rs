@@ -28,6 +28,7 @@ struct Place {
 }
 
 /// The columns of a relaxation. The first ones are the products, by [`ProductId`].
+#[derive(Clone)]
 pub struct Layout {
     /// All columns.
     pub columns: Vec<Column>,

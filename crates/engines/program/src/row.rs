@@ -54,7 +54,7 @@ impl LinearRow {
             let reach = (value - bounds.nearest(0.0)).abs().max((bounds.upper - bounds.lower).min(1.0));
             tolerance = tolerance.max(a.abs() * (MIN_VIOLATION * reach).max(SUM_NOISE * value.abs()));
         }
-        violation > tolerance
+        violation > tolerance + if self.error.is_finite() { 2.0 * self.error } else { 0.0 }
     }
 }
 

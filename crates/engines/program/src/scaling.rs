@@ -125,6 +125,12 @@ impl Scaling {
         self.units.push(power_of_two(unit));
     }
 
+    /// With the columns that it lacks.
+    pub fn extended(mut self, columns: &[Column]) -> Self {
+        columns[self.column_count()..].iter().for_each(|column| self.push(column));
+        self
+    }
+
     /// The number of columns.
     pub fn column_count(&self) -> usize {
         self.units.len()

@@ -5,7 +5,7 @@ use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::Relaxation;
 use bicut_handlers::{Handlers, Needs};
-use bicut_lp::{Highs, LpStatus};
+use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::{Domain, Model, VarId};
 use bicut_outcome::Task;
 
@@ -41,11 +41,11 @@ pub fn call(Task { model, settings, .. }: Task<'_>, root: &Relaxation, seconds: 
     );
     let integers = (0..model.variables().len()).filter(|&index| model.variables()[index].integer);
     let integers: Vec<usize> = integers.map(|index| layout.own_column(VarId::new(index))).collect();
-    let mut highs = Highs::unscaled(&layout.columns, None);
-    highs.add_rows(&rows);
-    highs.require_integers(&integers, settings.gap, settings.node_limit);
-    highs.set_cost_constant(layout.cost_constant);
-    let status = match highs.solve(clock::after(seconds)) {
+    let mut lp = ScaledLp::unscaled(&layout.columns, None);
+    lp.add_rows(&rows);
+    lp.require_integers(&integers, settings.gap, settings.node_limit);
+    lp.set_cost_constant(layout.cost_constant);
+    let status = match lp.solve(clock::after(seconds)) {
         LpStatus::Optimal => Status::Optimal,
         LpStatus::Stopped => Status::NodeLimit,
         LpStatus::TimeLimit => Status::TimeLimit,
@@ -53,7 +53,7 @@ pub fn call(Task { model, settings, .. }: Task<'_>, root: &Relaxation, seconds: 
         LpStatus::Unbounded => Status::Unbounded,
         LpStatus::Failure(cause) => return Err(Failure::GaveUp(cause)),
     };
-    let outcome = highs.integer_outcome();
+    let outcome = lp.integer_outcome();
     let named = |values: Vec<f64>| {
         let values = model.variables().iter().zip(layout.point(&values).variables);
         values.map(|(own, value)| (own.name.clone(), if own.integer { value.round() + 0.0 } else { value })).collect()

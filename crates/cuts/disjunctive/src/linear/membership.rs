@@ -5,7 +5,7 @@
 //! λ and meets the first side's rows, and the second part the others. The LP minimises the miss σ.
 
 use bicut_basics::clock;
-use bicut_lp::{Highs, LpStatus};
+use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::Interval;
 use bicut_program::{Column, LinearRow};
 use bicut_separation::{ColumnRow, Context, LpColumn};
@@ -40,7 +40,7 @@ pub fn cut(lp: &Lp<'_>, region: &Region<'_>, sides: [&Side; 2], context: &Contex
         region.columns.iter().map(|&index| column(0.0, Interval::new(0.0, distance(&lp.columns[index])))).collect();
     columns.extend([column(0.0, Interval::UNIT), column(1.0, Interval::at_least(0.0))]);
 
-    let mut highs = Highs::new(&columns);
+    let mut highs = ScaledLp::new(&columns);
     highs.add_rows(&program.rows);
     highs.stop_early(f64::INFINITY, Some(100 + 10 * columns.len()));
     let status = highs.solve(context.deadline.unwrap_or_else(|| clock::after(MAX_SECONDS)));

@@ -8,19 +8,15 @@ use std::ffi::{CStr, c_void};
 use std::ptr::{null, null_mut};
 
 use bicut_model::Interval;
+use bicut_simplex::Place;
 use highs_sys::*;
+
+use super::Basis;
 
 /// The version of HiGHS.
 pub fn highs_version() -> String {
     // SAFETY: these functions only return constants.
     unsafe { format!("{}.{}.{}", Highs_versionMajor(), Highs_versionMinor(), Highs_versionPatch()) }
-}
-
-/// HiGHS's status of each column and row.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Basis {
-    columns: Vec<u8>,
-    rows: Vec<u8>,
 }
 
 /// Rows in compressed form.
@@ -194,14 +190,24 @@ impl Handle {
         let (mut columns, mut rows) = (vec![0; self.column_count()], vec![0; self.row_count()]);
         // SAFETY: HiGHS writes only a valid basis, which has one status for each column and row.
         let status = unsafe { Highs_getBasis(self.raw, columns.as_mut_ptr(), rows.as_mut_ptr()) };
-        let narrow = |statuses: Vec<HighsInt>| statuses.iter().map(|&status| status as u8).collect();
-        (status == STATUS_OK).then(|| Basis { columns: narrow(columns), rows: narrow(rows) })
+        let place = |status: &HighsInt| match *status {
+            status if status == kHighsBasisStatusBasic => Place::Basic,
+            status if status == kHighsBasisStatusUpper => Place::Upper,
+            _ => Place::Lower,
+        };
+        let [columns, rows] = [columns, rows].map(|statuses| statuses.iter().map(place).collect());
+        (status == STATUS_OK).then_some(Basis { columns, rows })
     }
 
     /// Rows that were added since the basis was taken are basic. A refused basis only costs time.
     pub fn set_basis(&mut self, basis: &Basis) {
-        let widen = |statuses: &[u8], count| {
-            let mut wide: Vec<HighsInt> = statuses.iter().copied().map(HighsInt::from).collect();
+        let status = |place: &Place| match place {
+            Place::Lower => kHighsBasisStatusLower,
+            Place::Basic => kHighsBasisStatusBasic,
+            Place::Upper => kHighsBasisStatusUpper,
+        };
+        let widen = |places: &[Place], count| {
+            let mut wide: Vec<HighsInt> = places.iter().map(status).collect();
             wide.resize(count, kHighsBasisStatusBasic);
             wide
         };

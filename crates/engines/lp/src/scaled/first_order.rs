@@ -4,13 +4,13 @@
 use std::ffi::CStr;
 use std::time::Instant;
 
-use super::{Highs, LpStatus};
+use super::{LpStatus, ScaledLp};
 
 /// A program that needs more iterations is left to the simplex method.
 const MAX_ITERATIONS: usize = 20_000;
 const EFFORT_OF_AN_ENTRY: u64 = 4;
 
-impl Highs {
+impl ScaledLp {
     /// Solves to a relative accuracy, from the last values and multipliers. At the time limit they are there too.
     pub fn solve_roughly(&mut self, accuracy: f64, deadline: Instant) -> LpStatus {
         if !self.values.is_empty() {
@@ -25,16 +25,16 @@ impl Highs {
     }
 
     fn run_first_order(&mut self, solver: &CStr, accuracy: f64, deadline: Instant) -> LpStatus {
-        self.handle.set_text(c"solver", solver);
-        self.handle.set_real(c"kkt_tolerance", accuracy);
-        self.handle.set_count(c"pdlp_iteration_limit", MAX_ITERATIONS);
-        let status = self.run(deadline);
-        let iterations = self.handle.int_info(c"pdlp_iteration_count").max(0) as usize;
-        self.effort += EFFORT_OF_AN_ENTRY * (iterations * self.handle.entry_count()) as u64;
+        self.highs().set_text(c"solver", solver);
+        self.highs().set_real(c"kkt_tolerance", accuracy);
+        self.highs().set_count(c"pdlp_iteration_limit", MAX_ITERATIONS);
+        let status = self.highs().run_until(deadline);
+        let iterations = self.highs().int_info(c"pdlp_iteration_count").max(0) as usize;
+        self.effort += EFFORT_OF_AN_ENTRY * (iterations * self.highs().entry_count()) as u64;
         self.read_solution();
         match status {
             // HiGHS then checks each row alone, and withdraws `optimal` if one misses the accuracy.
-            LpStatus::Failure(_) if iterations > 0 && self.handle.refused.is_none() => LpStatus::Optimal,
+            LpStatus::Failure(_) if iterations > 0 && self.highs().refused.is_none() => LpStatus::Optimal,
             _ => status,
         }
     }
@@ -50,6 +50,6 @@ impl Highs {
         let duals = self.duals.iter().zip(&self.row_units).map(|(dual, unit)| dual * unit / self.scaling.cost_unit);
         let mut duals: Vec<f64> = duals.collect();
         duals.resize(self.row_units.len(), 0.0);
-        self.handle.set_solution(&values, &duals);
+        self.highs().set_solution(&values, &duals);
     }
 }

@@ -1,28 +1,30 @@
 //! The LP relaxation. HiGHS holds only the rows that were tight lately; the others wait in a pool or
 //! are made again by the handlers, and come back when the optimum violates them.
 
+mod nodes;
+
 use std::collections::HashSet;
-use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
-use bicut_handlers::{ConvexForm, Dimension, Handlers, Needs, ReducedCosts};
+use bicut_handlers::{ConvexForm, Handlers, Needs, ReducedCosts};
 use bicut_model::{Domain, Interval, Point, VarId};
 use bicut_program::{Bound, Engine, Layout, LinearRow, Stop, envelope};
 use bicut_separation::{Cut, Tableau};
 
+pub use self::nodes::RootLp;
 use crate::pool::{Linearisation, Pool};
 use crate::rows::ActiveRows;
 use crate::selection::select;
 use crate::tableau::LpTableau;
-use crate::{Limits, LpStatus, Objective, Snapshot, Solved, Stage};
+use crate::{Limits, LpStatus, Objective, ScaledLp, Solved, Stage};
 
 /// A smaller share of a range would change nothing, given HiGHS's tolerance of 1e-7.
 const MIN_VIOLATION: f64 = 2e-7;
 /// The most solves that bring back the model's rows and the envelopes.
 const MAX_PASSES: usize = 50;
-/// A first-order solution always violates some envelope, so it gets few.
+/// A first-order solution always violates some envelope, so only this many solves bring them back.
 const MAX_ROUGH_PASSES: usize = 4;
 
 /// While the LP is unbounded, convex forms without bounds get tangents this far out.
@@ -50,7 +52,7 @@ pub struct LpRelaxation<'m> {
     stage: Stage,
     active: ActiveRows,
     /// The model's rows and McCormick's inequalities on its own box.
-    first_rows: Vec<Rc<LinearRow>>,
+    first_rows: Vec<Arc<LinearRow>>,
     /// The cuts of the root, and those of the node in hand.
     global: Pool,
     local: Pool,
@@ -66,7 +68,7 @@ impl<'m> LpRelaxation<'m> {
     /// The McCormick relaxation. Cones are refined until a pass gains under `tangent_gain` of a solve's gain.
     pub fn new(handlers: &'m Handlers<'m>, domain: &Domain, needs: Needs, tangent_gain: f64) -> Self {
         let (layout, rows) = handlers.mccormick(domain, needs);
-        let first_rows: Vec<_> = rows.into_iter().map(Rc::new).collect();
+        let first_rows: Vec<_> = rows.into_iter().map(Arc::new).collect();
         Self {
             handlers,
             active: ActiveRows::new(&layout.columns, first_rows.clone()),
@@ -90,6 +92,13 @@ impl<'m> LpRelaxation<'m> {
         self
     }
 
+    /// Solves by our own simplex method, for as long as the LP is small.
+    pub fn dense(mut self) -> Self {
+        let columns = &self.layout.columns;
+        self.active.move_to(ScaledLp::dense(columns, self.active.lp.scaling().clone()), columns, false);
+        self
+    }
+
     /// Adds a linear cut that is in the LP from the next solve on, violated or not.
     pub(crate) fn hold(&mut self, cut: Cut) {
         debug_assert!(cut.is_linear() && self.stage < Stage::Nodes);
@@ -98,21 +107,11 @@ impl<'m> LpRelaxation<'m> {
         self.active.add(self.global.linear.last().cloned().into_iter().collect());
     }
 
-    /// Moves on to a later stage.
-    pub fn enter(&mut self, stage: Stage) {
-        debug_assert!(stage > self.stage);
+    /// Ends the cut loop. From now on the box may shrink.
+    pub fn enter_root(&mut self) {
         self.add_missing_columns();
-        self.stage = stage;
+        self.stage = Stage::Root;
         self.has_moved = true;
-        if stage == Stage::Nodes {
-            self.active.permanent = 0;
-            self.active.settle_units();
-        }
-    }
-
-    /// The work so far, as [`Highs::work`](crate::Highs::work) counts it.
-    pub fn simplex_work(&self) -> usize {
-        self.active.highs.work
     }
 
     /// The optimum of the last solve, unless that stopped before it had one.
@@ -135,26 +134,6 @@ impl<'m> LpRelaxation<'m> {
             || self.envelopes(domain, point).any(|row| self.is_violated(&row))
     }
 
-    /// Ends a node: its old slack rows leave, and the rest is what its children start from.
-    pub fn end_node(&mut self) -> Snapshot {
-        if !self.is_changed {
-            self.retire_slack_rows();
-        }
-        self.active.snapshot()
-    }
-
-    /// Starts a child, whose box was branched along `dimension`, from the end of its parent.
-    pub fn start_node(&mut self, parent: &Snapshot, domain: &Domain, dimension: Dimension) {
-        debug_assert_eq!(self.stage, Stage::Nodes);
-        self.set_domain(domain);
-        let envelopes =
-            self.handlers.iter().flat_map(|handler| handler.envelopes_along(&self.layout, domain, dimension));
-        self.active.restore(parent, envelopes.collect());
-        self.local = Pool::default();
-        self.optimum = None;
-        self.is_changed = true;
-    }
-
     /// Solves, and brings in violated rows until there are none or the stage's passes are spent.
     /// If the bound reaches the cutoff, there may be no optimum.
     pub fn solve_within(&mut self, limits: Limits) -> Result<Bound, Stop> {
@@ -164,16 +143,23 @@ impl<'m> LpRelaxation<'m> {
             None => self.run(limits)?,
         };
         let (start, policy) = (best.value, self.stage.policy());
+        // McCormick's bound is the same for every method, also where it takes tangents.
+        let is_mccormick = self.stage == Stage::CutLoop && !self.global.has_nonlinear();
+        let tangent_gain = if is_mccormick { 0.0 } else { self.tangent_gain };
         let mut refines = self.global.has_nonlinear()
             || self.local.has_nonlinear()
             || self.stage > Stage::CutLoop
             || self.open_forms().next().is_some();
         for pass in 0..MAX_PASSES.max(policy.nonlinear_passes) {
             refines &= pass < policy.nonlinear_passes;
-            if best.value >= limits.cutoff || (self.active.is_rough && pass >= MAX_ROUGH_PASSES) {
+            if best.value >= limits.cutoff {
                 break;
             }
-            let rows = self.violated_rows(pass < policy.linear_passes, refines);
+            let mut rows = self.violated_envelopes(refines);
+            if self.active.is_rough && pass >= MAX_ROUGH_PASSES {
+                rows.clear();
+            }
+            rows.extend(self.violated_cuts(pass < policy.linear_passes, refines));
             if rows.is_empty() && !self.is_changed {
                 break;
             }
@@ -181,20 +167,13 @@ impl<'m> LpRelaxation<'m> {
             let before = best.value;
             self.reached = Some(best);
             best = best.better(self.run(limits)?);
-            refines &= best.value - before >= self.tangent_gain * (best.value - start);
+            refines &= best.value - before >= tangent_gain * (best.value - start);
             // An inaccurate optimum violates rows that the LP holds already.
             if self.optimum.as_ref().is_some_and(|optimum| !optimum.is_accurate) {
                 break;
             }
         }
         Ok(best)
-    }
-
-    /// A certified bound from a few iterations without new rows. It may be infinite.
-    pub fn solve_briefly(&mut self, limits: Limits, iterations: usize) -> Result<f64, Stop> {
-        debug_assert!(self.optimum.is_none());
-        let objective = Objective { columns: &self.layout.columns, constant: self.layout.cost_constant };
-        self.active.solve_briefly(objective, limits, iterations)
     }
 
     /// Replaces the objective by a multiple of one variable, and solves.
@@ -208,11 +187,11 @@ impl<'m> LpRelaxation<'m> {
         self.layout.columns.iter_mut().for_each(|column| column.cost = 0.0);
         self.layout.columns[column].cost = cost;
         self.layout.cost_constant = 0.0;
-        self.active.highs.set_objective(&self.layout.columns);
+        self.active.lp.set_objective(&self.layout.columns);
         self.optimum = None;
         // To go without a bound is safe, so that answer needs no proof.
         let is_open = !self.layout.columns[column].bounds.is_bounded() && self.open_forms().next().is_none();
-        if is_open && self.active.highs.solve(deadline) == LpStatus::Unbounded {
+        if is_open && self.active.lp.solve(deadline) == LpStatus::Unbounded {
             return Err(Stop::Unbounded);
         }
         self.solve(deadline)
@@ -252,17 +231,17 @@ impl<'m> LpRelaxation<'m> {
     }
 
     fn add_missing_columns(&mut self) {
-        let highs = &mut self.active.highs;
-        highs.add_columns(&self.layout.columns[highs.column_count()..]);
+        let lp = &mut self.active.lp;
+        lp.add_columns(&self.layout.columns[lp.column_count()..]);
     }
 
     fn retire_slack_rows(&mut self) {
         if let Some(optimum) = &self.optimum {
-            self.active.retire_slack(&optimum.values, self.stage.policy().max_age);
+            self.active.retire_slack(&optimum.values);
         }
     }
 
-    fn add_rows(&mut self, rows: Vec<Rc<LinearRow>>) {
+    fn add_rows(&mut self, rows: Vec<Arc<LinearRow>>) {
         if self.stage < Stage::Nodes {
             self.retire_slack_rows();
         }
@@ -278,8 +257,8 @@ impl<'m> LpRelaxation<'m> {
         self.handlers.iter().flat_map(move |handler| handler.envelopes(&self.layout, domain, point, MIN_VIOLATION))
     }
 
-    /// Rows that separate the optimum from the model's rows, from the envelopes and from some of the cuts.
-    fn violated_rows(&mut self, with_linear: bool, with_nonlinear: bool) -> Vec<Rc<LinearRow>> {
+    /// Rows that separate the optimum from the model's rows and from the envelopes.
+    fn violated_envelopes(&self, with_nonlinear: bool) -> Vec<Arc<LinearRow>> {
         let Some(Optimum { point, values, .. }) = &self.optimum else { return Vec::new() };
         let left = &self.first_rows[self.active.permanent..];
         let mut rows: Vec<_> = left.iter().filter(|row| self.is_violated(row)).cloned().collect();
@@ -296,26 +275,32 @@ impl<'m> LpRelaxation<'m> {
         for form in self.handlers.convex_forms().iter().filter(has_tangents) {
             made.extend(form.violated_tangent(&self.layout, &self.domain, point, MIN_VIOLATION));
         }
-        rows.extend(made.into_iter().filter(|row| self.is_violated(row)).map(Rc::new));
+        rows.extend(made.into_iter().filter(|row| self.is_violated(row)).map(Arc::new));
 
+        rows
+    }
+
+    /// Likewise from some of the cuts.
+    fn violated_cuts(&mut self, with_linear: bool, with_nonlinear: bool) -> Vec<Arc<LinearRow>> {
+        let Some(Optimum { point, values, .. }) = &self.optimum else { return Vec::new() };
         let pools = [&self.global, &self.local];
         let mut cuts = Vec::new();
         if with_linear || (with_nonlinear && self.global.has_nonlinear()) {
             cuts.extend(pools.iter().flat_map(|pool| &pool.linear).filter(|row| self.is_violated(row)).cloned());
         }
         if self.active.is_rough {
-            let held: HashSet<_> = self.active.rows.iter().map(Rc::as_ptr).collect();
-            cuts.retain(|row| !held.contains(&Rc::as_ptr(row)));
+            let held: HashSet<_> = self.active.rows.iter().map(Arc::as_ptr).collect();
+            cuts.retain(|row| !held.contains(&Arc::as_ptr(row)));
         }
         // A node's columns are those of its snapshot.
         let new_columns_in = (self.stage < Stage::Nodes).then_some(&self.domain);
         let mut at = Linearisation::new(&mut self.layout, new_columns_in, point, values);
         let share = CUT_VIOLATION * if self.active.is_rough { ROUGHNESS } else { self.stage.policy().nonlinear_slack };
         for cut in pools.iter().filter(|_| with_nonlinear).flat_map(|pool| pool.violated_nonlinear(point, share)) {
-            cuts.extend(at.violated_row(cut).map(Rc::new));
+            cuts.extend(at.violated_row(cut).map(Arc::new));
         }
         let Linearisation { tangents, values, .. } = at;
-        rows.extend(tangents.into_iter().map(Rc::new));
+        let mut rows: Vec<_> = tangents.into_iter().map(Arc::new).collect();
         rows.extend(select(cuts, &values, &self.layout.columns));
         rows
     }
@@ -324,6 +309,9 @@ impl<'m> LpRelaxation<'m> {
         self.optimum = None;
         self.is_changed = false;
         self.add_missing_columns();
+        if self.stage < Stage::Nodes {
+            self.active.outgrow_dense(&self.layout.columns);
+        }
         let objective = Objective { columns: &self.layout.columns, constant: self.layout.cost_constant };
         let mut solved = self.active.solve(objective, limits);
         for distance in TANGENT_DISTANCES {
@@ -331,7 +319,7 @@ impl<'m> LpRelaxation<'m> {
                 break;
             }
             let tangents = self.open_forms().flat_map(|form| form.far_tangents(&self.layout, &self.domain, distance));
-            self.active.add(tangents.map(Rc::new).collect());
+            self.active.add(tangents.map(Arc::new).collect());
             solved = self
                 .active
                 .solve(objective, limits)
@@ -358,6 +346,9 @@ impl Engine for LpRelaxation<'_> {
 
     fn set_domain(&mut self, domain: &Domain) {
         self.add_missing_columns();
+        if self.stage == Stage::Nodes && self.domain == *domain {
+            return;
+        }
         self.domain.clone_from(domain);
         self.has_moved = true;
         let mut changes = Vec::new();
@@ -380,7 +371,7 @@ impl Engine for LpRelaxation<'_> {
     }
 
     fn work(&self) -> u64 {
-        self.active.highs.effort
+        self.active.lp.effort
     }
 
     fn last_bound(&mut self, deadline: Instant) -> Option<Bound> {
