@@ -1,6 +1,8 @@
 //! Solving a model to optimality: the choice of a solver, the steps before it, and the last checks.
 
 mod boxing;
+mod parts;
+mod presolving;
 mod rays;
 mod stages;
 
@@ -95,9 +97,9 @@ impl Solver {
 
     /// Solves a model with a method's cuts. `watch` is told of each entry of the trace.
     pub fn solve(&self, model: &Model, method: &Method, run: &Run<'_>, watch: &dyn Fn(&Progress)) -> SolveResult {
-        let task = Task { model, method, settings: &self.settings, run, watch };
+        let task = Task { model, method, settings: &self.settings, run, watch, accepts: &|_| true };
         let mut result = match self.settings.solver {
-            SolverKind::Builtin => stages::solve_in_tree(task, Instant::now()),
+            SolverKind::Builtin => presolving::solve(task, Instant::now()),
             _ => stages::solve_externally(task),
         };
         if clock::is_interrupted() && result.status == Status::TimeLimit {

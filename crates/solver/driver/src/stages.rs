@@ -49,7 +49,7 @@ pub fn solve_externally(task: Task<'_>) -> SolveResult {
 }
 
 /// The tree, in a box that a first solution closes where the rows leave it open.
-fn search(task: Task<'_>, start: Instant) -> SolveResult {
+pub fn search(task: Task<'_>, start: Instant) -> SolveResult {
     let deadline = task.deadline(start);
     let root = match RootBox::of(task.model, deadline) {
         Ok(root) => root,
@@ -67,7 +67,7 @@ fn search(task: Task<'_>, start: Instant) -> SolveResult {
         result.solution = Some(solution.clone());
         Some(result)
     };
-    let first = boxing::first_solution(task, deadline);
+    let first = boxing::first_solution(task, deadline).filter(task.accepts);
     if let Some(result) = first.as_ref().and_then(unbounded_from) {
         return result;
     }

@@ -12,6 +12,7 @@ pub struct SolveSettings {
     pub solve_time_limit: f64,
     pub node_limit: usize,
     pub gap: f64,
+    pub presolve: bool,
     pub tree_cuts: bool,
     pub tree_memory_mb: f64,
     pub command: String,
@@ -49,6 +50,12 @@ pub fn solve_parameters() -> Vec<Parameter> {
         ),
         Parameter::new("node_limit", 1_000_000_000, Admits::Integers(1, 1_000_000_000), "the most nodes"),
         Parameter::new("gap", OPTIMALITY, Admits::Reals(1e-7, 1.0), "the relative gap that counts as optimal"),
+        Parameter::new(
+            "presolve",
+            true,
+            Admits::Flag,
+            "builtin: first reduce the model, and split it into independent parts",
+        ),
         Parameter::new("tree_cuts", true, Admits::Flag, "builtin: also separate below the root, on each node's box"),
         Parameter::new(
             "tree_memory_mb",

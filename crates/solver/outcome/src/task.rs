@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use bicut_cut_loop::Run;
-use bicut_model::Model;
+use bicut_model::{FeasiblePoint, Model};
 use bicut_separation::Method;
 
 use crate::{Progress, SolveSettings};
@@ -21,6 +21,8 @@ pub struct Task<'a> {
     pub run: &'a Run<'a>,
     /// Told of each entry of the trace.
     pub watch: &'a dyn Fn(&Progress),
+    /// Whether a solution counts. That of a presolved model must be one of the original too.
+    pub accepts: &'a (dyn Fn(&FeasiblePoint) -> bool + Sync),
 }
 
 impl Task<'_> {
