@@ -1,14 +1,20 @@
 //! Local search for feasible solutions.
 
 mod choice;
+mod cover;
+mod linearisation;
+mod multistart;
 mod polish;
 mod product_only;
+mod tabu;
 mod trust_region;
 
 use std::time::{Duration, Instant};
 
+use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point};
+use bicut_presolve::presolve;
 pub use choice::better;
 pub use polish::polish;
 
@@ -33,6 +39,16 @@ impl Budget {
 
 /// The best solution that local search finds, starting from the optimum of a relaxation if one is given.
 pub fn find_solution(model: &Model, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
+    let deadline = Instant::now() + budget.time_limit;
+    let of_presolved = presolve(model).and_then(|presolved| {
+        let start = start.map(|point| presolved.model.lift(presolved.kept_values(&point.variables)));
+        let found = search_model(&presolved.model, start.as_ref(), budget)?;
+        polish(model, presolved.original_values(&found.point().variables), deadline)
+    });
+    of_presolved.or_else(|| search_model(model, start, Budget { time_limit: clock::time_left(deadline), ..budget }))
+}
+
+fn search_model(model: &Model, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
     match Domain::any(model) {
         Ok(domain) => search_in(model, &domain, start, budget),
         // Bounds may cross by their rounding.
@@ -55,16 +71,16 @@ fn search_in(model: &Model, domain: &Domain, start: Option<&Point>, budget: Budg
 pub struct LocalSearch<'m>(Descent<'m>);
 
 enum Descent<'m> {
-    ProductOnly(product_only::Descent<'m>),
-    TrustRegion(trust_region::Descent<'m>),
+    ProductOnly(Box<product_only::Descent<'m>>),
+    General(Box<multistart::Search<'m>>),
 }
 
 impl<'m> LocalSearch<'m> {
     /// A search within a box, which stops at the deadline.
     pub fn new(model: &'m Model, domain: &Domain, deadline: Instant) -> Self {
         Self(match product_only::Descent::new(model, deadline) {
-            Some(descent) => Descent::ProductOnly(descent),
-            None => Descent::TrustRegion(trust_region::Descent::new(model, domain, deadline)),
+            Some(descent) => Descent::ProductOnly(Box::new(descent)),
+            None => Descent::General(Box::new(multistart::Search::new(model, domain, deadline))),
         })
     }
 
@@ -78,15 +94,22 @@ impl<'m> LocalSearch<'m> {
     ) -> Option<FeasiblePoint> {
         match &mut self.0 {
             Descent::ProductOnly(descent) => descent.search(start, best, restarts, random),
-            Descent::TrustRegion(descent) => descent.search(start, best, restarts, random),
+            Descent::General(descent) => descent.search(start, best, restarts, random),
         }
     }
 
-    /// The work so far, in the units of [`Highs::work`](bicut_lp::Highs::work).
-    pub fn work(&self) -> usize {
+    /// Ends later searches of a general model once they have done this much more work.
+    pub fn allow(&mut self, work: u64) {
+        if let Descent::General(search) = &mut self.0 {
+            search.allow(work);
+        }
+    }
+
+    /// The work so far, in the units of [`ScaledLp::effort`](bicut_lp::ScaledLp::effort).
+    pub fn work(&self) -> u64 {
         match &self.0 {
             Descent::ProductOnly(descent) => descent.work(),
-            Descent::TrustRegion(descent) => descent.work.get(),
+            Descent::General(descent) => descent.work(),
         }
     }
 }

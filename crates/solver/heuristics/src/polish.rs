@@ -6,7 +6,7 @@
 use std::time::Instant;
 
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
-use bicut_lp::{Highs, LpStatus};
+use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::{FeasiblePoint, Interval, Model, Point, Row, VarId};
 use bicut_program::{Affine, Column, Scaling};
 
@@ -16,6 +16,16 @@ const NEAR: f64 = 1e-4;
 
 /// A solution at or beside some values, with their integers rounded.
 pub fn polish(model: &Model, values: Vec<f64>, deadline: Instant) -> Option<FeasiblePoint> {
+    let is_noise = |value: f64| value != 0.0 && value.abs() < TIGHT_FEASIBILITY;
+    // In a row whose terms should all be zero, a solver's noise is too small for a Newton step to see.
+    let cleaned = values
+        .iter()
+        .any(|&value| is_noise(value))
+        .then(|| Vec::from_iter(values.iter().map(|&value| if is_noise(value) { 0.0 } else { value })));
+    move_onto_rows(model, values, deadline).or_else(|| move_onto_rows(model, cleaned?, deadline))
+}
+
+fn move_onto_rows(model: &Model, values: Vec<f64>, deadline: Instant) -> Option<FeasiblePoint> {
     let mut point = model.rounded(values);
     let is_far = |row: &Row| miss(row, &point) > NEAR * row.size(&point).max(row.expression.scale());
     if model.rows().iter().any(is_far) {
@@ -70,14 +80,14 @@ fn newton_step(model: &Model, point: &Point, deadline: Instant) -> Option<Vec<f6
         let room = |side: f64| if (side - activity).abs() <= resolution { 0.0 } else { side - activity };
         rows.push(change.within(Interval::new(room(row.bounds.lower), room(row.bounds.upper)), &columns));
     }
-    let mut highs = Highs::scaled(&columns, Scaling::around(&columns, &rows, &vec![0.0; columns.len()]));
-    highs.add_rows(&rows);
-    highs.stop_early(f64::INFINITY, Some(1000 + 10 * rows.len()));
-    if highs.solve(deadline) != LpStatus::Optimal {
+    let mut lp = ScaledLp::scaled(&columns, Scaling::around(&columns, &rows, &vec![0.0; columns.len()]));
+    lp.add_rows(&rows);
+    lp.stop_early(f64::INFINITY, Some(1000 + 10 * rows.len()));
+    if lp.solve(deadline) != LpStatus::Optimal {
         return None;
     }
     let mut values = point.variables.clone();
-    for (value, [up, down]) in values.iter_mut().zip(highs.values.as_chunks().0) {
+    for (value, [up, down]) in values.iter_mut().zip(lp.values.as_chunks().0) {
         *value += up - down;
         // What is left after a cancellation stands for zero.
         if value.abs() <= TIGHT_FEASIBILITY * (up - down).abs() {

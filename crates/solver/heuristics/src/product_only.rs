@@ -7,9 +7,9 @@ use std::time::Instant;
 
 use bicut_basics::random::Random;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
-use bicut_lp::{Highs, LpStatus};
+use bicut_lp::{LpStatus, MAX_DENSE_KERNEL, ScaledLp};
 use bicut_model::{FeasiblePoint, Interval, Model, PairCost, Point};
-use bicut_program::{Affine, Column};
+use bicut_program::{Affine, Column, LinearRow, Scaling};
 
 /// The slope of f is infinite at zero. It is taken no nearer to zero than this.
 const SMALLEST_PRODUCT: f64 = 1e-4;
@@ -24,7 +24,7 @@ pub struct Descent<'m> {
     costs: Vec<PairCost>,
     /// The objective's own coefficients of the products.
     product_costs: Vec<f64>,
-    highs: Highs,
+    lp: ScaledLp,
     deadline: Instant,
 }
 
@@ -50,10 +50,13 @@ impl<'m> Descent<'m> {
             row.expression.products.iter().for_each(|&(id, a)| sum.add(id.index(), a));
             sum.within(row.bounds, &columns)
         });
-        let mut highs = Highs::new(&columns);
-        highs.set_feasibility_tolerance(TIGHT_FEASIBILITY);
-        highs.add_rows(&rows.collect::<Vec<_>>());
-        Some(Self { model, costs, product_costs, highs, deadline })
+        let mut lp = match model.rows().len().min(columns.len()) <= MAX_DENSE_KERNEL {
+            true => ScaledLp::dense(&columns, Scaling::of_box::<LinearRow>(&columns, &[])),
+            false => ScaledLp::new(&columns),
+        };
+        lp.set_feasibility_tolerance(TIGHT_FEASIBILITY);
+        lp.add_rows(&rows.collect::<Vec<_>>());
+        Some(Self { model, costs, product_costs, lp, deadline })
     }
 
     pub fn search(
@@ -90,8 +93,8 @@ impl<'m> Descent<'m> {
         self.point(&best.products)
     }
 
-    pub fn work(&self) -> usize {
-        self.highs.work
+    pub fn work(&self) -> u64 {
+        self.lp.effort
     }
 
     fn slopes(&self, products: &[f64], floor: f64) -> Vec<f64> {
@@ -111,8 +114,8 @@ impl<'m> Descent<'m> {
 
     fn solve(&mut self, mut slopes: Vec<f64>) -> Option<Vertex> {
         slopes.iter_mut().zip(&self.product_costs).for_each(|(slope, own)| *slope += own);
-        self.highs.set_costs(&slopes);
-        (self.highs.solve(self.deadline) == LpStatus::Optimal).then(|| self.vertex(&self.highs.values))
+        self.lp.set_costs(&slopes);
+        (self.lp.solve(self.deadline) == LpStatus::Optimal).then(|| self.vertex(&self.lp.values))
     }
 
     fn vertex(&self, products: &[f64]) -> Vertex {
