@@ -84,6 +84,17 @@ impl<'m> Propagator<'m> {
         self.run(domain, visits)
     }
 
+    /// Follows the changes of some ranges, which number the variables and then the products, and that of the cutoff.
+    /// Returns as `tighten_all`.
+    pub fn tighten_after(&mut self, domain: &mut Domain, changed: impl Iterator<Item = usize>) -> bool {
+        changed.for_each(|atom| self.wake(atom));
+        let cost = self.rows.len() - 1;
+        if !std::mem::replace(&mut self.queued[cost], true) {
+            self.queue.push_back(cost);
+        }
+        self.run(domain, MAX_VISITS * self.queued.len())
+    }
+
     fn wake(&mut self, atom: usize) {
         for &rule in &self.rules_of_atom[atom] {
             if !std::mem::replace(&mut self.queued[rule], true) {

@@ -92,7 +92,7 @@ impl Separator for Turns {
     ) -> Vec<(VarId, Interval)> {
         self.found.clear();
         let outer_limit = context.work_limit;
-        if !context.may_add_products {
+        if !context.may_add_products || context.haste.is_infinite() {
             for member in self.members.iter_mut().filter(|member| member.works_at_nodes) {
                 self.found.extend(member.take_turn(context, model, domain, tableau).1);
             }
@@ -101,9 +101,9 @@ impl Separator for Turns {
         let has_moved = self.last_point.replace(context.point.clone()).as_ref() != Some(context.point);
         self.schedule.settle(model.cost().value(context.point), context.solving_work, has_moved);
         let mut bounds = Vec::new();
-        while let Some((index, allowance)) = self.schedule.next_turn(context.is_in_tree) {
+        while let Some((index, allowance)) = self.schedule.next_turn(context.haste) {
             let before = context.work();
-            context.work_limit = before + allowance;
+            context.work_limit = outer_limit.min(before + allowance);
 
             (bounds, self.found) = self.members[index].take_turn(context, model, domain, tableau);
             let terms = keep_first(&mut self.found, MAX_TERMS.max(self.size));

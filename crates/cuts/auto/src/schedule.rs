@@ -18,8 +18,6 @@ const PROGRESS: f64 = 0.005;
 /// within these limits.
 const PATIENCE: f64 = 500.0;
 const PATIENCE_RANGE: (f64, f64) = (0.2 * SECOND, 2.0 * SECOND);
-/// Before branching, effort and patience are this much less, and progress must be this much more.
-const HASTE: f64 = 10.0;
 
 #[derive(Clone, Copy, Default)]
 struct Account {
@@ -99,8 +97,8 @@ impl Schedule {
     }
 
     /// The family that is owed the most, and the work that it may do. `None` if the turns are over.
-    pub fn next_turn(&self, is_in_tree: bool) -> Option<(usize, u64)> {
-        let haste = if is_in_tree { HASTE } else { 1.0 };
+    /// `haste` divides the effort and the patience, and multiplies the progress that counts.
+    pub fn next_turn(&self, haste: f64) -> Option<(usize, u64)> {
         if self.work() >= self.most_work / haste || self.has_stalled(haste) {
             return None;
         }

@@ -58,7 +58,15 @@ impl HullRow {
         }
     }
 
-    pub fn separate(&mut self, point: &Point, max_terms: usize, workspace: &mut Workspace) -> Option<Cut> {
+    /// A term at its bottom is there in every point of a convex combination. With `sums_idle_terms` all such terms are
+    /// summed, which finds a cut just as often in a far smaller problem, but lifts it less well.
+    pub fn separate(
+        &mut self,
+        point: &Point,
+        max_terms: usize,
+        sums_idle_terms: bool,
+        workspace: &mut Workspace,
+    ) -> Option<Cut> {
         let locations: Vec<Location> = self.items.iter().map(|item| item.locate(point)).collect();
         if locations.iter().all(|location| location.error <= CUT_VIOLATION) {
             return None;
@@ -70,7 +78,12 @@ impl HullRow {
         if demand <= 0.0 {
             return None;
         }
-        let sums = self.sum_surplus_terms(&mut exact, &locations, max_terms);
+        let is_idle = |index: &mut usize| {
+            sums_idle_terms && locations[*index].share < MIN_SIZE && locations[*index].error <= CUT_VIOLATION
+        };
+        let idle: Vec<usize> = exact.extract_if(.., is_idle).collect();
+        let mut sums = self.sum_surplus_terms(&mut exact, &locations, max_terms);
+        sums.extend(Some(idle).filter(|idle| !idle.is_empty()));
         let mut items: Vec<Item> = exact.iter().map(|&index| self.items[index]).collect();
         let mut target: Vec<Vector> = exact.iter().map(|&index| locations[index].coordinates).collect();
         for members in &sums {

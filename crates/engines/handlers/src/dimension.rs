@@ -18,6 +18,14 @@ impl Dimension {
         variables.chain((0..domain.products.len()).map(ProductId::new).map(Self::Product))
     }
 
+    /// Its place in [`all`](Self::all), in a model with this many variables.
+    pub fn position(self, variables: usize) -> usize {
+        match self {
+            Self::Variable(id) => id.index(),
+            Self::Product(id) => variables + id.index(),
+        }
+    }
+
     /// Its range in a domain.
     pub fn of(self, domain: &Domain) -> Interval {
         match self {

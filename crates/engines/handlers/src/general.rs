@@ -1,6 +1,6 @@
 //! Any product: McCormick's envelope, which gets tighter by branching on a factor.
 
-use bicut_model::{Domain, Interval, Model, Point, ProductId, VarId};
+use bicut_model::{Domain, Expression, Interval, Model, Point, ProductId, VarId};
 use bicut_program::{Layout, LinearRow, envelope};
 
 use crate::tightening::narrow;
@@ -8,6 +8,8 @@ use crate::{Dimension, Handler, ReducedCosts};
 
 /// A product that is violated by less than this share of its value is not branched on.
 const NOISE: f64 = 1e-13;
+/// A row needs the errors of its products if it would miss a side by this share of them.
+const MIN_HELP: f64 = 1e-6;
 
 /// The width of a product's range, or one if that is larger.
 fn unit(domain: &Domain, product: ProductId) -> f64 {
@@ -51,6 +53,24 @@ impl<'m> General<'m> {
         point.products[product.index()] - point.variables[x.index()] * point.variables[y.index()]
     }
 
+    /// By product: whether its error flatters the objective, or helps a row that the true products would violate.
+    fn products_that_matter(&self, point: &Point) -> Vec<bool> {
+        let mut matters = vec![false; self.model.products().len()];
+        let mut mark = |expression: &Expression, sign: f64| {
+            for &(id, a) in &expression.products {
+                matters[id.index()] |= sign * a * self.residual(id, point) > 0.0;
+            }
+        };
+        mark(self.model.cost(), -1.0);
+        for row in self.model.rows().iter().filter(|row| !row.expression.products.is_empty()) {
+            let error: f64 = row.expression.products.iter().map(|&(id, a)| a * self.residual(id, point)).sum();
+            if row.bounds.distance(row.expression.value(point) - error) > error.abs() * MIN_HELP {
+                mark(&row.expression, error.signum());
+            }
+        }
+        matters
+    }
+
     fn envelopes_where(&self, layout: &Layout, domain: &Domain, passes: impl Fn(ProductId) -> bool) -> Vec<LinearRow> {
         let products = self.products.iter().filter(|&&product| passes(product));
         products.flat_map(|&product| envelope(layout, domain, product.index(), self.factors_of(product))).collect()
@@ -89,16 +109,19 @@ impl Handler for General<'_> {
         self.factors.iter().copied().map(Dimension::Variable).collect()
     }
 
-    /// Each factor, with the sum of |w − xy| over its products.
+    /// Each factor, with the sum of |w − xy| over those of its products that matter. If none does, over all.
     fn violations(&self, point: &Point) -> Vec<(Dimension, f64)> {
+        let is_violated =
+            |product: &ProductId| self.residual(*product, point).abs() > NOISE * point.products[product.index()].abs();
+        let mut violated: Vec<ProductId> = self.products.iter().copied().filter(is_violated).collect();
+        let matters = self.products_that_matter(point);
+        if violated.iter().any(|product| matters[product.index()]) {
+            violated.retain(|product| matters[product.index()]);
+        }
         let mut sums = vec![0.0; self.model.variables().len()];
-        for &product in &self.products {
-            let violation = self.residual(product, point).abs();
-            if violation <= NOISE * point.products[product.index()].abs() {
-                continue;
-            }
+        for product in violated {
             for factor in <[VarId; 2]>::from(self.factors_of(product)) {
-                sums[factor.index()] += violation;
+                sums[factor.index()] += self.residual(product, point).abs();
             }
         }
         self.factors.iter().map(|&id| (Dimension::Variable(id), sums[id.index()])).collect()

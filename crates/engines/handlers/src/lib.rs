@@ -15,4 +15,4 @@ pub use convex::ConvexForm;
 pub use dimension::Dimension;
 pub use handler::Handler;
 pub use handlers::{Handlers, Needs};
-pub use tightening::ReducedCosts;
+pub use tightening::{ReducedCosts, narrow};

@@ -21,8 +21,9 @@ pub struct Context<'a> {
     pub deadline: Option<Instant>,
     /// Whether a cut may have a product that the relaxation lacks. Below the root, such a cut is dropped.
     pub may_add_products: bool,
-    /// Whether the round belongs to bicut's own tree, where branching can take over from cuts that gain little.
-    pub is_in_tree: bool,
+    /// One, or more in bicut's own tree: a family that paces itself should then stop this many times sooner.
+    /// If it is infinite, the family should do only what it does at a node.
+    pub haste: f64,
     /// The engine's work on all solves so far.
     pub solving_work: u64,
     /// The work of this round at which its time is up too.
@@ -39,7 +40,7 @@ impl<'a> Context<'a> {
             random,
             deadline: None,
             may_add_products: true,
-            is_in_tree: false,
+            haste: 1.0,
             solving_work: 0,
             work_limit: u64::MAX,
             work: AtomicU64::new(0),

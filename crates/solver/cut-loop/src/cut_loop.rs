@@ -70,6 +70,11 @@ fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) ->
         EngineKind::Lp => has_cuts && !separation.needs_vertex() && suits_first_order(model, &domain),
         kind => kind == EngineKind::FirstOrder,
     };
+    if is_rough && separation.needs_vertex() {
+        let warning =
+            "`engine = \"first-order\"` gives no vertex, so the families that cut from the tableau find nothing";
+        cut_loop.result.message.get_or_insert(warning.to_owned());
+    }
     if is_rough && !separation.paces_itself() {
         // A rough optimum violates even the cuts that the LP holds, so closure is never reached.
         cut_loop.settings = settings.without_tail();

@@ -22,4 +22,6 @@ pub struct Run<'a> {
     pub on_round: Option<&'a dyn Fn(&Round)>,
     /// A time by which all must end, whatever the settings allow.
     pub deadline: Option<Instant>,
+    /// The threads of bicut's own tree; zero means one.
+    pub threads: usize,
 }

@@ -63,8 +63,12 @@ pub struct Separation<'m> {
     uses_tableau: bool,
     random: Random,
     global_cuts: HashSet<u64>,
-    /// Whether the rounds belong to a tree.
-    pub is_in_tree: bool,
+    /// As in [`Context`].
+    pub haste: f64,
+    /// The most work of one round.
+    pub work_limit: u64,
+    /// The families' work so far, as [`Context`] counts it.
+    pub work: u64,
     /// The distinct cuts so far.
     pub cuts: usize,
     /// How many of them the audit proved valid.
@@ -87,7 +91,9 @@ impl<'m> Separation<'m> {
             uses_tableau: method.families().iter().any(|family| family.describe().uses_tableau),
             random: Random::new(run.seed, "separation"),
             global_cuts: HashSet::new(),
-            is_in_tree: false,
+            haste: 1.0,
+            work_limit: u64::MAX,
+            work: 0,
             cuts: 0,
             audited_cuts: 0,
             seconds: start.elapsed().as_secs_f64(),
@@ -163,7 +169,8 @@ impl<'m> Separation<'m> {
         context.round = place.round;
         context.deadline = Some(place.deadline);
         context.may_add_products = place.scope == Scope::Global;
-        context.is_in_tree = self.is_in_tree;
+        context.haste = self.haste;
+        context.work_limit = self.work_limit;
         context.solving_work = place.solving_work;
         for (family, prepared) in &mut self.separators {
             let Ok(separator) = prepared else { continue };
@@ -192,6 +199,7 @@ impl<'m> Separation<'m> {
                 }
             }
         }
+        self.work += context.work();
         if place.scope == Scope::Global {
             self.global_cuts.extend(signatures);
         }

@@ -18,6 +18,9 @@ const GROWTH: f64 = 4.0;
 /// It is not divided once that end is this large.
 const MAX_FINITE_END: f64 = 1e10;
 
+/// Beside a fractional integer, a spatial branch counts for this much: it can be needed again and again.
+const SPATIAL_WEIGHT: f64 = 1e-4;
+
 /// One range, divided in two.
 #[derive(Clone, Copy, Debug)]
 pub struct Branch {
@@ -25,6 +28,8 @@ pub struct Branch {
     pub children: [Interval; 2],
     /// The size of what each child removes; pseudo-costs are gains for a unit of it.
     pub units: [f64; 2],
+    /// The factor on its score.
+    pub weight: f64,
 }
 
 impl Branch {
@@ -47,7 +52,7 @@ impl Branch {
             _ => (at, at),
         };
         let children = [Interval::new(range.lower, below), Interval::new(above, range.upper)];
-        Self { dimension, children, units: [violation; 2] }
+        Self { dimension, children, units: [violation; 2], weight: 1.0 }
     }
 
     /// Splits off a bounded part. That is the second child, which the search takes first, since it may hold a solution.
@@ -76,26 +81,29 @@ pub fn least_explored(factors: &[VarId], domain: &Domain) -> Option<VarId> {
         .min_by(|a, b| start(a).total_cmp(&start(b)))
 }
 
-fn integers(model: &Model) -> impl Iterator<Item = VarId> {
+pub fn integers(model: &Model) -> impl Iterator<Item = VarId> {
     (0..model.variables().len()).filter(|&index| model.variables()[index].integer).map(VarId::new)
 }
 
-/// The fractional integers if there are any, else the ranges behind the violated products. An integer
+/// The fractional integers, and the ranges behind the violated products. An integer
 /// that is only nearly integral counts as fractional beside a big M, and otherwise comes with the products.
 pub fn candidates(model: &Model, handlers: &Handlers<'_>, domain: &Domain, point: &Point) -> Vec<Branch> {
     let mut found = fractional(model, domain, point, FEASIBILITY);
-    if !found.is_empty() {
-        return found;
+    let weight = if found.is_empty() { 1.0 } else { SPATIAL_WEIGHT };
+    if found.is_empty() {
+        found = fractional(model, domain, point, 0.0);
+        let leaking = leaks(model, point, &found);
+        if !leaking.is_empty() {
+            return leaking;
+        }
     }
-    found = fractional(model, domain, point, 0.0);
-    let leaking = leaks(model, point, &found);
-    if !leaking.is_empty() {
-        return leaking;
-    }
+    let taken: Vec<usize> =
+        found.iter().filter(|_| weight < 1.0).map(|branch| branch.dimension.position(domain.variables.len())).collect();
     for (dimension, violation) in handlers.iter().flat_map(|handler| handler.violations(point)) {
         let range = dimension.of(domain);
-        if violation > 0.0 && can_divide(range) {
-            found.push(Branch::spatial(model, dimension, range, dimension.at(point), violation));
+        let is_taken = taken.binary_search(&dimension.position(domain.variables.len())).is_ok();
+        if violation > 0.0 && can_divide(range) && !is_taken {
+            found.push(Branch { weight, ..Branch::spatial(model, dimension, range, dimension.at(point), violation) });
         }
     }
     found
@@ -126,7 +134,7 @@ fn fractional(model: &Model, domain: &Domain, point: &Point, tolerance: f64) -> 
         if (value - value.round()).abs() > tolerance.max(INTEGER_NOISE * value.abs()) {
             let children = [Interval::new(range.lower, value.floor()), Interval::new(value.ceil(), range.upper)];
             let units = [value - value.floor(), value.ceil() - value].map(|distance| distance.max(FEASIBILITY));
-            found.push(Branch { dimension: Dimension::Variable(id), children, units });
+            found.push(Branch { dimension: Dimension::Variable(id), children, units, weight: 1.0 });
         }
     }
     found

@@ -1,7 +1,7 @@
 //! Reliability branching: the best branch by pseudo-costs, after strong branching on those that have
 //! too little history.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bicut_basics::status::Status;
 use bicut_lp::Snapshot;
@@ -10,13 +10,16 @@ use bicut_model::Domain;
 use crate::branch::{self, Branch};
 use crate::node::{Node, Parent};
 use crate::pseudo_costs::score;
-use crate::state::{Halt, NodeState, Tree};
+use crate::state::{Halt, NodeState, Phase, Tree};
 
 /// Pseudo-costs are trusted after this many observations of each side.
 const RELIABLE_AFTER: usize = 2;
 /// The choice ends after this many candidates in a row that are no better.
 const LOOKAHEAD: usize = 4;
 const STRONG_BRANCHING_ITERATIONS: usize = 50;
+/// Strong branching gets this share of all work, after a first allowance.
+const STRONG_SHARE: f64 = 0.2;
+const FIRST_STRONG_WORK: f64 = 1e7;
 
 #[derive(Clone, Copy)]
 struct Choice {
@@ -35,6 +38,9 @@ impl Tree<'_> {
         let mut candidates = Vec::new();
         if let Some(point) = self.lp.point() {
             self.incumbent.offer(point, 0);
+            if self.phase == Phase::Nodes && self.neighbourhoods.is_due(self.nodes, self.work()) {
+                self.guide = Some(point.clone());
+            }
             candidates = branch::candidates(self.task.model, self.handlers, &domain, point);
         }
         if self.prunes(self.current) {
@@ -51,7 +57,7 @@ impl Tree<'_> {
             return Ok(Vec::new());
         };
         let gains = self.pseudo_costs.expected_gains(&branch);
-        let parent = Rc::new(Parent::new(&self.root, &domain, snapshot, branch, self.current));
+        let parent = Arc::new(Parent::new(&self.root, &domain, snapshot, branch, self.current));
         let mut children = Vec::new();
         for side in if gains[0] < gains[1] && self.current.is_finite() { [1, 0] } else { [0, 1] } {
             if !self.prunes(bounds[side]) {
@@ -67,7 +73,11 @@ impl Tree<'_> {
     }
 
     fn estimate(&self, branch: Branch) -> Choice {
-        Choice { branch, score: score(self.pseudo_costs.expected_gains(&branch)), bounds: [self.current; 2] }
+        Choice {
+            branch,
+            score: branch.weight * score(self.pseudo_costs.expected_gains(&branch)),
+            bounds: [self.current; 2],
+        }
     }
 
     fn choose(
@@ -80,8 +90,12 @@ impl Tree<'_> {
         ranked.sort_by(|a, b| b.score.total_cmp(&a.score));
         let (mut best, mut since_best) = (None::<Choice>, 0);
         for mut choice in ranked {
-            if self.pseudo_costs.observations(&choice.branch) < RELIABLE_AFTER {
+            let has_work = (self.strong_work as f64) < FIRST_STRONG_WORK + STRONG_SHARE * self.work() as f64;
+            let may_probe = has_work && self.phase != Phase::Neighbourhood;
+            if may_probe && self.pseudo_costs.observations(&choice.branch) < RELIABLE_AFTER {
+                let before = self.work();
                 choice = self.branch_strongly(choice.branch, domain, snapshot)?;
+                self.strong_work += self.work() - before;
             }
             since_best += 1;
             if best.is_none_or(|best| choice.score > best.score) {
@@ -105,17 +119,17 @@ impl Tree<'_> {
             self.pseudo_costs.observe(&branch, side, gains[side]);
         }
         let prunes_a_child = bounds.iter().any(|&bound| bound >= cutoff);
-        Ok(Choice { branch, score: if prunes_a_child { f64::INFINITY } else { score(gains) }, bounds })
+        Ok(Choice { branch, score: if prunes_a_child { f64::INFINITY } else { branch.weight * score(gains) }, bounds })
     }
 
     /// A safe bound for one child, from a few iterations.
     fn child_bound(&mut self, branch: &Branch, side: usize, domain: &Domain, snapshot: &Snapshot) -> Result<f64, Halt> {
         let mut child = domain.clone();
         branch.dimension.set(&mut child, branch.children[side]);
-        if !self.propagate(&mut child) {
+        if !self.propagate_from(&mut child, branch.dimension) {
             return Ok(f64::INFINITY);
         }
-        self.lp.start_node(snapshot, &child, branch.dimension);
+        self.lp.start_node(snapshot, &child, Some(branch.dimension));
         let bound = self.lp.solve_briefly(self.limits(), STRONG_BRANCHING_ITERATIONS);
         Ok(bound.map_err(|_| Status::TimeLimit)?.max(self.current))
     }

@@ -1,32 +1,31 @@
-//! At which nodes to separate.
+//! When to take a step that is dear, such as a round of cuts at a node.
 
-/// A round below the root pays if it closes this share of its node's gap.
-const PAYING_SHARE: f64 = 0.1;
-const MAX_PAUSE: usize = 1000;
+/// The pause after a step, as a multiple of its work: at first, and at most.
+const FIRST_PAUSE: f64 = 1.0;
+const MAX_PAUSE: f64 = 50.0;
 
-/// A round can cost as much as a hundred nodes, so each one that does not pay doubles the pause.
-pub struct SeparationFrequency {
-    adapts: bool,
-    pause: usize,
-    waited: usize,
+/// A step that pays halves the pause, and one that does not doubles it.
+pub struct Frequency {
+    /// A step pays if it closes this share of its node's gap.
+    paying_share: f64,
+    pause: f64,
+    /// The tree's work at which the pause ends.
+    due_at: u64,
 }
 
-impl SeparationFrequency {
-    /// Unless it `adapts`, every node gets cuts.
-    pub fn new(adapts: bool) -> Self {
-        Self { adapts, pause: 0, waited: 0 }
+impl Frequency {
+    pub fn new(paying_share: f64) -> Self {
+        Self { paying_share, pause: FIRST_PAUSE, due_at: 0 }
     }
 
-    /// Counts a node, and says whether it gets cuts.
-    pub fn is_due(&mut self) -> bool {
-        self.waited += 1;
-        self.waited > self.pause
+    pub fn is_due(&self, work: u64) -> bool {
+        work >= self.due_at
     }
 
-    /// Takes note of the share of its node's gap that a round closed.
-    pub fn observe(&mut self, share: f64) {
-        let pause = if share >= PAYING_SHARE || !self.adapts { self.pause / 2 } else { 2 * self.pause + 1 };
+    /// Takes note of the share of its node's gap that a step closed, and of the tree's work before and after it.
+    pub fn observe(&mut self, share: f64, [before, after]: [u64; 2]) {
+        let pause = if share >= self.paying_share { self.pause / 2.0 } else { 2.0 * self.pause + 0.1 };
         self.pause = pause.min(MAX_PAUSE);
-        self.waited = 0;
+        self.due_at = after + (self.pause * (after - before) as f64) as u64;
     }
 }

@@ -6,11 +6,16 @@
 
 mod branch;
 mod branching;
+mod crew;
 mod frequency;
+mod grid;
 mod incumbent;
+mod neighbourhood;
 mod node;
+mod probing;
 mod processing;
 mod pseudo_costs;
+mod restart;
 mod root;
 mod search;
 mod state;

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use bicut_handlers::Dimension;
 use bicut_lp::Snapshot;
@@ -14,7 +14,7 @@ use crate::branch::Branch;
 pub struct Parent {
     /// Where its box differs from the root's.
     changes: Vec<(Dimension, Interval)>,
-    pub lp: Snapshot,
+    pub lp: Arc<Snapshot>,
     pub branch: Branch,
     pub bound: f64,
     bytes: usize,
@@ -26,12 +26,12 @@ impl Parent {
         let mut changes: Vec<_> = changed.map(|dimension| (dimension, dimension.of(domain))).collect();
         changes.shrink_to_fit();
         let bytes = size_of::<Self>() + size_of_val(&changes[..]) + lp.bytes();
-        Self { changes, lp, branch, bound, bytes }
+        Self { changes, lp: Arc::new(lp), branch, bound, bytes }
     }
 }
 
 pub struct Node {
-    pub parent: Rc<Parent>,
+    pub parent: Arc<Parent>,
     /// Which child of the branch it is.
     pub side: usize,
     /// A safe lower bound on the objective in its box.
@@ -41,11 +41,14 @@ pub struct Node {
 }
 
 impl Node {
-    pub fn domain(&self, root: &Domain) -> Domain {
-        let mut domain = root.clone();
-        self.parent.changes.iter().for_each(|&(dimension, range)| dimension.set(&mut domain, range));
-        self.parent.branch.dimension.set(&mut domain, self.parent.branch.children[self.side]);
-        domain
+    /// `None` if the root's box has since shrunk away from it.
+    pub fn domain(&self, root: &Domain) -> Option<Domain> {
+        let (mut domain, branch) = (root.clone(), self.parent.branch);
+        for &(dimension, range) in self.parent.changes.iter().chain([&(branch.dimension, branch.children[self.side])]) {
+            let range = Some(range.intersect(dimension.of(&domain))).filter(|range| !range.is_empty())?;
+            dimension.set(&mut domain, range);
+        }
+        Some(domain)
     }
 }
 
@@ -84,6 +87,10 @@ impl Queue {
 
     pub fn pop(&mut self) -> Option<Node> {
         self.heap.pop().inspect(|node| self.bytes -= node.parent.bytes)
+    }
+
+    pub fn take_all(&mut self) -> Vec<Node> {
+        std::mem::take(self).heap.into_vec()
     }
 
     pub fn len(&self) -> usize {

@@ -2,25 +2,29 @@
 
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Place, Scope, factors_along, unbounded_message};
+use bicut_handlers::Dimension;
 use bicut_model::Domain;
 use bicut_program::{Engine, Stop};
 
 use crate::branch;
 use crate::node::Node;
-use crate::state::{Halt, NodeState, Tree};
+use crate::state::{Halt, NodeState, Phase, Tree};
 
 /// A node whose LP fails is branched, but the search gives up after this many failures without a bound between them.
 const MAX_FAILED_SOLVES: usize = 200;
+/// The work of making, propagating and loading a box, and for each of its ranges.
+const WORK_OF_A_BOX: u64 = 10_000;
+const WORK_OF_A_RANGE: u64 = 150;
 
 impl Tree<'_> {
     /// Returns the node's children.
     pub(crate) fn process(&mut self, node: &Node) -> Result<Vec<Node>, Halt> {
-        let (mut domain, parent) = (node.domain(&self.root), &node.parent);
         self.nodes += 1;
-        if self.prunes(node.bound) || !self.propagate(&mut domain) {
+        let (Some(mut domain), parent) = (node.domain(&self.root), &node.parent) else { return Ok(Vec::new()) };
+        if self.prunes(node.bound) || !self.propagate_from(&mut domain, parent.branch.dimension) {
             return Ok(Vec::new());
         }
-        self.lp.start_node(&parent.lp, &domain, parent.branch.dimension);
+        self.lp.start_node(&parent.lp, &domain, Some(parent.branch.dimension));
         let mut state = self.solve_lp(&domain)?;
         let reached = if state == NodeState::Pruned { self.incumbent.cutoff() } else { self.current };
         let gain = reached - parent.bound;
@@ -28,22 +32,28 @@ impl Tree<'_> {
             self.pseudo_costs.observe(&parent.branch, node.side, gain);
         }
         state = self.search_and_tighten(&mut domain, state)?;
-        if self.task.settings.tree_cuts && state == NodeState::Solved && self.frequency.is_due() {
+        if state == NodeState::Solved
+            && self.phase == Phase::Nodes
+            && self.task.settings.tree_cuts
+            && self.cutting.is_due(self.work())
+        {
             state = self.cut_once(&mut domain)?;
+        }
+        if state == NodeState::Solved && self.phase == Phase::Nodes && self.probing.is_due(self.work()) {
+            state = self.probe_node(&mut domain)?;
         }
         self.branch(domain, state)
     }
 
     /// A second round gains less than the same time spent on more nodes.
     fn cut_once(&mut self, domain: &mut Domain) -> Result<NodeState, Halt> {
-        let before = self.current;
+        let (before, work) = (self.current, self.work());
         let mut state = NodeState::Solved;
         if self.separate(domain, 1, Scope::Local)? {
             state = self.solve_lp(domain)?;
             state = self.tighten(domain, state)?;
         }
-        let gap = (self.incumbent.cutoff() - before).min(before.abs());
-        self.frequency.observe(if state == NodeState::Pruned { 1.0 } else { (self.current - before) / gap });
+        self.cutting.observe(self.share_closed(before, state), [work, self.work()]);
         Ok(state)
     }
 
@@ -74,10 +84,25 @@ impl Tree<'_> {
 
     /// Applies the rows, the primal bound and dominance. Returns false if no better solution is left.
     pub(crate) fn propagate(&mut self, domain: &mut Domain) -> bool {
+        let changed: Vec<Dimension> = Dimension::all(domain).collect();
+        self.propagate_changes(domain, changed)
+    }
+
+    /// Likewise, for a box that was propagated before one of its ranges changed.
+    pub(crate) fn propagate_from(&mut self, domain: &mut Domain, changed: Dimension) -> bool {
+        self.propagate_changes(domain, vec![changed])
+    }
+
+    fn propagate_changes(&mut self, domain: &mut Domain, changed: Vec<Dimension>) -> bool {
         if self.handlers.can_propagate_objective() {
-            self.propagator.set_cutoff(self.incumbent.value());
+            let value = self.incumbent.value();
+            let limit = self.incumbent.grid.map_or(value, |grid| grid.cutoff_below(value).max(self.incumbent.cutoff()));
+            self.propagator.set_cutoff(limit);
+            self.abandoned = self.abandoned.min(limit);
         }
-        if !self.propagator.tighten_all(domain) {
+        self.box_work += WORK_OF_A_BOX + WORK_OF_A_RANGE * (domain.variables.len() + domain.products.len()) as u64;
+        let variables = domain.variables.len();
+        if !self.propagator.tighten_after(domain, changed.into_iter().map(|dimension| dimension.position(variables))) {
             return false;
         }
         let mut changed = false;
@@ -89,7 +114,7 @@ impl Tree<'_> {
 
     pub(crate) fn search_and_tighten(&mut self, domain: &mut Domain, state: NodeState) -> Result<NodeState, Halt> {
         if let Some(point) = self.lp.point().filter(|_| state == NodeState::Solved) {
-            self.incumbent.offer(point, self.lp.simplex_work());
+            self.incumbent.offer(point, self.work());
         }
         self.tighten(domain, state)
     }
@@ -103,7 +128,7 @@ impl Tree<'_> {
             return Ok(NodeState::Pruned);
         }
         // A node was propagated before its LP was solved; the root was not.
-        let is_root = self.nodes == 1;
+        let is_root = self.phase == Phase::Root;
         if !self.tighten_by_reduced_costs(domain) && !is_root {
             return Ok(state);
         }

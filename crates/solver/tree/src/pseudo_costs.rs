@@ -1,6 +1,5 @@
 //! Pseudo-costs (Achterberg, Koch and Martin, Branching rules revisited).
 
-use bicut_handlers::Dimension;
 use bicut_model::Model;
 
 use crate::branch::Branch;
@@ -30,6 +29,7 @@ impl History {
 }
 
 /// The gain in the bound for a unit of each branch, down and up.
+#[derive(Clone)]
 pub struct PseudoCosts {
     variables: usize,
     /// For the variables, then the products.
@@ -45,16 +45,22 @@ impl PseudoCosts {
     }
 
     fn position(&self, branch: &Branch) -> usize {
-        match branch.dimension {
-            Dimension::Variable(id) => id.index(),
-            Dimension::Product(id) => self.variables + id.index(),
-        }
+        branch.dimension.position(self.variables)
     }
 
     pub fn observe(&mut self, branch: &Branch, side: usize, gain: f64) {
         let position = self.position(branch);
         self.histories[position][side].add(gain, branch.units[side], MEMORY);
         self.overall[side].add(gain, branch.units[side], 1.0);
+    }
+
+    /// Takes over each history of which another thread has seen more.
+    pub fn merge(&mut self, other: &Self) {
+        for (own, other) in self.histories.iter_mut().flatten().zip(other.histories.iter().flatten()) {
+            if other.count > own.count {
+                *own = *other;
+            }
+        }
     }
 
     /// How often the less tried side was observed.

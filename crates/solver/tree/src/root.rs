@@ -4,48 +4,69 @@ use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
 use bicut_cut_loop::{CutLoop, Scope, StoppingRule};
-use bicut_lp::Stage;
 use bicut_model::Domain;
 use bicut_program::Engine;
 use bicut_separation::{EngineKind, LoopSettings, loop_settings};
 
-use crate::node::Node;
-use crate::state::{Halt, NodeState, Tree};
+use crate::restart::{Budget, Root};
+use crate::state::{Halt, NodeState, Phase, Tree};
 
 /// The root looks for its first solution after this many rounds, when the LP's optimum is a good guide.
 const ROUNDS_BEFORE_SEARCH: usize = 3;
 
-impl Tree<'_> {
-    pub(crate) fn process_root(&mut self) -> Result<Vec<Node>, Halt> {
+/// A family that paces itself stops this much sooner than in `bound`.
+const HASTE: f64 = 2.0;
+/// Unless the node limit is below `FEW_NODES`, such a family gets little at the first root: on a concave program what it
+/// does at a node, with linear rows this much work, and otherwise none.
+const FIRST_WORK: u64 = 100_000_000;
+const FEW_NODES: usize = 100;
+/// A round that only tightens the box must close this share of the gap.
+const MIN_TIGHTENING_GAIN: f64 = 1e-3;
+
+impl<'m> Tree<'m> {
+    /// Leaves the root's children in the queue.
+    pub(crate) fn process_root(&mut self) -> Result<Root<'m>, Halt> {
         self.nodes = 1;
+        self.phase = Phase::Root;
+        self.current = f64::NEG_INFINITY;
+        let is_hasty = self.separation.paces_itself() && self.task.settings.node_limit >= FEW_NODES;
+        let is_concave = self.handlers.is_concave_program();
+        self.separation.haste = if is_hasty && is_concave { f64::INFINITY } else { HASTE };
+        let waits = is_hasty && !is_concave;
+        let has_linear_rows = self.task.model.rows().iter().all(|row| row.expression.products.is_empty());
         let mut domain = self.root.clone();
-        let rounds = self.run_cut_loop(&domain)?;
-        domain.clone_from(self.separation.domain());
-        self.lp.enter(Stage::Root);
+        let rounds = self.run_cut_loop(&mut domain, !waits)?;
+        self.lp.enter_root();
         let mut state = self.solve_lp(&domain)?;
         if matches!(state, NodeState::Unsolved | NodeState::Unbounded(_)) {
             state = if self.propagate(&mut domain) { self.solve_lp(&domain)? } else { NodeState::Pruned };
         }
-        state = self.tighten_and_cut(&mut domain, state, rounds)?;
-        self.root.clone_from(&domain);
-        self.lp.enter(Stage::Nodes);
-        self.branch(domain, state)
+        let exhausted = (!waits).then(|| self.separation.domain().clone());
+        let mut budget = Budget::new(self, if waits { u64::from(has_linear_rows) * FIRST_WORK } else { u64::MAX });
+        state = self.tighten_and_cut(&mut domain, state, rounds, exhausted.as_ref(), &mut budget)?;
+        let was_cut_short = budget.left(self) == 0 || (is_hasty && is_concave);
+        self.separation.haste = HASTE;
+        self.start_tree(domain, state, was_cut_short)
     }
 
     /// Branching gains more than the tail of a loop that runs until it finds no cut.
     fn loop_settings(&self) -> LoopSettings {
         let settings = loop_settings(self.task.method);
-        if self.separation.paces_itself() { settings } else { settings.without_tail() }
+        if self.separation.paces_itself() && self.separation.haste.is_finite() {
+            settings
+        } else {
+            settings.without_tail()
+        }
     }
 
     /// Returns the number of its rounds. Whatever an engine cannot settle here is left to the LP on the tighter box.
-    fn run_cut_loop(&mut self, domain: &Domain) -> Result<usize, Halt> {
+    fn run_cut_loop(&mut self, domain: &mut Domain, with_cuts: bool) -> Result<usize, Halt> {
         let settings = self.loop_settings();
         let deadline = self.deadline.min(clock::after(settings.time_limit));
         let mut cut_loop = CutLoop::new(&self.separation, settings, deadline);
         let mut conic = (settings.engine == EngineKind::Conic)
             .then(|| ConicRelaxation::new(self.handlers, domain, self.separation.needs()));
-        while self.dual_bound() < self.incumbent.cutoff() {
+        while self.dual_bound() < self.incumbent.cutoff() && (with_cuts || cut_loop.result.rounds.is_empty()) {
             let engine: &mut dyn Engine = match &mut conic {
                 Some(conic) => conic,
                 None => &mut self.lp,
@@ -61,10 +82,11 @@ impl Tree<'_> {
             }
             self.note_root_round();
             if let Some(point) = cut_loop.result.point.as_ref().filter(|_| cut_loop.rounds() >= ROUNDS_BEFORE_SEARCH) {
-                self.incumbent.offer(point, self.lp.simplex_work());
+                self.incumbent.offer(point, self.work());
             }
         }
         let (rounds, result) = (cut_loop.rounds(), cut_loop.result);
+        domain.clone_from(self.separation.domain());
         // A family that needs bounds may apply once branching has made them.
         let may_apply_later = domain.unbounded_factors(self.task.model).next().is_some();
         let is_inapplicable = result.status == Status::NotApplicable && !may_apply_later;
@@ -83,19 +105,27 @@ impl Tree<'_> {
         Ok(rounds)
     }
 
-    /// A tighter box makes for stronger cuts, and a higher bound for a tighter box.
-    fn tighten_and_cut(&mut self, domain: &mut Domain, mut state: NodeState, rounds: usize) -> Result<NodeState, Halt> {
+    /// A tighter box makes for stronger cuts, and a higher bound for a tighter box. No cuts are sought on a box that is
+    /// `exhausted`, nor once the budget is spent.
+    pub(crate) fn tighten_and_cut(
+        &mut self,
+        domain: &mut Domain,
+        mut state: NodeState,
+        rounds: usize,
+        exhausted: Option<&Domain>,
+        budget: &mut Budget,
+    ) -> Result<NodeState, Halt> {
         let settings = self.loop_settings();
         let mccormick = self.result.root.first().and_then(|first| first.dual);
         let mut rule = StoppingRule::new(settings, mccormick.unwrap_or(self.current));
         rule.resume(self.current);
-        let box_of_loop = self.separation.domain().clone();
         for round in rounds + 1.. {
-            let before = domain.clone();
+            let (before, bound) = (domain.clone(), self.current);
             state = self.search_and_tighten(domain, state)?;
             let is_tighter = before != *domain;
-            // The cut loop has done what can be done on its own box.
-            let may_cut = round <= settings.max_rounds && *domain != box_of_loop;
+            budget.renew_if_paying(self);
+            let may_cut = round <= settings.max_rounds && exhausted != Some(domain) && budget.left(self) > 0;
+            self.separation.work_limit = budget.work;
             if state != NodeState::Solved || !(may_cut || is_tighter) {
                 break;
             }
@@ -104,7 +134,8 @@ impl Tree<'_> {
                 state = self.solve_lp(domain)?;
             }
             self.note_root_round();
-            if rule.ends(had_cuts || is_tighter, self.current) || round >= settings.max_rounds {
+            let has_stalled = !had_cuts && self.share_closed(bound, state) < MIN_TIGHTENING_GAIN;
+            if has_stalled || rule.ends(had_cuts || is_tighter, self.current) || round >= settings.max_rounds {
                 return self.search_and_tighten(domain, state);
             }
         }
@@ -113,7 +144,7 @@ impl Tree<'_> {
 
     fn note_root_round(&mut self) {
         let progress = self.progress();
-        if progress.dual.is_some() {
+        if progress.dual.is_some() && self.nodes == 1 {
             self.result.root.push(progress);
         }
         self.note_progress();

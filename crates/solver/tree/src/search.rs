@@ -9,74 +9,98 @@ use bicut_lp::LpRelaxation;
 use bicut_outcome::{SolveResult, Task};
 use bicut_separation::loop_settings;
 
-use crate::frequency::SeparationFrequency;
-use crate::incumbent::Incumbent;
-use crate::node::Queue;
-use crate::pseudo_costs::PseudoCosts;
+use crate::crew::Crew;
+use crate::node::Node;
 use crate::state::{Halt, Tree};
 
-/// Where LP solutions are rarely feasible, one node in this many starts a dive to a leaf.
-const DIVE_INTERVAL: usize = 10;
+/// Where LP solutions are rarely feasible, one dive in this many goes on to a leaf.
+const DEEP_DIVES: usize = 20;
+/// Any other goes on while its bound lies in this first share of the gap. A child is cheaper than a node from the queue.
+const DIVE_SHARE: f64 = 0.25;
+/// The search stops to think about a restart whenever its work has grown by this share, or by `MIN_STRETCH`.
+const STRETCH: f64 = 0.03;
+const MIN_STRETCH: u64 = 20_000_000;
 const MEGABYTE: f64 = 1048576.0;
+
+/// How far a thread goes before it stops: the values of its own counts.
+#[derive(Clone, Copy)]
+pub struct Stretch {
+    pub work: u64,
+    pub nodes: usize,
+}
 
 /// Solves a model in a box that holds an optimum. Its time counts from `start`.
 pub fn solve(task: Task<'_>, root: &RootBox, start: Instant) -> SolveResult {
-    let domain = &root.domain;
-    let deadline = task.deadline(start);
     let handlers = Handlers::new(task.model);
-    let mut separation = Separation::new(task.model, domain, task.method, task.run);
-    separation.is_in_tree = true;
-    let mut tree = Tree {
-        task,
-        start,
-        deadline,
-        handlers: &handlers,
-        root: domain.clone(),
-        lp: LpRelaxation::new(&handlers, domain, separation.needs(), loop_settings(task.method).tangent_gain),
-        separation,
-        // On a concave program a round is cheap, and always pays.
-        frequency: SeparationFrequency::new(!handlers.is_concave_program()),
-        propagator: handlers.propagator(),
-        incumbent: Incumbent::new(task, &handlers, domain, deadline),
-        pseudo_costs: PseudoCosts::new(task.model),
-        queue: Queue::default(),
-        current: f64::NEG_INFINITY,
-        abandoned: f64::INFINITY,
-        floor: f64::NEG_INFINITY,
-        certified: root.certified,
-        nodes: 0,
-        failed_solves: 0,
-        unbounded_message: None,
-        result: Status::Ok.into(),
-    };
+    let separation = Separation::new(task.model, &root.domain, task.method, task.run);
+    let lp = LpRelaxation::new(&handlers, &root.domain, separation.needs(), loop_settings(task.method).tangent_gain);
+
+    let mut tree = Tree::new(task, &handlers, separation, lp.dense(), start);
+    tree.certified = root.certified;
     let halt = tree.search().err();
     tree.finish(halt)
 }
 
 impl Tree<'_> {
-    /// Takes the node with the least bound, or during a dive the last child.
     fn search(&mut self) -> Result<(), Halt> {
-        let mut children = self.process_root()?;
-        let (mut picks, mut is_diving) = (0, false);
-        loop {
-            let mut next = if is_diving { children.pop() } else { None };
-            children.into_iter().for_each(|child| self.queue.push(child));
-            if next.is_none() {
-                picks += 1;
-                next = self.queue.pop();
-                let wants_solution = self.incumbent.best.is_none() || picks % DIVE_INTERVAL == 0;
-                is_diving = wants_solution && !self.handlers.is_concave_program();
+        let mut root = self.process_root()?;
+        while self.has_gap() {
+            let wants_restart = Crew::with(self, |tree, crew| {
+                while tree.has_gap() && !root.wants_turn(tree) {
+                    let work = MIN_STRETCH.max((STRETCH * tree.work() as f64) as u64);
+                    crew.explore(tree, work)?;
+                    tree.note_progress();
+                }
+                Ok(tree.has_gap())
+            })?;
+            if wants_restart {
+                root = self.return_to_root(root)?;
             }
-            self.current = next.as_ref().map_or(f64::INFINITY, |node| node.bound);
-            let has_gap = self.dual_bound().min(self.abandoned) < self.incumbent.cutoff();
-            let Some(node) = next.filter(|_| has_gap) else { return Ok(()) };
-            self.note_progress();
-            self.check_limits()?;
-            children = self.process(&node)?;
         }
+        Ok(())
     }
 
-    fn check_limits(&self) -> Result<(), Status> {
+    /// Whether this thread has a node that may hold a better solution.
+    fn has_gap(&self) -> bool {
+        self.queue.least_bound().max(self.floor) < self.incumbent.cutoff()
+    }
+
+    /// Takes the node with the least bound and dives from it, again and again. The open nodes end up in the queue.
+    pub(crate) fn explore(&mut self, end: Stretch) -> Result<(), Halt> {
+        let (mut next, mut is_deep) = (None, false);
+        while self.work() + self.incumbent.work() < end.work
+            && self.nodes < end.nodes
+            && (next.is_some() || self.has_gap())
+        {
+            let node = next.take().unwrap_or_else(|| {
+                self.dives += 1;
+                let wants_solution = self.incumbent.best.is_none() || self.dives.is_multiple_of(DEEP_DIVES);
+                is_deep = wants_solution && !self.handlers.is_concave_program();
+                self.queue.pop().expect("a gap needs a node")
+            });
+            self.current = node.bound;
+            self.note_progress();
+            self.check_limits()?;
+            let mut children = self.process(&node)?;
+            let guide = self.guide.take();
+            next = children.pop_if(|child| is_deep || self.is_near_front(child));
+            children.into_iter().for_each(|child| self.queue.push(child));
+            self.current = next.as_ref().map_or(f64::INFINITY, |node| node.bound);
+            if let Some(guide) = guide {
+                self.search_neighbourhood(&guide)?;
+            }
+        }
+        next.into_iter().for_each(|node| self.queue.push(node));
+        self.current = f64::INFINITY;
+        Ok(())
+    }
+
+    fn is_near_front(&self, node: &Node) -> bool {
+        let front = self.queue.least_bound().min(node.bound);
+        node.bound <= front + DIVE_SHARE * (self.incumbent.cutoff() - front)
+    }
+
+    pub(crate) fn check_limits(&self) -> Result<(), Status> {
         let settings = self.task.settings;
         if self.nodes >= settings.node_limit {
             Err(Status::NodeLimit)

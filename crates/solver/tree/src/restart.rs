@@ -1,0 +1,185 @@
+//! The step from the root to the nodes, and back.
+//!
+//! Cuts make every node dearer, and whether they pay shows only beside a tree. So root and tree take turns, each with
+//! more work than the last. A new tree replaces the old one only if its root alone comes near the old one's bound.
+
+use std::sync::Arc;
+
+use bicut_lp::LpRelaxation;
+use bicut_model::Domain;
+use bicut_program::Engine;
+
+use crate::state::{Halt, NodeState, Phase, Tree};
+
+/// The root has its next turn when all work has grown to this multiple, or by `MIN_WORK`. Each failure adds as much.
+const GROWTH: f64 = 3.0;
+const MIN_WORK: u64 = 30_000_000;
+/// On a concave program, the first root has had the cuts that matter most.
+const MIN_CONCAVE_WORK: u64 = 2_000_000_000;
+/// It then gets this multiple of all work so far, or `MIN_ROOT_WORK`.
+const ROOT_SHARE: f64 = 0.5;
+const MIN_ROOT_WORK: u64 = 150_000_000;
+/// Work that closes this share of the gap is granted again, and doubled.
+const PAYING_BUDGET: f64 = 0.3;
+/// A tree that has closed this share of its gap since the last look is left to go on.
+const GOOD_PROGRESS: f64 = 0.6;
+/// A better solution is a reason for another turn if it cuts the root's gap by this share.
+const MIN_IMPROVEMENT: f64 = 0.3;
+/// A new root must gain this share of what the old tree has gained, and this share of the gap.
+const MIN_GAIN: (f64, f64) = (0.6, 0.02);
+/// And it may leave at most this multiple of the old tree's gap.
+const MAX_GAP_RATIO: f64 = 3.0;
+/// The root has no more turns after this many in a row that came to nothing.
+const MAX_FAILURES: usize = 2;
+
+/// The work that a turn of the root has for cuts.
+pub struct Budget {
+    pub work: u64,
+    /// All work, and the bound, when it was granted.
+    start: u64,
+    bound: f64,
+}
+
+impl Budget {
+    pub fn new(tree: &Tree<'_>, work: u64) -> Self {
+        Self { work, start: tree.work(), bound: tree.current }
+    }
+
+    pub fn left(&self, tree: &Tree<'_>) -> u64 {
+        self.work.saturating_sub(tree.work() - self.start)
+    }
+
+    pub fn renew_if_paying(&mut self, tree: &Tree<'_>) {
+        if self.work > 0 && self.left(tree) == 0 && tree.share_closed(self.bound, NodeState::Solved) > PAYING_BUDGET {
+            *self = Self::new(tree, 2 * self.work);
+        }
+    }
+}
+
+/// The root between its turns.
+pub struct Root<'m> {
+    lp: LpRelaxation<'m>,
+    /// The bound from which the present tree started.
+    bound: f64,
+    /// The cutoff at the end of the last turn.
+    cutoff: f64,
+    /// All work and the tree's bound at the last look.
+    work: u64,
+    seen_bound: f64,
+    /// Whether that turn ended for lack of work.
+    was_cut_short: bool,
+    failures: usize,
+}
+
+impl Root<'_> {
+    pub fn wants_turn(&mut self, tree: &Tree<'_>) -> bool {
+        let least = if tree.handlers.is_concave_program() { MIN_CONCAVE_WORK } else { MIN_WORK };
+        let is_time =
+            tree.work() > (self.work + least).max((GROWTH * (1 + self.failures) as f64 * self.work as f64) as u64);
+        if !is_time {
+            return false;
+        }
+        let (cutoff, bound) = (tree.incumbent.cutoff(), tree.dual_bound());
+        let is_slow = bound - self.seen_bound < GOOD_PROGRESS * (cutoff - self.seen_bound);
+        let has_improved = cutoff - self.bound < (1.0 - MIN_IMPROVEMENT) * (self.cutoff - self.bound);
+        self.work = tree.work();
+        self.seen_bound = bound;
+        is_slow && (has_improved || (self.was_cut_short && self.failures < MAX_FAILURES))
+    }
+}
+
+impl<'m> Tree<'m> {
+    /// Sets the root's LP aside, and branches.
+    pub(crate) fn start_tree(
+        &mut self,
+        mut domain: Domain,
+        state: NodeState,
+        was_cut_short: bool,
+    ) -> Result<Root<'m>, Halt> {
+        let (lp, state) = self.enter_nodes(&mut domain, state)?;
+        let bound = self.current;
+        self.branch_root(domain, state)?;
+        Ok(Root {
+            lp,
+            bound,
+            cutoff: self.incumbent.cutoff(),
+            work: self.work(),
+            seen_bound: self.dual_bound(),
+            was_cut_short,
+            failures: 0,
+        })
+    }
+
+    /// Returns the LP that was in use. Its work stays counted.
+    fn change_lp(&mut self, lp: LpRelaxation<'m>) -> LpRelaxation<'m> {
+        self.idle_work = (self.idle_work + self.lp.work()).saturating_sub(lp.work());
+        std::mem::replace(&mut self.lp, lp)
+    }
+
+    /// Returns the root's LP.
+    fn enter_nodes(
+        &mut self,
+        domain: &mut Domain,
+        mut state: NodeState,
+    ) -> Result<(LpRelaxation<'m>, NodeState), Halt> {
+        let root_lp = self.change_lp(self.lp.for_nodes());
+        self.separation.work_limit = u64::MAX;
+        if state == NodeState::Solved {
+            state = self.solve_lp(domain)?;
+            state = self.probe_root(domain, state)?;
+        }
+        Ok((root_lp, state))
+    }
+
+    fn branch_root(&mut self, domain: Domain, state: NodeState) -> Result<(), Halt> {
+        self.lp.settle_units();
+        self.root.clone_from(&domain);
+        let children = self.branch(domain, state)?;
+        self.root_lp = children.first().map(|child| Arc::clone(&child.parent.lp));
+        children.into_iter().for_each(|child| self.queue.push(child));
+        self.current = f64::INFINITY;
+        self.phase = Phase::Nodes;
+        Ok(())
+    }
+
+    /// A turn of the root. The solution, the pseudo-costs and the tree's bound stay in any case.
+    pub(crate) fn return_to_root(&mut self, last: Root<'m>) -> Result<Root<'m>, Halt> {
+        self.check_limits()?;
+        self.floor = self.dual_bound();
+        self.phase = Phase::Root;
+        self.current = last.bound;
+        let work = MIN_ROOT_WORK.max((ROOT_SHARE * self.work() as f64) as u64);
+        let (tree_lp, mut domain) = (self.change_lp(last.lp), self.root.clone());
+        let mut state = self.solve_lp(&domain)?;
+        let mut budget = Budget::new(self, work);
+        state = self.tighten_and_cut(&mut domain, state, 0, None, &mut budget)?;
+        let was_cut_short = budget.left(self) == 0;
+        let (lp, state) = self.enter_nodes(&mut domain, state)?;
+
+        let gap = (self.incumbent.cutoff() - last.bound).min(last.bound.abs().max(self.floor.abs()));
+        let wanted = (MIN_GAIN.0 * (self.floor - last.bound)).max(MIN_GAIN.1 * gap);
+        let (mut bound, mut failures) = (last.bound, last.failures + 1);
+        let cutoff = self.incumbent.cutoff();
+        let is_near = cutoff - self.current <= MAX_GAP_RATIO * (cutoff - self.floor);
+        if state == NodeState::Pruned || (is_near && self.current - last.bound > wanted) {
+            (bound, failures) = (self.current, 0);
+            self.queue.take_all();
+            self.branch_root(domain, state)?;
+        } else {
+            self.change_lp(tree_lp);
+            self.root = domain;
+            self.floor = self.floor.max(self.current.min(self.abandoned).min(self.incumbent.value()));
+            self.current = f64::INFINITY;
+            self.phase = Phase::Nodes;
+        }
+        Ok(Root {
+            lp,
+            bound,
+            cutoff: self.incumbent.cutoff(),
+            work: self.work(),
+            seen_bound: self.dual_bound(),
+            was_cut_short,
+            failures,
+        })
+    }
+}
