@@ -26,7 +26,7 @@ pub use nl::{NameFiles, parse_nl};
 pub use optima::{KnownValue, Optima, parse_optima, read_optima};
 pub use osil::parse_osil;
 pub use qplib::parse_qplib;
-pub use solution::{parse_solution, read_solution};
+pub use solution::{parse_solution, read_solution, write_solution};
 pub use text::{Text, decode_text, read_text};
 
 #[derive(Clone, Copy, PartialEq)]

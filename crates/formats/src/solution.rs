@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use bicut_model::Model;
+use bicut_model::{FeasiblePoint, Model};
 
 use crate::{InputError, MAX_MODEL_BYTES, lp_names, numbers, read_text};
 
@@ -49,6 +49,18 @@ pub fn parse_solution(text: &str, model: &Model) -> Result<Vec<f64>, InputError>
         return Err(InputError::new("is empty"));
     }
     Ok(values.into_iter().map(|value| value.unwrap_or(0.0)).collect())
+}
+
+/// A solution in Gurobi's form, which SCIP reads too. A name that would not be read back gets that of an exported file.
+pub fn write_solution(model: &Model, solution: &FeasiblePoint) -> String {
+    let mut text = format!("# Objective value = {}\n", model.sense().sign() * solution.cost() + 0.0);
+    for ((variable, exported), value) in model.variables().iter().zip(lp_names(model)).zip(&solution.point().variables)
+    {
+        let own = &variable.name;
+        let is_plain = !own.is_empty() && !own.contains(char::is_whitespace) && !own.contains("(obj:");
+        text += &format!("{} {}\n", if is_plain { own } else { &exported }, value + 0.0);
+    }
+    text
 }
 
 /// SCIP names the variables of an NL file without a `.col` file by their type and position.

@@ -213,6 +213,12 @@ pub struct SolveArguments {
     /// A solution to start from: a name and a value on each line, as SCIP and Gurobi write it
     #[arg(long, value_name = "FILE.sol")]
     pub start: Option<PathBuf>,
+    /// Write the best solution to this file, in the form that --start reads
+    #[arg(long, value_name = "FILE.sol")]
+    pub solution: Option<PathBuf>,
+    /// The threads of the builtin solver
+    #[arg(long, default_value_t = 1, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub threads: u16,
     /// builtin, highs, scip, gurobi or command
     #[arg(long, default_value = "builtin")]
     pub solver: String,

@@ -6,9 +6,10 @@ use std::path::Path;
 use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
 use bicut_driver::{Progress, SolveResult, Solver};
-use bicut_formats::{InputError, read_model, read_solution};
+use bicut_formats::{InputError, read_model, read_solution, write_solution};
 use bicut_heuristics::polish;
 use bicut_model::{Domain, FeasiblePoint, Model};
+use bicut_records::write_atomically;
 use bicut_runner::Program;
 use bicut_separation::Method;
 use serde_json::json;
@@ -22,11 +23,13 @@ const LOG_INTERVAL: f64 = 1.0;
 /// A starting value may miss a bound or an integer by this much, which is more than solvers allow themselves.
 const START_TOLERANCE: f64 = 1e-4;
 const POLISH_SECONDS: f64 = 10.0;
+const MAX_SHOWN_VALUES: usize = 20;
 
 pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, Error> {
     let input = &arguments.model;
     let (method, solver) = configure(arguments, program)?;
     solver.check_installed()?;
+    check_flags(arguments)?;
     let model = read_model(&input.file)?;
     let start = arguments.start.as_ref().map(|path| read_start(path, &model)).transpose()?;
     tell(format!(
@@ -55,6 +58,7 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     }
     let mut run = input.run();
     run.start = start.as_ref();
+    run.threads = arguments.threads.into();
     run.deadline = arguments.time_limit.map(clock::after);
     // The first Ctrl-C ends the search in good order, and a second one ends the process.
     signal_hook::flag::register_conditional_shutdown(SIGINT, 130, clock::INTERRUPTED.clone()).ok();
@@ -63,7 +67,30 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     input.accept(result.status, result.message.as_ref())?;
     tell(log_line(&model, &result.end, ' '));
     say(if arguments.json { as_json(&model, &method, &result).to_string() } else { as_text(&model, &result) });
+    if let Some(path) = &arguments.solution {
+        match &result.solution {
+            Some(solution) => write_atomically(path, write_solution(&model, solution).as_bytes())?,
+            None => tell(format!("warning: there is no solution, so {} was not written", path.display())),
+        }
+    }
     Ok(if clock::is_interrupted() { Outcome::Interrupted } else { Outcome::failed_if(result.status.is_failure()) })
+}
+
+/// Refuses before the search what would fail after it.
+fn check_flags(arguments: &SolveArguments) -> Result<(), InputError> {
+    if arguments.threads > 1 && arguments.solver != "builtin" {
+        return Err(InputError::new("--threads is for the builtin solver; the others run on one thread"));
+    }
+    let Some(path) = &arguments.solution else { return Ok(()) };
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let cause = if path.extension().is_none_or(|extension| extension != "sol") {
+        "is not a solution's name; end it in .sol"
+    } else if !folder.is_dir() || path.is_dir() {
+        "cannot be written; give a file in a folder that exists"
+    } else {
+        return Ok(());
+    };
+    Err(InputError::new(cause).in_file(path))
 }
 
 /// The values of a file are rounded, so they are moved onto the rows first.
@@ -161,13 +188,18 @@ fn as_text(model: &Model, result: &SolveResult) -> String {
         bounds(model, &result.end).map(|bound| bound.map_or("none".to_owned(), |bound| bound.to_string()));
     let Progress { certified, nodes, seconds, .. } = result.end;
     let proof = if certified { "certified" } else { "not certified" };
-    let mut text = format!(
-        "status        {}\ndual bound    {dual} ({proof})\nprimal bound  {primal}\nnodes         {nodes}\nseconds       {seconds:.3}",
+    let solution = named_values(model, result).map_or_else(String::new, solution_text);
+    format!(
+        "{solution}nodes         {nodes}\nseconds       {seconds:.3}\nstatus        {}\ndual bound    {dual} ({proof})\nprimal bound  {primal}",
         result.status
-    );
-    if let Some(values) = named_values(model, result) {
-        text += "\nsolution, without its zeros";
-        text.extend(values.filter(|entry| entry.1 != 0.0).map(|(name, value)| format!("\n  {name} = {value}")));
+    )
+}
+
+fn solution_text<'m>(values: impl Iterator<Item = (&'m String, f64)>) -> String {
+    let lines: Vec<String> =
+        values.filter(|entry| entry.1 != 0.0).map(|(name, value)| format!("  {name} = {value}\n")).collect();
+    match lines.len() {
+        0..=MAX_SHOWN_VALUES => format!("solution, without its zeros\n{}", lines.concat()),
+        count => format!("solution      {count} values besides its zeros; --solution FILE.sol writes them\n"),
     }
-    text
 }

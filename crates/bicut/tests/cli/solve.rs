@@ -156,3 +156,49 @@ fn a_method_of_a_config_can_have_a_global_stage() {
     lab.write("t.toml", config(1, &["row-hull"]) + "node_limit = 5\n");
     assert_says(&lab.expect(2, "run t.toml"), &["t.toml:8: ", "`solver` is missing"]);
 }
+
+#[test]
+fn threads_repeat_their_result_and_agree_on_the_optimum() {
+    let (lab, reference) = (Lab::new(""), Reference::all().remove(0));
+    lab.write("m.lp", bicut_formats::write_lp(&read_model(&reference.path).unwrap()));
+    let limited = "solve m.lp -m mccormick --threads 3 --node-limit 150 --json";
+    let [first, second] = [0, 1].map(|_| lab.json(0, limited));
+    assert!(first["status"] == "node-limit" && first["nodes"] == 150, "{}", first["nodes"]);
+    assert!(["dual_bound", "primal_bound", "solution"].iter().all(|key| first[key] == second[key]));
+    assert!(first["dual_bound"].as_f64().unwrap() <= reference.best_known);
+    let solved = lab.json(0, "solve m.lp -m row-hull --threads 2 --json");
+    assert!(solved["status"] == "optimal" && solved["certified"] == true);
+    assert!((solved["primal_bound"].as_f64().unwrap() / reference.best_known - 1.0).abs() <= 1e-4);
+    assert_says(&lab.expect(2, "solve m.lp --threads 0"), &["--threads"]);
+    assert_says(&lab.expect(2, "solve m.lp --threads 2 --solver highs"), &["--threads is for the builtin solver"]);
+}
+
+#[test]
+fn a_long_solution_goes_to_a_file_that_can_start_the_next_solve() {
+    let lab = Lab::new("");
+    lab.write("m.lp", bicut_formats::write_lp(&read_model(&Reference::all()[0].path).unwrap()));
+    let first = lab.json(0, "solve m.lp --node-limit 1 --solution best.sol --json");
+    let second = lab.json(0, "solve m.lp --time-limit 1e-9 --start best.sol --json");
+    assert!((first["primal_bound"].as_f64().unwrap() - second["primal_bound"].as_f64().unwrap()).abs() < 1e-9);
+    let printed = lab.expect(0, "solve m.lp --node-limit 1");
+    assert!(printed.contains("--solution FILE.sol writes them") && !printed.contains(" = "), "{printed}");
+    assert_says(&lab.expect(2, "solve m.lp --solution m.lp"), &["m.lp", "end it in .sol"]);
+    assert_says(&lab.expect(2, "solve m.lp --solution no/best.sol"), &["a folder that exists"]);
+}
+
+#[test]
+fn independent_parts_are_solved_apart() {
+    // Each part has the optimum −2, and McCormick's bound −4.
+    let part = |k| format!(" + a{k} * c{k} + a{k} * d{k} + b{k} * c{k} - b{k} * d{k}");
+    let bounds = |k| ["a", "b", "c", "d"].map(|name| format!(" -1 <= {name}{k} <= 1\n")).concat();
+    let text = format!(
+        "min\n 7{}\nbounds\n{}end",
+        String::from_iter((0..30).map(part)),
+        String::from_iter((0..30).map(bounds))
+    );
+    let (model, limited) = (bicut::parse_pip(&text).unwrap(), builtin().with("node_limit", 1000));
+    let result = solve(&model, "mccormick", limited.clone());
+    assert!(result.status == Status::Optimal && result.end.certified && result.end.dual <= Some(-53.0));
+    assert!((result.solution.unwrap().cost() + 53.0).abs() < 1e-3);
+    assert_eq!(solve(&model, "mccormick", limited.with("presolve", false)).status, Status::NodeLimit);
+}
