@@ -89,6 +89,13 @@ impl Scratch {
         }
     }
 
+    /// Gurobi's licence refuses the larger models, which counts as a failure.
+    pub fn run_with_refusals(&self, arguments: &str) -> Vec<Row> {
+        let status = self.command(arguments).status().expect("bicut starts");
+        assert!(matches!(status.code(), Some(0 | 1)), "the run was refused; has `just setup-solvers` been run?");
+        self.runs(".")
+    }
+
     pub fn runs(&self, out: &str) -> Vec<Row> {
         let reader = csv::Reader::from_path(self.0.path().join(out).join("results/b/runs.csv"));
         reader.expect("runs.csv").deserialize().map(|row| row.expect("a row")).collect()

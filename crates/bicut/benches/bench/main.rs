@@ -6,6 +6,7 @@ mod harness;
 mod public;
 mod reading;
 mod runner;
+mod solving;
 mod tree;
 
 use std::path::{Path, PathBuf};
@@ -25,7 +26,11 @@ const PARTS: &[Part] = &[
     ("report", runner::report),
     ("read", reading::growth),
     ("tree", tree::against_solvers),
+    ("threads", tree::threads),
+    ("solve", solving::against_solvers),
 ];
+
+const ON_A_FOLDER: [&str; 2] = ["public", "solve"];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -44,8 +49,9 @@ fn main() -> ExitCode {
     }
     let mut targets = Targets { missed: 0, folder };
     if arguments.is_empty() && !targets.folder.is_dir() {
-        println!("`public` is left out; run `just fetch-models` for it");
-        arguments.extend(PARTS.iter().map(|part| part.0.to_owned()).filter(|name| name != "public"));
+        println!("`public` and `solve` are left out; run `just fetch-models` for them");
+        arguments
+            .extend(PARTS.iter().map(|part| part.0.to_owned()).filter(|name| !ON_A_FOLDER.contains(&name.as_str())));
     }
     for (name, part) in PARTS.iter().filter(|part| arguments.is_empty() || arguments.iter().any(|name| name == part.0))
     {
@@ -55,9 +61,10 @@ fn main() -> ExitCode {
     ExitCode::from(u8::from(targets.missed > 0))
 }
 
-/// The argument after `public` unless it names a part, and otherwise the folder of `just fetch-models`.
+/// The argument after `public` or `solve` unless it names a part, and otherwise the folder of `just fetch-models`.
 fn take_folder(arguments: &mut Vec<String>) -> PathBuf {
-    let is_folder = |pair: &[String]| pair[0] == "public" && PARTS.iter().all(|part| part.0 != pair[1]);
+    let is_folder =
+        |pair: &[String]| ON_A_FOLDER.contains(&pair[0].as_str()) && PARTS.iter().all(|part| part.0 != pair[1]);
     match arguments.windows(2).position(is_folder) {
         Some(at) => {
             PathBuf::from(std::env::var_os("BICUT_CALLED_FROM").unwrap_or_default()).join(arguments.remove(at + 1))

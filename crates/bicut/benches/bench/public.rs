@@ -26,7 +26,7 @@ fn values(folder: &Path) -> PathBuf {
 }
 
 /// The table of a config for a folder's models. Those without a published value are left out.
-fn instances(folder: &Path) -> String {
+pub fn instances(folder: &Path) -> String {
     let table = values(folder);
     let known = bicut_formats::read_optima(&table).expect("a table of values");
     let stem = |name: &str| name.split('.').next().map(str::to_owned);
@@ -61,11 +61,7 @@ pub fn against_roots(targets: &mut Targets) {
         &instances(&targets.folder),
         &[&ours, &root("scip"), &root("gurobi"), "[feasible_points]\nrestarts = 0"].concat(),
     );
-    // Gurobi's licence refuses the larger models, which counts as a failure.
-    let status = scratch.command("run b.toml --jobs 2 --audit").status().expect("bicut starts");
-    assert!(matches!(status.code(), Some(0 | 1)), "the run was refused; has `just setup-solvers` been run?");
-
-    let runs = scratch.runs(".");
+    let runs = scratch.run_with_refusals("run b.toml --jobs 2 --audit");
     let by_model: Vec<&[Row]> = runs.chunks(METHODS.len()).collect();
     assert!(by_model.iter().all(|runs| runs.iter().map(|run| &run["method"]).eq(METHODS)));
     let with_gap: Vec<&[Row]> = by_model.iter().copied().filter(|runs| has_gap(&runs[0])).collect();

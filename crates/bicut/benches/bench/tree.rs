@@ -1,5 +1,7 @@
 //! Branch-and-cut against SCIP and Gurobi, one thread each. Needs `just setup-solvers`.
 
+use std::process::Stdio;
+
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::OPTIMALITY;
 use bicut_records::Record;
@@ -84,4 +86,32 @@ pub fn against_solvers(targets: &mut Targets) {
     targets.at_least("instances with n = 100 where we are level with Gurobi at 30 s", level_with_gurobi, 6.0);
     targets.at_most("bounds above the best known value", too_high, 0.0);
     targets.at_most("MB", memory, 2000.0);
+}
+
+/// `solve --threads 2` on the hardest instances: how soon it has the bound that one thread reaches in its time.
+pub fn threads(targets: &mut Targets) {
+    const THREAD_SECONDS: f64 = 15.0;
+    let (scratch, mut speedups) = (Scratch::new(), Vec::new());
+    for reference in Reference::all().iter().filter(|reference| reference.name.starts_with("mixed-m500")) {
+        let solve = |flags: String| {
+            let output =
+                scratch.command(&format!("solve --json {flags}")).arg(&reference.path).stdout(Stdio::piped()).output();
+            serde_json::from_slice::<serde_json::Value>(&output.expect("bicut starts").stdout).expect("one object")
+        };
+        let one = solve(format!("--time-limit {THREAD_SECONDS}"));
+        if one["status"] == "optimal" {
+            continue;
+        }
+        let two = solve(format!("--threads 2 --time-limit {THREAD_SECONDS}"));
+        let trace = two["trace"].as_array().expect("a trace");
+        let reached = trace.iter().find(|step| step["dual_bound"].as_f64() >= one["dual_bound"].as_f64());
+        let seconds = reached.and_then(|step| step["seconds"].as_f64()).unwrap_or(THREAD_SECONDS);
+        println!(
+            "{:<24} {} and {} nodes; the same bound after {seconds:.1} s",
+            reference.name, one["nodes"], two["nodes"]
+        );
+        speedups.push(THREAD_SECONDS / seconds);
+    }
+    let mean = speedups.iter().map(|speedup| speedup.ln()).sum::<f64>() / speedups.len() as f64;
+    targets.at_least("speed of two threads, to the bound that one reaches", mean.exp(), 1.6);
 }
