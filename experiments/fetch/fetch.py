@@ -31,7 +31,7 @@ def read(address: str) -> bytes:
 
 def as_model(content: bytes, address: str, file: str) -> bytes:
     """The model file. A server need not state a length, so its content is checked too."""
-    if content.lstrip().startswith(b"<"):
+    if content.lstrip().startswith(b"<") and b"<osil" not in content[:1000]:
         raise ValueError("it is a web page, not a model")
     if address.endswith(".in"):
         return convert.box_qp(content.decode()).encode()
@@ -61,16 +61,26 @@ def fetch(addresses: list[str], target: Path) -> list[str]:
             partial.replace(target)
             return []
         except (OSError, ValueError, LookupError, http.client.HTTPException) as error:
-            causes.append(f"{address}: {error}")
+            cause = error.strerror if isinstance(error, OSError) and error.filename == address else error
+            causes.append(f"{address}: {cause}")
     return causes
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="just fetch-models", description=__doc__)
-    parser.add_argument("base", nargs="*", help="addresses or folders that hold the files under their own names")
-    parser.add_argument("--list", type=Path, action="append", help="a list to use instead of the studies' own")
-    parser.add_argument("--into", type=Path, default=EXPERIMENTS.parent / "models", help="where the models go")
+    parser.add_argument(
+        "base", nargs="*", help="addresses or folders that hold the files under their own names"
+    )
+    parser.add_argument(
+        "--list", type=Path, action="append", help="a list to use instead of the studies' own"
+    )
+    parser.add_argument(
+        "--into", type=Path, default=EXPERIMENTS.parent / "models", help="where the models go"
+    )
     arguments = parser.parse_args()
+    for base in arguments.base:
+        if "://" not in base and not Path(base).is_dir():
+            parser.error(f"{base} is neither a web address nor a folder")
 
     fetched = present = missing = 0
     for path in arguments.list or sorted(EXPERIMENTS.glob("*/models.csv")):
