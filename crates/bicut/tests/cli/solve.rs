@@ -187,6 +187,16 @@ fn a_long_solution_goes_to_a_file_that_can_start_the_next_solve() {
 }
 
 #[test]
+fn a_hard_part_beside_an_easy_one_gets_the_nodes_and_keeps_its_trace() {
+    let reference = Reference::all().into_iter().find(|reference| reference.name == "mixed-m500-n500-p0.01").unwrap();
+    let model = read_model(&reference.path).unwrap();
+    let result = solve(&model, "mccormick", builtin().with("node_limit", 40));
+    assert!(result.status == Status::NodeLimit && result.end.nodes == 40 && result.root[0].nodes > 1);
+    assert!(result.end.dual.unwrap() < reference.best_known && result.trace.is_sorted_by(|a, b| a.dual <= b.dual));
+    assert_eq!(result.solution.unwrap().point().variables.len(), model.variables().len());
+}
+
+#[test]
 fn independent_parts_are_solved_apart() {
     // Each part has the optimum −2, and McCormick's bound −4.
     let part = |k| format!(" + a{k} * c{k} + a{k} * d{k} + b{k} * c{k} - b{k} * d{k}");

@@ -6,55 +6,115 @@ use bicut_basics::rounding::add_down;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::ABSOLUTE_GAP;
 use bicut_cut_loop::Run;
+use bicut_heuristics::better;
 use bicut_model::FeasiblePoint;
-use bicut_outcome::{SolveResult, SolveSettings, Task};
-use bicut_presolve::components;
+use bicut_outcome::{Progress, SolveResult, SolveSettings, Task};
+use bicut_presolve::{Component, components};
 
 use crate::stages;
 
 /// Each part takes a moment to set up.
 const MAX_PARTS: usize = 200;
-/// A part that needs more nodes is not easy, and the model is then solved as a whole.
+/// The smaller parts get this many nodes each, and half of all nodes and a quarter of the time together.
 const MAX_NODES: usize = 2000;
-/// The parts' values may cancel, so each is solved to this share of the gap.
-const GAP_SHARE: f64 = 0.1;
+/// They are solved to this share of the gap, and the largest part to twice that less than the whole gap.
+const GAP_SHARE: f64 = 0.01;
 
-/// `None` unless the model falls into parts that are all solved quickly, and their bounds add up to a closed gap.
+/// The smaller parts, solved.
+struct Settled {
+    /// The values of all variables, of which the largest part's are still to come.
+    values: Vec<f64>,
+    /// Their bounds and counts, added up, with the model's constant.
+    dual: f64,
+    primal: f64,
+    certified: bool,
+    nodes: usize,
+    cuts: usize,
+    audited_cuts: usize,
+}
+
+/// `None` unless the model falls into parts, and all but the largest are solved quickly.
 pub fn solve(task: Task<'_>, start: Instant) -> Option<SolveResult> {
     let parts = components(task.model, MAX_PARTS)?;
+    let (largest, smaller) = parts.split_last()?;
+    let settled = solve_smaller(task, smaller, start)?;
+    let mut result = solve_largest(task, largest, &settled, start)?;
+    result.audited_cuts += settled.audited_cuts;
+    // The parts' values may cancel, and their gaps do not.
+    let closes_gap = |(dual, primal): (f64, f64)| {
+        let allowed = task.settings.gap * primal.abs().min(dual.abs());
+        primal - dual <= allowed.max(ABSOLUTE_GAP * task.model.cost().scale().min(1.0))
+    };
+    (result.status != Status::Optimal || result.end.dual.zip(result.end.primal).is_some_and(closes_gap))
+        .then_some(result)
+}
+
+fn solve_smaller(task: Task<'_>, parts: &[Component], start: Instant) -> Option<Settled> {
     let mut run = Run::default();
     run.seed = task.run.seed;
     run.audit = task.run.audit;
-    // The whole model keeps half of the time.
-    run.deadline = Some(start + task.deadline(start).saturating_duration_since(start) / 2);
-    let (mut total, mut values) = (SolveResult::from(Status::Optimal), vec![0.0; task.model.variables().len()]);
-    let mut dual = task.model.cost_constant();
-    total.end.certified = true;
-    for part in &parts {
-        let node_limit = task.settings.node_limit.checked_sub(total.end.nodes).filter(|&left| left > 0)?.min(MAX_NODES);
-        let settings = SolveSettings { node_limit, gap: GAP_SHARE * task.settings.gap, ..task.settings.clone() };
+    run.deadline = Some(start + task.deadline(start).saturating_duration_since(start) / 4);
+    let (values, constant) = (vec![0.0; task.model.variables().len()], task.model.cost_constant());
+    let mut all =
+        Settled { values, dual: constant, primal: constant, certified: true, nodes: 0, cuts: 0, audited_cuts: 0 };
+    for part in parts {
+        let nodes_left = (task.settings.node_limit / 2).checked_sub(all.nodes).filter(|&left| left > 0)?;
+        let settings = SolveSettings {
+            node_limit: nodes_left.min(MAX_NODES),
+            gap: GAP_SHARE * task.settings.gap,
+            ..task.settings.clone()
+        };
         let own =
             Task { model: &part.model, settings: &settings, run: &run, watch: &|_| {}, accepts: &|_| true, ..task };
         let result = stages::search(own, start);
         let solution = result.solution.as_ref().filter(|_| result.status == Status::Optimal)?;
-        part.variables.iter().zip(&solution.point().variables).for_each(|(&at, &value)| values[at] = value);
-        dual = add_down(dual, result.end.dual?);
-        total.end.certified &= result.end.certified;
-        total.end.nodes += result.end.nodes;
-        total.end.cuts += result.end.cuts;
-        total.separating_seconds += result.separating_seconds;
-        total.audited_cuts += result.audited_cuts;
+        part.put(&solution.point().variables, &mut all.values);
+        all.dual = add_down(all.dual, result.end.dual?);
+        all.primal += solution.cost();
+        all.certified &= result.end.certified;
+        all.nodes += result.end.nodes;
+        all.cuts += result.end.cuts;
+        all.audited_cuts += result.audited_cuts;
     }
-    let closes_gap = |solution: &FeasiblePoint| {
-        let allowed = task.settings.gap * solution.cost().abs().min(dual.abs());
-        solution.cost() - dual <= allowed.max(ABSOLUTE_GAP * task.model.cost().scale().min(1.0))
+    Some(all)
+}
+
+/// With the others' bound as its constant, its own bounds are those of the whole model.
+fn solve_largest(task: Task<'_>, part: &Component, settled: &Settled, start: Instant) -> Option<SolveResult> {
+    let model = part.with_constant(settled.dual)?;
+    let share = |whole: &FeasiblePoint| model.solution(part.values_in(&whole.point().variables)).ok();
+    let complete = |own: &FeasiblePoint| {
+        let mut values = settled.values.clone();
+        part.put(&own.point().variables, &mut values);
+        task.model.solution(values).ok()
     };
-    let solution = task.model.solution(values).ok().filter(closes_gap).filter(task.accepts)?;
-    total.end.dual = Some(dual.min(solution.cost()));
-    total.end.primal = Some(solution.cost());
-    total.end.seconds = start.elapsed().as_secs_f64();
-    total.solution = Some(solution);
-    total.trace.push(total.end);
-    (task.watch)(&total.end);
-    Some(total)
+    let of_whole = |own: &Progress| {
+        let mut whole = *own;
+        whole.primal = own.primal.map(|primal| primal + (settled.primal - settled.dual));
+        whole.certified &= settled.certified;
+        whole.nodes += settled.nodes;
+        whole.cuts += settled.cuts;
+        whole
+    };
+    let whole_accepts = task.accepts;
+    let accepts = |own: &FeasiblePoint| complete(own).is_some_and(|whole| whole_accepts(&whole));
+    let known: Vec<FeasiblePoint> = task.run.known_points.iter().filter_map(share).collect();
+    let first = task.run.start.and_then(share).filter(accepts);
+    let mut run = *task.run;
+    run.known_points = &known;
+    run.start = first.as_ref();
+    let settings = SolveSettings {
+        node_limit: task.settings.node_limit - settled.nodes,
+        gap: (1.0 - 2.0 * GAP_SHARE) * task.settings.gap,
+        ..task.settings.clone()
+    };
+    let watch = |own: &Progress| (task.watch)(&of_whole(own));
+    let own = Task { model: &model, settings: &settings, run: &run, watch: &watch, accepts: &accepts, ..task };
+    let mut result = stages::search(own, start);
+    for progress in result.root.iter_mut().chain(&mut result.trace).chain([&mut result.end]) {
+        *progress = of_whole(progress);
+    }
+    result.solution = better(result.solution.as_ref().and_then(complete), task.run.start.cloned());
+    result.end.primal = result.solution.as_ref().map(FeasiblePoint::cost);
+    Some(result)
 }

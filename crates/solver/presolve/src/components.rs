@@ -8,6 +8,26 @@ pub struct Component {
     pub model: Model,
     /// The position of each of its variables in the whole.
     pub variables: Vec<usize>,
+    cost: Quadratic,
+}
+
+impl Component {
+    /// The model with a constant in its cost.
+    pub fn with_constant(&self, constant: f64) -> Option<Model> {
+        let mut builder = ModelBuilder::from(&self.model);
+        builder.set_objective(Sense::Minimize, self.cost.clone(), constant);
+        builder.build().ok()
+    }
+
+    /// Its share of the whole model's values.
+    pub fn values_in(&self, whole: &[f64]) -> Vec<f64> {
+        self.variables.iter().map(|&at| whole[at]).collect()
+    }
+
+    /// Puts its values among those of the whole model.
+    pub fn put(&self, values: &[f64], whole: &mut [f64]) {
+        self.variables.iter().zip(values).for_each(|(&at, &value)| whole[at] = value);
+    }
 }
 
 fn variables_of<'m>(model: &'m Model, expression: &'m Expression) -> impl Iterator<Item = VarId> {
@@ -66,8 +86,8 @@ fn split(model: &Model, part_of: &[usize], count: usize) -> Option<Vec<Component
     let mut costs = vec![Quadratic::default(); count];
     distribute(model.cost(), &mut costs, |part| part);
     let parts = builders.into_iter().zip(costs).zip(members).map(|((mut builder, cost), variables)| {
-        builder.set_objective(Sense::Minimize, cost, 0.0);
-        Some(Component { model: builder.build().ok()?, variables })
+        builder.set_objective(Sense::Minimize, cost.clone(), 0.0);
+        Some(Component { model: builder.build().ok()?, variables, cost })
     });
     parts.collect()
 }
