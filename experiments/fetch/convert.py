@@ -1,9 +1,10 @@
 """LP files for the two collections that publish data instead of models."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
-Terms = list[tuple[float, str]]
+Terms = Sequence[tuple[float, str]]
 
 
 def written(terms: Terms) -> str:

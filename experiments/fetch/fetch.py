@@ -61,7 +61,7 @@ def fetch(addresses: list[str], target: Path) -> list[str]:
             partial.replace(target)
             return []
         except (OSError, ValueError, LookupError, http.client.HTTPException) as error:
-            cause = error.strerror if isinstance(error, OSError) and error.filename == address else error
+            cause = error.strerror if isinstance(error, OSError) and error.strerror else error
             causes.append(f"{address}: {cause}")
     return causes
 
@@ -87,10 +87,15 @@ def main() -> int:
         try:
             lines = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines(), restval="")
             models = [(Path(line["folder"]).name, Path(line["file"]).name, line["address"]) for line in lines]
+            models = [model for model in models if any(model)]
         except (OSError, ValueError) as error:
             parser.error(f"{path}: {error}")
         except KeyError as column:
-            parser.error(f"{path}:1: the column {column} is missing")
+            parser.error(
+                f"{path}:1: the column {column} is missing; the first line must be `file,folder,address`"
+            )
+        if not models:
+            parser.error(f"{path}: it lists no model")
         for folder, file, address in models:
             target = arguments.into / folder / file
             if target.is_file():
