@@ -9,25 +9,45 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const TABLES: [&str; 3] = ["runs.csv", "summary.csv", "by-method.csv"];
-
-fn released(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/release-1").join(name)
+/// A folder of `tests/` with the files of a release.
+#[derive(Clone, Copy)]
+struct Release {
+    folder: &'static str,
+    /// The sizes of its stored experiment.
+    instances: usize,
+    records: usize,
+    tables: &'static [&'static str],
 }
 
-fn interface() -> Value {
-    serde_json::from_slice(&std::fs::read(released("interface.json")).unwrap()).unwrap()
+const FIRST: Release =
+    Release { folder: "release-1", instances: 5, records: 40, tables: &["runs.csv", "summary.csv", "by-method.csv"] };
+const SECOND: Release = Release {
+    folder: "release-190cc08",
+    instances: 6,
+    records: 42,
+    tables: &["runs.csv", "summary.csv", "by-method.csv", "means.csv", "by-instance.csv"],
+};
+const RELEASES: [Release; 2] = [FIRST, SECOND];
+
+impl Release {
+    fn path(self, name: &str) -> PathBuf {
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(self.folder).join(name)
+    }
+
+    fn interface(self) -> Value {
+        serde_json::from_slice(&std::fs::read(self.path("interface.json")).unwrap()).unwrap()
+    }
+
+    /// A folder with a copy of its experiment and the results.
+    fn with_stored_results(self) -> Lab {
+        let lab = Lab::new("");
+        expect(0, Command::new("cp").arg("-R").arg(self.path("stored/.")).arg(lab.path("")));
+        lab
+    }
 }
 
 fn texts(list: &Value) -> impl Iterator<Item = &str> {
     list.as_array().unwrap().iter().map(|item| item.as_str().unwrap())
-}
-
-/// A folder with a copy of the release's experiment and its results.
-fn with_stored_results() -> Lab {
-    let lab = Lab::new("");
-    expect(0, Command::new("cp").arg("-R").arg(released("stored/.")).arg(lab.path("")));
-    lab
 }
 
 /// The path of every key in a JSON value, such as `/trace/seconds`.
@@ -48,82 +68,112 @@ fn key_paths(value: &Value) -> BTreeSet<String> {
 
 #[test]
 fn stored_results_verify_and_report_the_same_numbers() {
-    let lab = with_stored_results();
-    assert_says(&lab.expect(0, "verify results/stored"), &["5 instances", "40 records", "all agree"]);
-    assert_says(&lab.expect(0, "status results/stored"), &["40 done, 0 failed, 0 missing"]);
-    let before = TABLES.map(|name| lab.table(&format!("results/stored/{name}")));
-    for name in TABLES {
-        std::fs::remove_file(lab.path(&format!("results/stored/{name}"))).unwrap();
+    for release @ Release { instances, records, tables, .. } in RELEASES {
+        let lab = release.with_stored_results();
+        let verified = lab.expect(0, "verify results/stored");
+        assert_says(&verified, &[&format!("{instances} instances"), &format!("{records} records"), "all agree"]);
+        assert_says(&lab.expect(0, "status results/stored"), &[&format!("{records} done, 0 failed, 0 missing")]);
+        let paths = Vec::from_iter(tables.iter().map(|name| format!("results/stored/{name}")));
+        let before = Vec::from_iter(paths.iter().map(|path| lab.table(path)));
+        paths.iter().for_each(|path| std::fs::remove_file(lab.path(path)).unwrap());
+        lab.expect(0, "report results/stored");
+        for (path, before) in paths.iter().zip(before) {
+            assert_same_cells(path, &before, &lab.table(path));
+        }
     }
-    lab.expect(0, "report results/stored");
-    for (name, before) in TABLES.iter().zip(before) {
-        let after = lab.table(&format!("results/stored/{name}"));
-        assert_eq!(before.len(), after.len(), "{name}");
-        for (old, new) in before.iter().zip(&after) {
-            for (column, cell) in old {
-                let is_close = cell.parse().is_ok_and(|value: f64| (value - number(new, column)).abs() < 1e-9);
-                assert!(*cell == new[column] || is_close, "{name}, {column}: {cell} became {}", new[column]);
-            }
+}
+
+fn assert_same_cells(path: &str, before: &[Row], after: &[Row]) {
+    assert_eq!(before.len(), after.len(), "{path}");
+    for (old, new) in before.iter().zip(after) {
+        for (column, cell) in old {
+            let is_close = cell.parse().is_ok_and(|value: f64| (value - number(new, column)).abs() < 1e-9);
+            assert!(*cell == new[column] || is_close, "{path}, {column}: {cell} became {}", new[column]);
         }
     }
 }
 
 #[test]
-fn a_released_config_gives_every_file_and_column_that_it_gave() {
-    let lab = with_stored_results();
+fn the_latest_releases_jobs_keep_their_keys_and_their_cuts() {
+    let lab = SECOND.with_stored_results();
+    assert_says(&lab.expect(0, "run study.toml --allow-mixed-versions"), &["stored: 0 jobs to run"]);
+    lab.expect(0, "merge results/stored --out merged");
     lab.expect(0, "run study.toml --out new");
-    for file in lab.read("results/stored/outputs.txt").lines() {
-        assert!(lab.path(&format!("new/{}", file.replacen('/', "/stored/", 1))).is_file(), "{file}");
+    let files = Vec::from_iter(std::fs::read_dir(lab.path("results/stored/cuts")).unwrap().map(Result::unwrap));
+    assert_eq!(files.len(), 36);
+    for file in files {
+        let read = |out: &str| lab.read(&format!("{out}results/stored/cuts/{}", file.file_name().display()));
+        assert_eq!(read(""), read("merged/"));
+        let [old, new] = ["", "new/"].map(|out| key_paths(&serde_json::from_str(&read(out)).unwrap()));
+        let is_fixed = file.file_name().display().to_string().contains(".script.");
+        assert!(!is_fixed || old.is_subset(&new), "{file:?}");
     }
-    for name in TABLES {
-        let [old, new] = ["", "new/"].map(|out| lab.table(&format!("{out}results/stored/{name}")));
-        assert_eq!(old.len(), new.len(), "{name}");
-        assert!(old[0].keys().all(|column| new[0].contains_key(column)), "{name}");
-    }
-    let [old, new] = ["", "new/"].map(|out| lab.table(&format!("{out}results/stored/runs.csv")));
-    for (old, new) in old.iter().zip(&new) {
-        for column in ["instance", "method", "status"] {
-            assert_eq!(old[column], new[column]);
+}
+
+#[test]
+fn a_released_config_gives_every_file_and_column_that_it_gave() {
+    for release in RELEASES {
+        let lab = release.with_stored_results();
+        lab.expect(0, "run study.toml --out new");
+        for file in lab.read("results/stored/outputs.txt").lines() {
+            assert!(lab.path(&format!("new/{}", file.replacen('/', "/stored/", 1))).is_file(), "{file}");
         }
-        assert!((number(old, "mccormick") - number(new, "mccormick")).abs() < 1e-9);
+        for name in release.tables {
+            let [old, new] = ["", "new/"].map(|out| lab.table(&format!("{out}results/stored/{name}")));
+            assert_eq!(old.len(), new.len(), "{name}");
+            assert!(old[0].keys().all(|column| new[0].contains_key(column)), "{name}");
+        }
+        let [old, new] = ["", "new/"].map(|out| lab.table(&format!("{out}results/stored/runs.csv")));
+        for (old, new) in old.iter().zip(&new) {
+            for column in ["instance", "method", "status"] {
+                assert_eq!(old[column], new[column]);
+            }
+            assert!((number(old, "mccormick") - number(new, "mccormick")).abs() < 1e-9);
+        }
     }
 }
 
 #[test]
 fn every_shipped_config_is_accepted_with_the_same_jobs() {
     let lab = Lab::new("");
-    for (config, jobs) in interface()["jobs"].as_object().unwrap() {
-        let plan = expect(0, lab.command("run --dry-run").arg(released("configs").join(config)));
-        assert_says(&plan, &[&format!("\n{jobs} jobs would run")]);
+    for release in RELEASES {
+        for (config, jobs) in release.interface()["jobs"].as_object().unwrap() {
+            let plan = expect(0, lab.command("run --dry-run").arg(release.path("configs").join(config)));
+            assert_says(&plan, &[&format!("\n{jobs} jobs would run")]);
+        }
     }
 }
 
 #[test]
 fn every_command_line_ends_as_it_did_and_prints_every_key() {
-    let lab = with_stored_results();
-    for command in interface()["commands"].as_array().unwrap() {
-        let line = command["line"].as_str().unwrap();
-        let status = command["exit"].as_i64().unwrap() as i32;
-        if command["keys"].is_null() {
-            lab.expect(status, line);
-            continue;
-        }
-        let printed = key_paths(&lab.json(status, line));
-        for key in texts(&command["keys"]) {
-            assert!(printed.contains(key), "`{line}` lacks {key}");
+    for release in RELEASES {
+        let lab = release.with_stored_results();
+        for command in release.interface()["commands"].as_array().unwrap() {
+            let line = command["line"].as_str().unwrap();
+            let status = command["exit"].as_i64().unwrap() as i32;
+            if command["keys"].is_null() {
+                lab.expect(status, line);
+                continue;
+            }
+            let printed = key_paths(&lab.json(status, line));
+            for key in texts(&command["keys"]) {
+                assert!(printed.contains(key), "`{line}` lacks {key}");
+            }
         }
     }
 }
 
 #[test]
 fn every_flag_and_config_key_is_still_there() {
-    let (lab, interface) = (Lab::new(""), interface());
-    for (command, flags) in interface["flags"].as_object().unwrap() {
-        assert_says(&lab.expect(0, &format!("{command} --help")), &Vec::from_iter(texts(flags)));
-    }
+    let lab = Lab::new("");
     let schema = key_paths(&lab.json(0, "schema"));
-    for key in texts(&interface["config_keys"]) {
-        assert!(schema.iter().any(|path| path.ends_with(&format!("/properties/{key}"))), "{key}");
+    for interface in RELEASES.map(Release::interface) {
+        for (command, flags) in interface["flags"].as_object().unwrap() {
+            assert_says(&lab.expect(0, &format!("{command} --help")), &Vec::from_iter(texts(flags)));
+        }
+        for key in texts(&interface["config_keys"]) {
+            assert!(schema.iter().any(|path| path.ends_with(&format!("/properties/{key}"))), "{key}");
+        }
     }
 }
 
@@ -136,8 +186,19 @@ fn the_example_programs_compile_unchanged_and_run() {
         command
     };
     assert_says(&expect(0, &mut example("release-1-one-row")), &["+ min(", "which the point misses by"]);
-    let summary = expect(0, example("release-1-own-family").arg("run").arg(released("own-family.toml")));
+    let summary = expect(0, example("release-1-own-family").arg("run").arg(FIRST.path("own-family.toml")));
     assert_says(&summary, &["forced-term"]);
+    assert_says(&expect(0, &mut example("release-190cc08-exports")), &["optimal at 1.000"]);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_released_script_closes_the_gap_of_a_hyperbola() {
+    let lab = Lab::new("");
+    lab.write("h.lp", HYPERBOLA);
+    lab.write("cuts.py", std::fs::read(SECOND.path("square_root.py")).unwrap());
+    let mut command = lab.command("bound h.lp --method script --set");
+    assert_says(&expect(0, command.arg("script=python3 cuts.py")), &["bound    0.9999"]);
 }
 
 /// Programs pass these errors on as text, so their type is a part of the promise.
