@@ -26,3 +26,8 @@ pub fn has_passed(deadline: Instant) -> bool {
 pub fn after(seconds: f64) -> Instant {
     Instant::now() + Duration::from_secs_f64(seconds)
 }
+
+/// A moment after every limit.
+pub fn never() -> Instant {
+    after(1e8)
+}

@@ -1,6 +1,8 @@
 //! What every other crate of bicut stands on.
 
 pub mod clock;
+pub mod compensated;
+pub mod decimal;
 pub mod parameters;
 pub mod random;
 pub mod rounding;

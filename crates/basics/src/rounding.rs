@@ -49,7 +49,7 @@ pub fn div_up(a: f64, b: f64) -> f64 {
 
 /// A bound on the error of a floating-point sum of `count` terms, each the result of at most eight
 /// roundings, whose absolute values add up to `magnitude` (Higham, Accuracy and Stability of
-/// Numerical Algorithms, section 3.1, with a factor of two to spare).
+/// Numerical Algorithms, section 3.1). A factor of two is to spare, which covers the rounding of a file's decimals.
 ///
 /// ```
 /// # use bicut_basics::rounding::sum_error;

@@ -19,6 +19,8 @@ pub enum Status {
     NodeLimit,
     /// The tree reached its own memory limit.
     TreeMemoryLimit,
+    /// An external solver stopped at a limit among its `solver_options`.
+    SolverLimit,
     /// No family of the method applies to any row.
     NotApplicable,
     /// The relaxation has no point, so the model has none.
@@ -51,12 +53,13 @@ pub enum Status {
 
 impl Status {
     /// The statuses that a record can have.
-    pub const STORED: [Self; 18] = [
+    pub const STORED: [Self; 19] = [
         Self::Ok,
         Self::Optimal,
         Self::TimeLimit,
         Self::NodeLimit,
         Self::TreeMemoryLimit,
+        Self::SolverLimit,
         Self::NotApplicable,
         Self::Infeasible,
         Self::Unbounded,
@@ -74,7 +77,10 @@ impl Status {
 
     /// Whether the method stopped in good order at one of its own limits.
     pub fn is_limit(self) -> bool {
-        matches!(self, Self::TimeLimit | Self::NodeLimit | Self::TreeMemoryLimit | Self::Interrupted)
+        matches!(
+            self,
+            Self::TimeLimit | Self::NodeLimit | Self::TreeMemoryLimit | Self::SolverLimit | Self::Interrupted
+        )
     }
 
     /// Whether the job counts as failed: it stays out of every mean and makes the exit status 1.

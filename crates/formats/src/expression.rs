@@ -1,5 +1,6 @@
 //! Expression trees, as NL and OSiL files hold them, expanded into polynomials without recursion.
 
+use bicut_basics::compensated::{self, Compensated};
 use bicut_model::{Interval, MAX_DEGREE, ModelBuilder, Quadratic, VarId};
 
 use crate::limits::{Counted, MAX_DEPTH, MAX_EXPANSION};
@@ -7,13 +8,13 @@ use crate::numbers;
 
 /// A sum of terms, each some sorted factors and a coefficient. Terms may repeat.
 #[derive(Clone, Debug, Default)]
-pub struct Polynomial(Vec<(Vec<VarId>, f64)>);
+pub struct Polynomial(Vec<(Vec<VarId>, Compensated)>);
 
 impl Polynomial {
     pub fn term(coefficient: f64, factors: &[VarId]) -> Self {
         let mut factors = factors.to_vec();
         factors.sort_unstable();
-        Self(if coefficient == 0.0 { Vec::new() } else { vec![(factors, coefficient)] })
+        Self(if coefficient == 0.0 { Vec::new() } else { vec![(factors, coefficient.into())] })
     }
 
     /// The shorter sum is moved, so that a chain of additions takes linear time however it is nested.
@@ -28,16 +29,16 @@ impl Polynomial {
         self.0.dedup_by(|next, sum| {
             let is_same = next.0 == sum.0;
             if is_same {
-                sum.1 += next.1;
+                sum.1 = sum.1 + next.1;
             }
             is_same
         });
-        self.0.retain(|term| term.1 != 0.0);
+        self.0.retain(|term| term.1.value() != 0.0);
         self
     }
 
-    fn as_constant(&self) -> Option<f64> {
-        self.0.iter().map(|(factors, a)| factors.is_empty().then_some(a)).sum()
+    fn as_constant(&self) -> Option<Compensated> {
+        self.0.iter().try_fold(0.0.into(), |sum: Compensated, (factors, a)| factors.is_empty().then(|| sum + *a))
     }
 
     fn degree(&self) -> usize {
@@ -101,15 +102,15 @@ impl Expander {
         let Some(Open { operator, arguments, value }) = self.open.pop() else { return Ok(Some(next)) };
         let value = match (operator, arguments) {
             (Operator::Sum, _) => value.plus(next),
-            (Operator::Negation, 0) => self.divided(next, -1.0)?,
+            (Operator::Negation, 0) => self.divided(next, (-1.0).into())?,
             (Operator::Square, 0) => self.power(next, 2.0)?,
             (_, 0) => next,
             (Operator::Product, _) => self.times(value, next)?,
-            (Operator::Difference, _) => value.plus(self.divided(next, -1.0)?),
+            (Operator::Difference, _) => value.plus(self.divided(next, (-1.0).into())?),
             (Operator::Quotient, _) => {
                 self.divided(value, next.as_constant().ok_or_else(|| unsupported("division by a variable"))?)?
             }
-            _ => self.power(value, next.as_constant().ok_or_else(|| unsupported("a variable exponent"))?)?,
+            _ => self.power(value, next.as_constant().ok_or_else(|| unsupported("a variable exponent"))?.value())?,
         };
         self.open.push(Open { operator, arguments: arguments + 1, value });
         Ok(None)
@@ -144,12 +145,12 @@ impl Expander {
         Ok(())
     }
 
-    fn divided(&mut self, mut polynomial: Polynomial, divisor: f64) -> Result<Polynomial, String> {
-        if divisor == 0.0 {
+    fn divided(&mut self, mut polynomial: Polynomial, divisor: Compensated) -> Result<Polynomial, String> {
+        if divisor.value() == 0.0 {
             return Err("it divides by zero".to_owned());
         }
         self.charge(polynomial.0.len(), 0)?;
-        polynomial.0.iter_mut().for_each(|term| term.1 /= divisor);
+        polynomial.0.iter_mut().for_each(|term| term.1 = term.1 / divisor);
         Ok(polynomial)
     }
 
@@ -166,7 +167,7 @@ impl Expander {
             for (right, b) in &second.0 {
                 let mut factors = [&left[..], right].concat();
                 factors.sort_unstable();
-                terms.push((factors, a * b));
+                terms.push((factors, *a * *b));
             }
         }
         Ok(Polynomial(terms))
@@ -174,7 +175,7 @@ impl Expander {
 
     fn power(&mut self, base: Polynomial, exponent: f64) -> Result<Polynomial, String> {
         if let Some(constant) = base.as_constant() {
-            return Ok(Polynomial::term(constant.powf(exponent), &[]));
+            return Ok(Polynomial::term(constant.value().powf(exponent), &[]));
         }
         if exponent < 0.0 || exponent.fract() != 0.0 {
             return Err(unsupported(&format!("the exponent {exponent}")));
@@ -201,9 +202,9 @@ impl Body {
         *count += terms.len();
         Counted::Terms.admit(*count)?;
         for (factors, a) in terms {
-            let a = numbers::moderate(a)?;
+            let a = numbers::moderate(a.value())?;
             if factors.is_empty() {
-                self.constant += a;
+                self.constant = compensated::sum([self.constant, a]);
             }
             builder.add_monomial(&mut self.terms, a, &factors);
             Counted::Variables.admit(builder.variable_count())?;
@@ -212,6 +213,7 @@ impl Body {
     }
 
     pub fn add_as_row(self, name: String, bounds: Interval, builder: &mut ModelBuilder) {
-        builder.add_row(name, self.terms, Interval::new(bounds.lower - self.constant, bounds.upper - self.constant));
+        let [lower, upper] = [bounds.lower, bounds.upper].map(|side| compensated::sum([side, -self.constant]));
+        builder.add_row(name, self.terms, Interval::new(lower, upper));
     }
 }

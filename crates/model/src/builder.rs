@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use bicut_basics::compensated;
+
 use crate::{Expression, Interval, Model, ProductId, Row, Sense, VarId, Variable};
 
 /// Coefficients and finite bounds stay below this size, at which HiGHS refuses a matrix.
@@ -56,6 +58,7 @@ pub struct ModelBuilder {
     objective: Quadratic,
     constant: f64,
     sense: Sense,
+    tolerance: f64,
     /// The variables that stand for products of two others.
     pub(crate) partial_products: HashMap<(VarId, VarId), VarId>,
 }
@@ -129,6 +132,7 @@ impl ModelBuilder {
             sense: self.sense,
             partial_products: Vec::new(),
             integral_parts: Default::default(),
+            tolerance: self.tolerance,
         };
         model.partial_products = crate::polynomial::partial_products(&model);
         model.integral_parts = crate::polynomial::integral_parts(&model);
@@ -153,6 +157,7 @@ impl From<&Model> for ModelBuilder {
             objective: terms(&model.cost, model.sense.sign()),
             constant: model.sense.sign() * model.cost_constant,
             sense: model.sense,
+            tolerance: model.tolerance,
             partial_products: HashMap::new(),
         }
     }
@@ -179,13 +184,10 @@ impl Merged {
 
 fn merge<K: Ord + Copy>(mut terms: Vec<(K, f64)>) -> Vec<(K, f64)> {
     terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|next, sum| {
-        let is_same = next.0 == sum.0;
-        if is_same {
-            sum.1 += next.1;
-        }
-        is_same
-    });
+    for repeats in terms.chunk_by_mut(|a, b| a.0 == b.0).filter(|repeats| repeats.len() > 1) {
+        repeats[0].1 = compensated::sum(repeats.iter().map(|term| term.1));
+    }
+    terms.dedup_by_key(|term| term.0);
     terms.retain(|term| term.1 != 0.0);
     terms.shrink_to_fit();
     terms

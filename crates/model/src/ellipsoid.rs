@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use bicut_basics::decimal::enclosure;
 use bicut_basics::rounding::{add_up, div_up, mul_up};
 
 use crate::{Expression, Interval, Model, VarId};
@@ -49,7 +50,7 @@ fn matrix(
     });
     let mut matrix = vec![vec![Interval::point(0.0); open.len() + 1]; open.len() + 1];
     for ((i, first), (k, second), a) in linear.chain(products).chain([(one, one, rhs)]) {
-        let half = first.times(second).scaled(a).scaled(0.5);
+        let half = first.times(second).times(enclosure(a)).scaled(0.5);
         matrix[i][k] = matrix[i][k].plus(half);
         matrix[k][i] = matrix[k][i].plus(half);
     }

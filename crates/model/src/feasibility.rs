@@ -8,6 +8,9 @@ use crate::{Interval, Model, Point, Row, VarId, Variable};
 /// In a row whose terms should all be zero, a value this small is a solver's noise.
 const NOISE: f64 = 1e-12;
 
+/// A widened row leaves this share of a user's tolerance to the solutions of the widened model.
+const SPARED_TOLERANCE: f64 = 0.01;
+
 /// Why some values are not a solution.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -97,13 +100,23 @@ impl Model {
         for row in &self.rows {
             let activity = row.expression.value(&point);
             let amount = row.bounds.distance(activity);
-            if !activity.is_finite() || (amount > 0.0 && amount > self.tolerance(row, &point)) {
+            if !activity.is_finite() || (amount > 0.0 && amount > self.allowed_miss(row, &point)) {
                 return Err(Violation::Row { name: row.name.clone(), amount });
             }
             violation = violation.max(amount / row.expression.scale());
         }
         let cost_error = sum_error(0, self.cost.terms(&point).map(f64::abs).sum());
         Ok(FeasiblePoint { cost_error, cost: self.cost.value(&point) + self.cost_constant, point, violation })
+    }
+
+    /// The model whose solutions may also miss each row by `tolerance`, whatever its size, as in other solvers.
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// What [`with_tolerance`](Self::with_tolerance) gave it, or zero.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
     }
 
     /// The point with these values moved into their bounds and onto integers, and with the parts of
@@ -121,18 +134,23 @@ impl Model {
 
     /// The model with each row widened by half the least tolerance that a solution has on it, and with
     /// bounds that cross by their rounding put in order. If that is infeasible too, rounded data is not the cause.
+    /// A model with a [`tolerance`](Self::tolerance) is widened by nearly all of that instead.
     pub fn widened(&self) -> Self {
-        let mut widened = self.clone();
+        let mut widened = self.clone().with_tolerance(SPARED_TOLERANCE * self.tolerance);
+        let own_room = self.tolerance - widened.tolerance;
+        let room = |size: f64, side: f64| match own_room > 0.0 {
+            true => own_room.max(row_tolerance(0.0, side) / 2.0),
+            false => row_tolerance(size, side) / 2.0,
+        };
         for bounds in widened.variables.iter_mut().map(|variable| &mut variable.bounds) {
-            if bounds.is_empty() && bounds.lower - bounds.upper <= row_tolerance(bounds.magnitude(), bounds.lower) / 2.0
-            {
+            if bounds.is_empty() && bounds.lower - bounds.upper <= room(bounds.magnitude(), bounds.lower) {
                 *bounds = Interval::new(bounds.upper, bounds.lower);
             }
         }
         let smallest = self.lift(self.variables.iter().map(|variable| variable.bounds.nearest(0.0)).collect());
         for row in &mut widened.rows {
             let side = if self.integer_terms(row, &smallest).next().is_some() { 0.0 } else { row.smaller_side() };
-            let room = row_tolerance(row.size(&smallest), side) / 2.0;
+            let room = room(row.size(&smallest), side);
             row.bounds = row.bounds.plus(Interval::new(-room, room));
         }
         for part in &self.partial_products {
@@ -158,12 +176,12 @@ impl Model {
         self.variables[id.index()].integer || self.integral_parts.contains(&id)
     }
 
-    fn tolerance(&self, row: &Row, point: &Point) -> f64 {
+    fn allowed_miss(&self, row: &Row, point: &Point) -> f64 {
         let linear = row.expression.linear.iter().map(|term| term.1);
         let coefficients = linear.chain(row.expression.products.iter().map(|term| term.1));
         let smallest = coefficients.map(f64::abs).fold(1.0, f64::min);
         let side = row.bounds.nearest(row.expression.value(point)) - self.integer_terms(row, point).sum::<f64>();
-        row_tolerance(row.size(point), side).max(row.rounding_error(point)).max(NOISE * smallest)
+        row_tolerance(row.size(point), side).max(row.rounding_error(point)).max(NOISE * smallest).max(self.tolerance)
     }
 }
 

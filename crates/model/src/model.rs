@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bicut_basics::decimal;
+
 use crate::Interval;
 
 macro_rules! index_type {
@@ -168,6 +170,8 @@ pub struct Model {
     pub(crate) partial_products: Vec<PartialProduct>,
     /// Those of them whose factors are all integers.
     pub(crate) integral_parts: BTreeSet<VarId>,
+    /// A solution may miss any row by this much.
+    pub(crate) tolerance: f64,
 }
 
 impl Model {
@@ -214,10 +218,15 @@ impl Model {
 
     /// The model with one more row, which says that the cost is at most `cutoff`.
     pub fn with_cutoff(&self, cutoff: f64) -> Self {
-        let bounds = Interval::at_most(cutoff).plus(Interval::point(-self.cost_constant));
+        let bounds = self.costs_up_to(cutoff);
         let mut model = self.clone();
         model.rows.push(Row { name: "cutoff".to_owned(), expression: self.cost.clone(), bounds });
         model
+    }
+
+    /// The values that the cost, without its constant, has up to a cutoff.
+    pub(crate) fn costs_up_to(&self, cutoff: f64) -> Interval {
+        Interval::at_most(cutoff).plus(decimal::enclosure(-self.cost_constant))
     }
 
     /// In how many products each variable is a factor; a square counts twice.

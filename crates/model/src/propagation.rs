@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use bicut_basics::decimal::{self, DATA_ERROR};
 use bicut_basics::rounding::{add_down, add_up, sum_error};
 use bicut_basics::tolerance::{DATA_ROUNDING, FEASIBILITY, row_tolerance};
 
@@ -18,6 +19,8 @@ const MAX_VISITS: usize = 10;
 pub struct Propagator<'m> {
     model: &'m Model,
     rows: Vec<Vec<(usize, f64)>>,
+    /// By row: whether it has a number that only stands for a decimal.
+    is_rounded: Vec<bool>,
     /// Points that cost more may be removed.
     cutoff: f64,
     /// Products whose factors are left alone.
@@ -48,10 +51,18 @@ impl<'m> Propagator<'m> {
                 rules_of_atom[atom].push(rows.len() + index);
             }
         }
+        let sides =
+            model.rows().iter().map(|row| [row.bounds.lower, row.bounds.upper]).chain([[model.cost_constant(); 2]]);
+        let is_rounded = rows
+            .iter()
+            .zip(sides)
+            .map(|(terms, sides)| !terms.iter().map(|term| term.1).chain(sides).all(decimal::is_exact));
+        let is_rounded = is_rounded.collect();
         let queued = vec![false; rows.len() + model.products().len()];
         Self {
             model,
             rows,
+            is_rounded,
             cutoff: f64::INFINITY,
             untied: vec![false; model.products().len()],
             rules_of_atom,
@@ -155,7 +166,7 @@ impl<'m> Propagator<'m> {
     }
 
     fn apply_row(&mut self, row: usize, domain: &mut Domain) -> bool {
-        let of_cost = || Interval::at_most(add_up(self.cutoff, -self.model.cost_constant()));
+        let of_cost = || self.model.costs_up_to(self.cutoff);
         let Interval { lower, upper } = self.model.rows().get(row).map_or_else(of_cost, |row| row.bounds);
         [(1.0, lower), (-1.0, -upper)]
             .into_iter()
@@ -179,7 +190,9 @@ impl<'m> Propagator<'m> {
                 _ => unbounded += 1,
             }
         }
-        let slack = add_up(add_up(total, sum_error(self.rows[row].len(), magnitude)), -rhs);
+        let data_error = if self.is_rounded[row] { DATA_ERROR } else { 0.0 };
+        let error = sum_error(self.rows[row].len(), magnitude) + data_error * rhs.abs();
+        let slack = add_up(add_up(total, error), -rhs);
         if unbounded == 0 && slack < 0.0 {
             // A row that is missed within its tolerance is left to the check of a solution.
             return -slack <= row_tolerance(size, rhs) / 2.0;
@@ -192,6 +205,7 @@ impl<'m> Propagator<'m> {
                 (false, _) => -slack,
                 _ => continue,
             };
+            let least = add_down(least, -data_error * least.abs());
             if !self.narrow(domain, atom, Interval::at_least(least).divided(sign * a), a.abs()) {
                 return false;
             }

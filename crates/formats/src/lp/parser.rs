@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use bicut_basics::compensated;
 use bicut_model::{Interval, MAX_DEGREE, Model, ModelBuilder, Quadratic, Sense, VarId};
 
 use super::dialect::{Evidence, Writer, ambiguous};
@@ -150,7 +151,7 @@ impl<'t> Parser<'t> {
             self.label()?.map_or_else(|| format!("R{}", self.rows), |label| self.originals.name(label).to_owned());
         let (terms, constant) = self.expression()?;
         let relation = self.relation("`+`, `-` or a relation (<=, >=, =)")?;
-        let bounds = side(relation, self.limit()? - constant);
+        let bounds = side(relation, compensated::sum([self.limit()?, -constant]));
         let continues = !matches!(self.token, Token::Label(_) | Token::Section(_) | Token::EndOfFile);
         if continues && self.line == self.last_line {
             return Err(self.error(format!(
@@ -232,7 +233,7 @@ impl<'t> Parser<'t> {
             match (number, self.token) {
                 (number, Token::Name(name)) if Some(name) == self.originals.constant => {
                     self.advance()?;
-                    constant += sign * number.unwrap_or(1.0);
+                    constant = compensated::sum([constant, sign * number.unwrap_or(1.0)]);
                 }
                 (number, Token::Name(_)) if self.polynomial => {
                     let factors = self.factors()?;
@@ -261,7 +262,7 @@ impl<'t> Parser<'t> {
                     );
                     return Err(InputError::at(self.last_line, cause));
                 }
-                (Some(number), _) => constant += sign * number,
+                (Some(number), _) => constant = compensated::sum([constant, sign * number]),
                 (None, _) => return Err(self.expected("a number or a variable")),
             }
         }

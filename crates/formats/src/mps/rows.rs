@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use bicut_basics::compensated;
 use bicut_model::{Interval, ModelBuilder, Quadratic, Sense, VarId};
 
 use crate::numbers::{self, INFINITE_BOUND};
@@ -25,8 +26,10 @@ impl Row<'_> {
             (b'L', None) => Interval::at_most(rhs),
             (b'G', None) => Interval::at_least(rhs),
             (_, None) => Interval::point(rhs),
-            (b'L', Some(range)) | (b'E', Some(range @ ..0.0)) => Interval::new(rhs - range.abs(), rhs),
-            (_, Some(range)) => Interval::new(rhs, rhs + range.abs()),
+            (b'L', Some(range)) | (b'E', Some(range @ ..0.0)) => {
+                Interval::new(compensated::sum([rhs, -range.abs()]), rhs)
+            }
+            (_, Some(range)) => Interval::new(rhs, compensated::sum([rhs, range.abs()])),
         }
     }
 }
