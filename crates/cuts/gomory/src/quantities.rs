@@ -1,5 +1,7 @@
 //! Variables and products alike, as the columns of a mixed-integer linear program.
 
+use bicut_basics::decimal::{DATA_ERROR, is_exact};
+use bicut_basics::rounding::mul_up;
 use bicut_basics::tolerance::FEASIBILITY;
 use bicut_model::{Axis, Domain, Interval, Model, Point, ProductId, Support, VarId};
 use bicut_separation::Quantity;
@@ -7,6 +9,8 @@ use bicut_separation::Quantity;
 pub struct Quantities {
     domain: Domain,
     is_integer: Vec<bool>,
+    /// By variable: how far the file's bounds may lie from their doubles.
+    bound_errors: Vec<f64>,
     products: Vec<(VarId, VarId)>,
 }
 
@@ -21,7 +25,10 @@ fn parts(quantity: Quantity) -> (VarId, Option<VarId>) {
 impl Quantities {
     pub fn new(model: &Model, domain: &Domain) -> Self {
         let is_integer = model.variables().iter().map(|variable| variable.integer).collect();
-        Self { domain: domain.clone(), is_integer, products: model.products().to_vec() }
+        let error = |end: f64| if is_exact(end) { 0.0 } else { DATA_ERROR * end.abs() };
+        let bound_errors =
+            model.variables().iter().map(|own| error(own.bounds.lower).max(error(own.bounds.upper))).collect();
+        Self { domain: domain.clone(), is_integer, bound_errors, products: model.products().to_vec() }
     }
 
     fn product(&self, x: VarId, y: VarId) -> ProductId {
@@ -54,6 +61,16 @@ impl Quantities {
                 .unwrap_or_else(|| self.domain.range_of((x, y))),
         };
         if self.is_integer(quantity) { whole(bounds) } else { bounds }
+    }
+
+    /// How much it changes when a solution is moved from the decimals of its bounds onto their doubles.
+    pub fn bound_error(&self, quantity: Quantity) -> f64 {
+        let through =
+            |x: VarId, y: VarId| mul_up(self.bound_errors[x.index()], self.domain.variables[y.index()].magnitude());
+        match parts(quantity) {
+            (x, None) => self.bound_errors[x.index()],
+            (x, Some(y)) => through(x, y) + through(y, x),
+        }
     }
 
     pub fn value(&self, quantity: Quantity, point: &Point) -> f64 {

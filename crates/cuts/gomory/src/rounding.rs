@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use bicut_basics::decimal::enclosure;
 use bicut_basics::rounding::{add_down, add_up, mul_down, mul_up};
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_model::{Interval, Point};
@@ -61,7 +62,7 @@ pub fn round(combination: &[(f64, &LpRow)], quantities: &Quantities, point: &Poi
 fn add_multiple(sums: &mut BTreeMap<Quantity, Interval>, terms: &[(Quantity, f64)], multiplier: f64) {
     for &(quantity, a) in terms.iter().filter(|_| multiplier != 0.0) {
         let sum = sums.entry(quantity).or_insert(Interval::point(0.0));
-        *sum = sum.plus(Interval::point(a).scaled(multiplier));
+        *sum = sum.plus(enclosure(a).scaled(multiplier));
     }
 }
 
@@ -76,7 +77,8 @@ fn as_distances(combination: &[(f64, &LpRow)], quantities: &Quantities, point: &
         add_multiple(&mut sums, &row.terms, multiplier);
         // A solution may miss the row a little, and should still meet the cut.
         let miss = if is_integer { 0.0 } else { TIGHT_FEASIBILITY * multiplier.abs() * end.abs().max(1.0) };
-        beta = add_down(beta, add_down(mul_down(multiplier, end), -miss));
+        let data_error: f64 = row.terms.iter().map(|&(quantity, a)| a.abs() * quantities.bound_error(quantity)).sum();
+        beta = add_down(beta, add_down(mul_down(multiplier, end), -miss - multiplier.abs() * data_error));
         if bounds.lower != bounds.upper {
             distances.push(Distance {
                 terms: row.terms.clone(),

@@ -1,6 +1,7 @@
 //! A row as an integer covering set, and its cuts.
 
-use bicut_basics::rounding::{add_down, div_down, sum_error};
+use bicut_basics::decimal::enclosure;
+use bicut_basics::rounding::{add_down, add_up, div_down, sum_error};
 use bicut_model::{Axis, Domain, Interval, Model, Point, RowId, Support};
 use bicut_orthogonal_hull::{Hull, InOut, Part};
 use bicut_separation::{Cut, Piece, Term};
@@ -31,12 +32,14 @@ impl CoveringRow {
         let products = row.expression.products.iter().map(|&(id, a)| (Support::plain_pair(model, id), sign * a));
         let linear = row.expression.linear.iter().map(|&(id, a)| (Support::single(Axis::plain(id)), sign * a));
         let mut terms = Vec::new();
+        // In doubles alone, terms that just meet the demand may leave a rest, which a cut would round up.
+        demand = enclosure(demand).lower;
         for (support, a) in products.chain(linear) {
             let range = axes(&support).fold(Interval::point(a), |range, axis| range.times(bounds(&axis)));
             if a > 0.0 && range.width() > 0.0 && axes(&support).all(|axis| bounds(&axis).lower >= 0.0) {
                 terms.push((support, a));
             } else {
-                demand = add_down(demand, -range.upper);
+                demand = add_down(demand, -add_up(range.upper, sum_error(0, range.upper.abs())));
             }
         }
         let whole_axes = |support: &Support| -> Vec<(usize, Axis)> {

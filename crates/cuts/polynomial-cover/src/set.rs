@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use bicut_basics::rounding::add_down;
+use bicut_basics::decimal::enclosure;
+use bicut_basics::rounding::{add_down, add_up, sum_error};
 use bicut_model::{Domain, Interval, Model, Monomial, Monomials, RowId, VarId};
 
 /// Monomials that share variables: s_i and b_i.
@@ -51,6 +52,8 @@ impl CoveringSet {
             return None;
         }
         let mut blocks = grouped(&helping);
+        // In doubles alone, terms that just meet the demand may leave a rest, which a cut would magnify.
+        demand = enclosure(demand).lower;
         for (variable, a, range) in others {
             // Theorem 3.1 is concave only if every monomial of the block has the variable.
             let place = blocks.iter_mut().find_map(|block| {
@@ -63,7 +66,10 @@ impl CoveringSet {
             });
             match place {
                 Some(coefficient) => *coefficient = -a,
-                None => demand = add_down(demand, -range.scaled(a).upper),
+                None => {
+                    let most = range.scaled(a).upper;
+                    demand = add_down(demand, -add_up(most, sum_error(0, most.abs())));
+                }
             }
         }
         (demand > 0.0).then_some(Self { source: (id, sign), blocks, demand })

@@ -6,6 +6,7 @@
 
 use std::time::Instant;
 
+use bicut_basics::decimal::{enclosure, enclosure_of};
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::Interval;
 use bicut_program::{Bound, Column, Lagrangian, LinearRow, Scaling, Stop};
@@ -311,8 +312,11 @@ impl ActiveRows {
     /// By HiGHS's dual ray, or by one row alone.
     fn proves_infeasibility(&mut self, columns: &[Column]) -> bool {
         let is_out_of_reach = |row: &LinearRow| {
-            let terms = row.entries.iter().map(|&(column, a)| columns[column].bounds.scaled(a));
-            terms.fold(Interval::new(-row.error, row.error), Interval::plus).intersect(row.bounds).is_empty()
+            let terms = row.entries.iter().map(|&(column, a)| enclosure_of(columns[column].bounds).times(enclosure(a)));
+            terms
+                .fold(Interval::new(-row.error, row.error), Interval::plus)
+                .intersect(enclosure_of(row.bounds))
+                .is_empty()
         };
         self.ray_bound(columns).is_some_and(|bound| bound.certified) || self.rows.iter().any(|row| is_out_of_reach(row))
     }

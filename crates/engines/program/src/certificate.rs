@@ -2,9 +2,11 @@
 //! bounds in linear and mixed-integer linear programming).
 //!
 //! For any multipliers y of the right signs, cost ≥ yᵀb + min (c − Aᵀy)ᵀx over the box. That holds
-//! however inexact y is, so all that is needed is to evaluate it with outward rounding.
+//! however inexact y is, so all that is needed is to evaluate it with outward rounding. Each number may
+//! also stand for a decimal, so the enclosures have room for the data's error.
 
-use bicut_basics::rounding::{add_down, mul_down, mul_up, sum_error};
+use bicut_basics::decimal::{DATA_ERROR, enclosure, is_exact};
+use bicut_basics::rounding::{add_down, mul_up, sum_error};
 use bicut_model::Interval;
 
 use crate::{Column, LinearRow};
@@ -60,7 +62,8 @@ impl<'c> Lagrangian<'c> {
     fn weighted(columns: &'c [Column], weight: f64, constant: f64) -> Self {
         let sums = columns.iter().map(|column| (weight * column.cost, (weight * column.cost).abs())).collect();
         let enclosures =
-            columns.iter().map(|column| (!column.bounds.is_bounded()).then_some(Interval::point(weight * column.cost)));
+            columns.iter().map(|column| (!column.bounds.is_bounded()).then(|| enclosure(weight * column.cost)));
+        let constant = enclosure(constant).lower;
         Self { columns, sums, enclosures: enclosures.collect(), constant, rows: 0, certified: true }
     }
 
@@ -84,7 +87,7 @@ impl<'c> Lagrangian<'c> {
             return;
         }
         self.rows += 1;
-        self.constant = add_down(self.constant, mul_down(multiplier, side));
+        self.constant = add_down(self.constant, enclosure(side).scaled(multiplier).lower);
         if row.error.is_finite() {
             self.constant = add_down(self.constant, -mul_up(multiplier.abs(), row.error));
         } else {
@@ -93,8 +96,8 @@ impl<'c> Lagrangian<'c> {
         for &(column, a) in &row.entries {
             let (sum, size) = &mut self.sums[column];
             (*sum, *size) = (*sum - multiplier * a, *size + (multiplier * a).abs());
-            if let Some(enclosure) = &mut self.enclosures[column] {
-                *enclosure = enclosure.plus(Interval::point(a).scaled(-multiplier));
+            if let Some(reduced) = &mut self.enclosures[column] {
+                *reduced = reduced.plus(enclosure(a).scaled(-multiplier));
             }
         }
     }
@@ -131,6 +134,10 @@ impl<'c> Lagrangian<'c> {
             if least == f64::NEG_INFINITY && reduced.magnitude() <= DUAL_NOISE * self.sums[index].1 {
                 (least, certified) = (0.0, false);
             }
+            if !column.bounds.is_bounded() {
+                // A solution on the decimal of the finite bound, moved onto its double, changes each summand.
+                least -= DATA_ERROR * self.summands(index) * rounded_end(column.bounds);
+            }
             (sum, size) = (sum + least, size + least.abs());
         }
         let value = add_down(add_down(self.constant, sum), -sum_error(self.columns.len(), size));
@@ -143,6 +150,11 @@ impl<'c> Lagrangian<'c> {
     }
 }
 
+/// The size of an end of some bounds that only stands for a decimal, or zero.
+fn rounded_end(bounds: Interval) -> f64 {
+    [bounds.lower, bounds.upper].into_iter().find(|&end| !is_exact(end)).map_or(0.0, f64::abs)
+}
+
 #[cfg(test)]
 mod tests {
     use bicut_basics::random::Random;
@@ -151,6 +163,22 @@ mod tests {
 
     fn row(entries: &[(usize, f64)], lower: f64) -> LinearRow {
         LinearRow { entries: entries.to_vec(), bounds: Interval::at_least(lower), error: 0.0 }
+    }
+
+    #[test]
+    fn rows_that_contradict_each_other_in_doubles_alone_prove_nothing() {
+        // x ≥ 3 meets 0.1 x ≤ 0.3, but not its doubles.
+        let columns = [Column { cost: 0.0, bounds: Interval::at_least(3.0), needed_bounds: Interval::ALL }];
+        let mut lagrangian = Lagrangian::without_cost(&columns);
+        lagrangian.add_row(&row(&[(0, -0.1)], -0.3), 1.0);
+        assert!(!lagrangian.proves_infeasibility());
+
+        // In doubles 0.4 + 0.1 exceeds 0.5, so that a rounding error would bound x.
+        let columns = [Column { cost: 0.5, bounds: Interval::at_most(0.0), needed_bounds: Interval::ALL }];
+        let mut lagrangian = Lagrangian::new(&columns, 0.0);
+        lagrangian.add_row(&row(&[(0, 0.4)], 0.0), 1.0);
+        lagrangian.add_row(&row(&[(0, 0.1)], 0.0), 1.0);
+        assert_eq!(lagrangian.reduced_cost(0).distance(0.0), 0.0);
     }
 
     #[test]

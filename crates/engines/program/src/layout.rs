@@ -169,11 +169,19 @@ impl Layout {
 
     /// Adds a multiple of a variable to a sum.
     pub fn add_variable(&self, sum: &mut Affine, variable: VarId, coefficient: f64) {
+        self.add_variable_as(sum, variable, coefficient, false);
+    }
+
+    fn add_variable_as(&self, sum: &mut Affine, variable: VarId, coefficient: f64, is_exact: bool) {
         let place = self.places[variable.index()];
-        sum.add(place.own, coefficient);
-        if let Some(product) = place.product {
-            sum.add(product, coefficient);
+        for column in [place.own].into_iter().chain(place.product) {
+            self.add_column_as(sum, column, coefficient, is_exact);
         }
+    }
+
+    /// On a bounded column, a cut's coefficient always gets the margin of a rounded one.
+    fn add_column_as(&self, sum: &mut Affine, column: usize, coefficient: f64, is_exact: bool) {
+        sum.add_as(column, coefficient, is_exact && !self.columns[column].bounds.is_bounded());
     }
 
     fn is_unbounded(&self, axis: &Axis) -> bool {
@@ -181,10 +189,7 @@ impl Layout {
     }
 
     fn add_axis(&self, sum: &mut Affine, axis: &Axis, coefficient: f64) {
-        if coefficient != 0.0 && axis.span != 1.0 && self.is_unbounded(axis) {
-            sum.forgo_error_bound();
-        }
-        self.add_variable(sum, axis.variable, coefficient / axis.span);
+        self.add_variable_as(sum, axis.variable, coefficient / axis.span, axis.span == 1.0);
         sum.add_constant(-coefficient * axis.origin / axis.span);
     }
 
@@ -213,7 +218,8 @@ impl Layout {
             return self.add_axis(sum, first, piece.xy);
         };
         let weight = piece.xy / (first.span * second.span);
-        sum.add(self.product_column(*product, (first.variable, second.variable)), weight);
+        let column = self.product_column(*product, (first.variable, second.variable));
+        self.add_column_as(sum, column, weight, first.span == 1.0 && second.span == 1.0);
         if let Some(weights) = self.merged_weights(*product) {
             return self.add_through_mean(sum, first.variable, weights, &piece);
         }
@@ -266,5 +272,28 @@ impl Layout {
         let mut point = Point::new(variables.collect(), values[..self.pairs.len()].to_vec());
         point.new_products = self.new_products().map(|(factors, column)| (factors, values[column])).collect();
         point
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bicut_model::{ModelBuilder, Quadratic};
+    use bicut_separation::Term;
+
+    use super::*;
+
+    #[test]
+    fn a_rounded_coefficient_of_an_unbounded_product_leaves_a_cut_without_a_certificate() {
+        let mut builder = ModelBuilder::default();
+        let (x, y) =
+            (builder.add_variable("x", Interval::new(0.0, 3.0)), builder.add_variable("y", Interval::at_least(0.0)));
+        builder.add_row("r", Quadratic::default().add_product(1.0, x, y).clone(), Interval::at_least(1.0));
+        let model = builder.build().unwrap();
+        let (domain, product) = (Domain::any(&model).unwrap(), ProductId::new(0));
+        let layout = Layout::new(&model, &domain, vec![PairColumns::Plain]);
+        let error = |support| layout.linear_row(&Cut::new(vec![Term::new(support, [Piece::ZERO.xy(1.0)])], 0.25)).error;
+        // In unit coordinates the coefficient is 1/3.
+        assert_eq!(error(Support::pair(&model, &domain, product)), f64::INFINITY);
+        assert!(error(Support::plain_pair(&model, product)) < 1e-14);
     }
 }

@@ -62,10 +62,17 @@ impl LinearRow {
 /// are kept apart until the end, so that cancellation cannot hide their error.
 #[derive(Clone, Debug, Default)]
 pub struct Affine {
-    summands: Vec<(usize, f64)>,
+    summands: Vec<Summand>,
     constants: Vec<f64>,
     error_is_unbounded: bool,
     /// Whether the coefficients are data, not the results of roundings.
+    is_exact: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Summand {
+    column: usize,
+    coefficient: f64,
     is_exact: bool,
 }
 
@@ -83,21 +90,27 @@ impl Affine {
 
     /// This sum and a multiple of another, which rounds each of the other's summands once more.
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
-        other.summands.iter().for_each(|&(column, a)| self.add(column, factor * a));
-        other.constants.iter().for_each(|constant| self.add_constant(factor * constant));
         self.is_exact = false;
+        other.summands.iter().for_each(|summand| self.add(summand.column, factor * summand.coefficient));
+        other.constants.iter().for_each(|constant| self.add_constant(factor * constant));
         self.error_is_unbounded |= other.error_is_unbounded;
         self
     }
 
-    /// Adds a multiple of a column. On a column without finite bounds it must be exact, and the only one.
+    /// Adds a multiple of a column. Unless the sum is [exact](Self::exact), the coefficient counts as rounded, and on a
+    /// column without finite bounds no certificate can then use the row.
     pub fn add(&mut self, column: usize, coefficient: f64) {
+        self.add_as(column, coefficient, false);
+    }
+
+    /// As `add`, for a coefficient that may be known to be exact.
+    pub fn add_as(&mut self, column: usize, coefficient: f64, is_exact: bool) {
         if coefficient != 0.0 {
-            self.summands.push((column, coefficient));
+            self.summands.push(Summand { column, coefficient, is_exact: is_exact || self.is_exact });
         }
     }
 
-    /// Notes a rounded coefficient on a column without finite bounds. No certificate can use such a row.
+    /// Notes an error that nothing bounds. No certificate can use such a row.
     pub fn forgo_error_bound(&mut self) {
         self.error_is_unbounded = true;
     }
@@ -111,15 +124,15 @@ impl Affine {
 
     /// The row `self ∈ bounds`. Its error holds on the present bounds of the columns.
     pub fn within(mut self, bounds: Interval, columns: &[Column]) -> LinearRow {
-        self.summands.sort_by_key(|summand| summand.0);
+        self.summands.sort_by_key(|summand| summand.column);
         let size: f64 = self.constants.iter().map(|constant| constant.abs()).sum();
         let mut error = if self.error_is_unbounded { f64::INFINITY } else { sum_error(self.constants.len(), size) };
         let mut entries = Vec::with_capacity(self.summands.len());
-        for run in self.summands.chunk_by(|a, b| a.0 == b.0) {
-            let (column, sum) = (run[0].0, run.iter().map(|summand| summand.1).sum::<f64>());
-            let reach = columns[column].bounds.magnitude();
-            if (reach.is_finite() && !self.is_exact) || run.len() > 1 {
-                error += sum_error(run.len(), reach * run.iter().map(|summand| summand.1.abs()).sum::<f64>());
+        for run in self.summands.chunk_by(|a, b| a.column == b.column) {
+            let (column, coefficients) = (run[0].column, || run.iter().map(|summand| summand.coefficient));
+            let (sum, reach) = (coefficients().sum::<f64>(), columns[column].bounds.magnitude());
+            if run.len() > 1 || !run[0].is_exact {
+                error += sum_error(run.len(), reach * coefficients().map(f64::abs).sum::<f64>());
             }
             if sum != 0.0 {
                 entries.push((column, sum));

@@ -1,5 +1,6 @@
 //! Showing that a model with unbounded factors has no optimum, by a line along which it improves for ever.
 
+use bicut_basics::decimal::enclosure;
 use bicut_model::{Expression, FeasiblePoint, Interval, Model};
 
 /// Each direction takes one pass over the model.
@@ -36,11 +37,11 @@ fn is_ray(model: &Model, start: &[f64], direction: &[f64]) -> bool {
 fn along(model: &Model, expression: &Expression, start: &[f64], direction: &[f64]) -> [Interval; 2] {
     let (mut slope, mut curvature) = (Interval::point(0.0), Interval::point(0.0));
     for &(id, a) in &expression.linear {
-        slope = slope.plus(Interval::point(a).scaled(direction[id.index()]));
+        slope = slope.plus(enclosure(a).scaled(direction[id.index()]));
     }
     for &(id, a) in &expression.products {
         let (x, y) = model.products()[id.index()];
-        let [along_x, along_y] = [x, y].map(|factor| Interval::point(a).scaled(direction[factor.index()]));
+        let [along_x, along_y] = [x, y].map(|factor| enclosure(a).scaled(direction[factor.index()]));
         slope = slope.plus(along_x.scaled(start[y.index()])).plus(along_y.scaled(start[x.index()]));
         curvature = curvature.plus(along_x.scaled(direction[y.index()]));
     }
