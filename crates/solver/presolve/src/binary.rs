@@ -3,6 +3,8 @@
 
 use std::collections::BTreeMap;
 
+use bicut_basics::clock;
+use bicut_basics::decimal::{self, enclosure};
 use bicut_basics::rounding::{add_down, add_up};
 use bicut_model::{Domain, Interval, Propagator, VarId};
 
@@ -14,9 +16,12 @@ const VISITS: usize = 300;
 const MAX_COPIED_BOUNDS: usize = 20_000_000;
 /// A coefficient is changed only if it shrinks by this share.
 const MIN_SHRINK: f64 = 1e-3;
+/// It does not shrink below this share of itself or of one. The row is then all but redundant, and a rest that its
+/// tolerance had hidden would become the whole row.
+const MIN_REST: f64 = 1e-4;
 
 /// Sets each binary to either value and propagates. What holds in both cases holds always. And the product of the
-/// binary z with an x that either case fixes at zero is zero, or x. `None` if neither case has a point.
+/// binary z with an x that either case fixes at zero is zero, or x. `None` if neither case has a point, or the deadline passes.
 pub fn probe(draft: &mut Draft) -> Option<()> {
     let model = draft.model()?;
     let (mut domain, mut propagator) = (Domain::any(&model).ok()?, Propagator::new(&model));
@@ -29,6 +34,9 @@ pub fn probe(draft: &mut Draft) -> Option<()> {
     let binaries = draft.open_variables().into_iter().filter(|&z| draft.is_binary(z));
     let mut replacements = BTreeMap::new();
     for z in binaries.take(if model.rows().is_empty() { 0 } else { most_probes }) {
+        if clock::has_passed(draft.deadline) {
+            return None;
+        }
         if domain.variables[z] != Interval::UNIT {
             continue;
         }
@@ -102,23 +110,35 @@ fn tighten_inequality(draft: &mut Draft, index: usize, sign: f64) {
     switches.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
     let mut least_before = vec![draft.activity(others.into_iter()).scaled(sign).lower];
     for (position, (_, a)) in switches.iter().enumerate() {
-        least_before.push(add_down(least_before[position], (sign * a).min(0.0)));
+        least_before.push(add_down(least_before[position], least_of_switch(sign * a)));
     }
     let row = &mut draft.rows[index];
     let (mut rhs, mut least_after) = (row.bounds.scaled(sign).lower, 0.0);
     for (&(term, a), &least_before) in switches.iter().zip(&least_before).rev() {
-        let (old, least) = (sign * a, add_down(least_before, least_after));
+        // Each new number is taken for a decimal from now on, so it is moved to where that relaxes the row.
+        let (old, least) = (sign * a, enclosure(add_down(least_before, least_after)).lower);
         let (new, new_rhs) = match old > 0.0 {
-            true => (add_up(rhs, -least), rhs),
-            false => (add_up(old, add_up(least, -rhs)), least),
+            true => (enclosure(add_up(enclosure(rhs).upper, -least)).upper, rhs),
+            false => (enclosure(add_up(difference(old, rhs), enclosure(least).upper)).upper, least),
         };
-        if !(new * old > 0.0 && new.abs() < (1.0 - MIN_SHRINK) * old.abs()) {
+        let least_size = MIN_REST * old.abs().min(1.0);
+        if !(new * old > 0.0 && (least_size..(1.0 - MIN_SHRINK) * old.abs()).contains(&new.abs())) {
             break;
         }
         row.sum.set(term, sign * new);
         rhs = new_rhs;
         row.bounds = Interval::at_least(rhs).scaled(sign);
-        least_after = add_down(least_after, new.min(0.0));
+        least_after = add_down(least_after, least_of_switch(new));
         draft.changes += 1;
     }
+}
+
+fn least_of_switch(coefficient: f64) -> f64 {
+    enclosure(coefficient).lower.min(0.0)
+}
+
+/// At least a − b in the file's decimals. If both are a big M, their own enclosures are far wider than the result's.
+fn difference(a: f64, b: f64) -> f64 {
+    decimal::exact_sum(a, -b)
+        .map_or_else(|| add_up(enclosure(a).upper, -enclosure(b).lower), |sum| enclosure(sum).upper)
 }

@@ -8,17 +8,9 @@ pub struct Component {
     pub model: Model,
     /// The position of each of its variables in the whole.
     pub variables: Vec<usize>,
-    cost: Quadratic,
 }
 
 impl Component {
-    /// The model with a constant in its cost.
-    pub fn with_constant(&self, constant: f64) -> Option<Model> {
-        let mut builder = ModelBuilder::from(&self.model);
-        builder.set_objective(Sense::Minimize, self.cost.clone(), constant);
-        builder.build().ok()
-    }
-
     /// Its share of the whole model's values.
     pub fn values_in(&self, whole: &[f64]) -> Vec<f64> {
         self.variables.iter().map(|&at| whole[at]).collect()
@@ -35,9 +27,9 @@ fn variables_of<'m>(model: &'m Model, expression: &'m Expression) -> impl Iterat
     expression.linear.iter().map(|term| term.0).chain(factors)
 }
 
-/// The parts that need branching, the smallest first, if there are from two to `most` of them. All that is linear
+/// The parts that need branching, the smallest first, if there are several. All that is linear
 /// and continuous goes with the last one.
-pub fn components(model: &Model, most: usize) -> Option<Vec<Component>> {
+pub fn components(model: &Model) -> Option<Vec<Component>> {
     let mut edges = model.products().to_vec();
     for row in model.rows() {
         let variables: Vec<VarId> = variables_of(model, &row.expression).collect();
@@ -47,7 +39,7 @@ pub fn components(model: &Model, most: usize) -> Option<Vec<Component>> {
     let needs_branching = |x: &VarId| degrees[x.index()] > 0 || model.variables()[x.index()].integer;
     let parts = connected_parts(&edges).into_iter().map(|(variables, _)| variables);
     let mut parts: Vec<Vec<VarId>> = parts.filter(|variables| variables.iter().any(needs_branching)).collect();
-    if !(2..=most).contains(&parts.len()) {
+    if parts.len() < 2 {
         return None;
     }
     parts.sort_by_key(Vec::len);
@@ -86,8 +78,8 @@ fn split(model: &Model, part_of: &[usize], count: usize) -> Option<Vec<Component
     let mut costs = vec![Quadratic::default(); count];
     distribute(model.cost(), &mut costs, |part| part);
     let parts = builders.into_iter().zip(costs).zip(members).map(|((mut builder, cost), variables)| {
-        builder.set_objective(Sense::Minimize, cost.clone(), 0.0);
-        Some(Component { model: builder.build().ok()?, variables, cost })
+        builder.set_objective(Sense::Minimize, cost, 0.0);
+        Some(Component { model: builder.build().ok()?.with_tolerance(model.tolerance()), variables })
     });
     parts.collect()
 }

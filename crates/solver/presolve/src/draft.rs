@@ -1,5 +1,10 @@
 //! A model while it is being reduced.
 
+use std::time::Instant;
+
+use bicut_basics::clock;
+use bicut_basics::decimal::{enclosure, enclosure_of};
+use bicut_basics::rounding::sum_error;
 use bicut_model::{Domain, Interval, MAX_MAGNITUDE, Model, ModelBuilder, Propagator, Sense, VarId, Variable};
 
 use crate::sum::{Sum, Term};
@@ -31,15 +36,18 @@ pub struct Draft {
     pub rows: Vec<DraftRow>,
     pub cost: Sum,
     sense: Sense,
+    tolerance: f64,
+    pub deadline: Instant,
     pub is_removed: Vec<bool>,
     /// The factors of product-only pairs, which their handler needs as they are.
     pub is_protected: Vec<bool>,
     pub definitions: Vec<Definition>,
     pub changes: usize,
+    pub is_given_up: bool,
 }
 
 impl Draft {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, deadline: Instant) -> Self {
         let rows = model.rows().iter().map(|row| DraftRow {
             name: row.name.clone(),
             sum: Sum::of(model, &row.expression),
@@ -57,10 +65,13 @@ impl Draft {
             rows: rows.collect(),
             cost,
             sense: model.sense(),
+            tolerance: model.tolerance(),
+            deadline,
             is_removed: vec![false; is_protected.len()],
             is_protected,
             definitions: Vec::new(),
             changes: 0,
+            is_given_up: false,
         }
     }
 
@@ -89,13 +100,15 @@ impl Draft {
         self.changes += 1;
     }
 
+    /// An interval that holds a term all over the box of the file's decimals.
     pub fn range(&self, term: Term) -> Interval {
-        let range = term.variables().fold(Interval::point(1.0), |range, x| range.times(self.variables[x].bounds));
+        let bounds = term.variables().map(|x| enclosure_of(self.variables[x].bounds));
+        let range = bounds.fold(Interval::point(1.0), Interval::times);
         if matches!(term, Term::Product(x, y) if x == y) { range.intersect(Interval::at_least(0.0)) } else { range }
     }
 
     pub fn activity(&self, terms: impl Iterator<Item = (Term, f64)>) -> Interval {
-        terms.map(|(term, a)| self.range(term).scaled(a)).fold(Interval::point(0.0), Interval::plus)
+        terms.map(|(term, a)| self.range(term).times(enclosure(a))).fold(Interval::point(0.0), Interval::plus)
     }
 
     /// The model of some variables, which must hold all that occur.
@@ -110,7 +123,7 @@ impl Draft {
         }
         let sign = self.sense.sign();
         builder.set_objective(self.sense, self.cost.quadratic(sign, |x| ids[x]), sign * self.cost.get(Term::Constant));
-        builder.build().ok()
+        Some(builder.build().ok()?.with_tolerance(self.tolerance))
     }
 
     /// With the removed variables, so that positions stay.
@@ -124,16 +137,18 @@ impl Draft {
         Some((self.build(&kept)?, kept))
     }
 
-    /// `None` if propagation finds no point.
+    /// `None` if propagation finds no point, or the deadline passes.
     pub fn tighten_bounds(&mut self) -> Option<()> {
         let model = self.model()?;
-        let mut domain = Domain::any(&model).ok()?;
+        let mut domain = Domain::any(&model).ok().filter(|_| !clock::has_passed(self.deadline))?;
         Propagator::new(&model).tighten_all(&mut domain).then(|| self.take_bounds(&domain))
     }
 
     pub fn take_bounds(&mut self, domain: &Domain) {
         for x in self.open_variables() {
-            let (old, derived) = (self.variables[x].bounds, domain.variables[x]);
+            // A derived bound is taken for a decimal from now on, which may lie on either side of it.
+            let old = self.variables[x].bounds;
+            let derived = enclosure_of(domain.variables[x]).intersect(old);
             let end = |derived: f64, old: f64| if derived.abs() < MAX_MAGNITUDE { derived } else { old };
             let new = Interval::new(end(derived.lower, old.lower), end(derived.upper, old.upper));
             self.changes += usize::from(new != old);
@@ -141,11 +156,13 @@ impl Draft {
         }
     }
 
-    /// Removes the rows that the bounds imply.
+    /// Removes the rows that the bounds imply, but for a rounding error of their sides.
     pub fn remove_redundant_rows(&mut self) {
         for index in 0..self.rows.len() {
-            let (activity, bounds) = (self.activity(self.rows[index].sum.terms()), self.rows[index].bounds);
-            if bounds != Interval::ALL && activity.intersect(bounds) == activity {
+            let DraftRow { sum, bounds, .. } = &self.rows[index];
+            let Interval { lower, upper } = self.activity(sum.terms());
+            let is_met = |least: f64, side: f64| least >= side - sum_error(0, side.abs());
+            if *bounds != Interval::ALL && is_met(lower, bounds.lower) && is_met(-upper, -bounds.upper) {
                 self.remove_row(index);
             }
         }

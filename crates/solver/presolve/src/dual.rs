@@ -1,5 +1,6 @@
 //! Reductions that remove solutions, but keep an optimal one.
 
+use bicut_basics::decimal::enclosure;
 use bicut_model::Interval;
 
 use crate::draft::Draft;
@@ -13,7 +14,7 @@ fn derivatives(draft: &Draft, sum: &Sum) -> std::collections::BTreeMap<usize, In
         for (x, other) in [(first, second), (second, first)] {
             if let Some(x) = x {
                 let derivative = derivatives.entry(x).or_insert(Interval::point(0.0));
-                *derivative = derivative.plus(draft.range(Term::of(other, None)).scaled(a));
+                *derivative = derivative.plus(draft.range(Term::of(other, None)).times(enclosure(a)));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Presolving: a smaller or tighter model with the same optimal value, and the way back to the user's variables.
 //!
-//! A reduction is made only where its arithmetic is exact, or rounds so as to relax. So a certified bound on the
-//! presolved model is one on the original.
+//! A reduction is made only where its arithmetic is exact on the file's decimals, or rounds so as to relax. So a
+//! certified bound on the presolved model is one on the original.
 
 mod binary;
 mod components;
@@ -10,6 +10,10 @@ mod dual;
 mod substitution;
 mod sum;
 
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use bicut_basics::clock;
 use bicut_model::{FeasiblePoint, Model};
 pub use components::{Component, components};
 use draft::{Definition, Draft};
@@ -19,47 +23,71 @@ const MAX_ROUNDS: usize = 5;
 /// A larger model is left as it is.
 const MAX_TERMS: usize = 500_000;
 
+type Reduction = fn(&mut Draft);
+
+/// Derived bounds would hide that a variable is free, so this comes before all others.
+const FIRST: (&str, Reduction) = ("slack variables", substitution::remove_slack_variables);
+/// The reductions of a round, in their order.
+const ROUND: [(&str, Reduction); 9] = [
+    ("equations of two variables", substitution::merge_equal_variables),
+    ("propagation", |draft| draft.is_given_up = draft.tighten_bounds().is_none()),
+    (PROBING, |draft| draft.is_given_up = binary::probe(draft).is_none()),
+    ("squares of binaries", binary::replace_squares),
+    ("fixed variables", substitution::remove_fixed_variables),
+    ("redundant rows", Draft::remove_redundant_rows),
+    ("coefficient tightening", binary::tighten_coefficients),
+    ("dual fixing", dual::fix_unlocked_variables),
+    ("concave variables", dual::make_concave_variables_binary),
+];
+/// It is too slow for more than the first round.
+const PROBING: &str = "probing";
+
 /// A presolved model.
 pub struct Presolved<'m> {
     original: &'m Model,
     /// Its objective has the original's sense and values.
     pub model: Model,
+    /// The names of the reductions that changed something.
+    pub reductions: BTreeSet<&'static str>,
     /// The original position of each of its variables.
     kept: Vec<usize>,
     /// In the order in which the variables were removed.
     definitions: Vec<Definition>,
 }
 
-/// `None` if nothing changes, or if the model seems infeasible: that is for the solver to prove and to explain.
+/// `None` if nothing changes, if the deadline passes, or if the model seems infeasible: that is for the solver to prove and to explain.
 /// A model of product-only pairs has its own reductions in the tree.
-pub fn presolve(original: &Model) -> Option<Presolved<'_>> {
+pub fn presolve(original: &Model, deadline: Instant) -> Option<Presolved<'_>> {
     let terms = original.rows().iter().map(|row| row.expression.linear.len() + row.expression.products.len());
-    if terms.sum::<usize>() + original.products().len() > MAX_TERMS || original.only_pair_costs().is_some() {
+    if terms.sum::<usize>() + original.products().len() > MAX_TERMS
+        || clock::has_passed(deadline)
+        || original.only_pair_costs().is_some()
+    {
         return None;
     }
-    let mut draft = Draft::new(original);
-    // Derived bounds would hide that a variable is free, so this comes first.
-    substitution::remove_slack_variables(&mut draft);
-    for round in 0..MAX_ROUNDS {
+    let (mut draft, mut reductions) = (Draft::new(original, deadline), BTreeSet::new());
+    // Returns whether the reduction changed something.
+    let mut apply = |(name, reduce): (&'static str, Reduction)| {
         let before = draft.changes;
-        substitution::merge_equal_variables(&mut draft);
-        draft.tighten_bounds()?;
-        if round == 0 {
-            binary::probe(&mut draft)?;
+        if draft.is_given_up || clock::has_passed(deadline) {
+            return None;
         }
-        binary::replace_squares(&mut draft);
-        substitution::remove_fixed_variables(&mut draft);
-        draft.remove_redundant_rows();
-        binary::tighten_coefficients(&mut draft);
-        dual::fix_unlocked_variables(&mut draft);
-        dual::make_concave_variables_binary(&mut draft);
-        if draft.changes == before {
+        reduce(&mut draft);
+        reductions.extend((draft.changes > before).then_some(name));
+        Some(draft.changes > before)
+    };
+    apply(FIRST)?;
+    for round in 0..MAX_ROUNDS {
+        let mut has_changed = false;
+        for reduction in ROUND.into_iter().filter(|(name, _)| round == 0 || *name != PROBING) {
+            has_changed |= apply(reduction)?;
+        }
+        if !has_changed {
             break;
         }
     }
-    let (model, kept) = draft.compact()?;
-    let is_useful = draft.changes > 0 && !kept.is_empty();
-    is_useful.then_some(Presolved { original, model, kept, definitions: draft.definitions })
+    let (model, kept) = (draft.changes > 0).then(|| draft.compact())??;
+    (!kept.is_empty()).then_some(Presolved { original, model, reductions, kept, definitions: draft.definitions })
 }
 
 impl Presolved<'_> {

@@ -1,5 +1,6 @@
 //! Removing a variable that equals something else.
 
+use bicut_basics::clock;
 use bicut_model::Interval;
 
 use crate::draft::{Draft, DraftRow};
@@ -7,6 +8,9 @@ use crate::sum::{Sum, Term, exact_product, exact_quotient, exact_sum, shifted};
 
 /// Each try copies the rows of its variable and the objective. This limits the terms that one pass copies.
 const MAX_COPIED_TERMS: usize = 3_000_000;
+
+/// A factor is not shifted by more: multiplied out, its terms would cancel to mostly rounding error.
+const MAX_SHIFT: f64 = 1e3;
 
 /// A variable's value: `constant + slope · other`.
 #[derive(Clone, Copy)]
@@ -68,7 +72,20 @@ impl<'d> Pass<'d> {
     }
 
     fn has_room(&self) -> bool {
-        self.copied_terms < MAX_COPIED_TERMS
+        self.copied_terms < MAX_COPIED_TERMS && !clock::has_passed(self.draft.deadline)
+    }
+
+    /// A row near zero has a tolerance that shrinks with its terms. With x = 4 − y, the row x² ≤ 0 would become
+    /// 16 − 8 y + y² ≤ 0, which admits x = 1e-3.
+    fn may_shift(&self, x: usize, constant: f64) -> bool {
+        let has_product =
+            |sum: &Sum| sum.terms().any(|(term, _)| matches!(term, Term::Product(y, z) if x == y || x == z));
+        let mut rows = self.rows_of[x].iter().map(|&index| &self.draft.rows[index]).filter(|row| has_product(&row.sum));
+        if constant.abs() > MAX_SHIFT {
+            return rows.next().is_none() && !has_product(&self.draft.cost);
+        }
+        let is_near_zero = |row: &DraftRow| row.bounds.lower.abs().min(row.bounds.upper.abs()) < 1.0;
+        constant == 0.0 || self.draft.variables[x].integer || !rows.any(is_near_zero)
     }
 
     /// From the equation a x + b y = rhs. Integers stay integers only under a whole shift and a slope of ±1.
@@ -79,7 +96,7 @@ impl<'d> Pass<'d> {
         let bounds = shifted(gone.bounds, constant)?;
         let ends = [exact_quotient(bounds.lower, slope)?, exact_quotient(bounds.upper, slope)?];
         let bounds = kept.bounds.intersect(Interval::new(ends[0].min(ends[1]), ends[0].max(ends[1])));
-        if !keeps_integers || gone.bounds.is_empty() || bounds.is_empty() {
+        if !keeps_integers || gone.bounds.is_empty() || bounds.is_empty() || !self.may_shift(x, constant) {
             return None;
         }
         self.substitute(x, Line { constant, other: Some((y, slope)) })?;

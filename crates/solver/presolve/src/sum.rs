@@ -1,9 +1,13 @@
-//! Sums of terms, with arithmetic that fails where it would round.
+//! Sums of terms, with arithmetic on the file's decimals that fails where it would round.
 
 use std::collections::BTreeMap;
 
-use bicut_basics::rounding::{add_down, add_up, div_down, div_up, mul_down, mul_up};
+use bicut_basics::decimal;
 use bicut_model::{Expression, Interval, MAX_MAGNITUDE, Model, Quadratic, VarId};
+
+/// What is left when numbers cancel to below this share comes from how they were rounded, as in 3 · 0.3333333 − 1. As
+/// a coefficient or a side it would be enforced, although the source row is met within its tolerance.
+const MIN_REMAINDER: f64 = 1e-6;
 
 /// Variables are named by their positions in the original model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,20 +40,21 @@ impl Term {
     }
 }
 
-fn exact(down: f64, up: f64) -> Option<f64> {
-    (down == up && (down.abs() < MAX_MAGNITUDE || down.is_infinite())).then_some(down)
+fn is_moderate(number: &f64) -> bool {
+    number.abs() < MAX_MAGNITUDE || number.is_infinite()
 }
 
 pub fn exact_sum(a: f64, b: f64) -> Option<f64> {
-    exact(add_down(a, b), add_up(a, b))
+    let is_data = |sum: &f64| *sum == 0.0 || sum.abs() >= MIN_REMAINDER * a.abs();
+    decimal::exact_sum(a, b).filter(is_moderate).filter(is_data)
 }
 
 pub fn exact_product(a: f64, b: f64) -> Option<f64> {
-    exact(mul_down(a, b), mul_up(a, b))
+    decimal::exact_product(a, b).filter(is_moderate)
 }
 
 pub fn exact_quotient(a: f64, b: f64) -> Option<f64> {
-    exact(div_down(a, b), div_up(a, b))
+    decimal::exact_quotient(a, b).filter(is_moderate)
 }
 
 /// No coefficient is zero.

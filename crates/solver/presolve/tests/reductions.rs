@@ -1,12 +1,17 @@
 //! Each reduction on a model worked out by hand, and all of them against enumeration.
 
+use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_formats::parse_pip;
 use bicut_model::{FeasiblePoint, Interval, Model, ModelBuilder, Quadratic, Sense};
-use bicut_presolve::{components, presolve};
+use bicut_presolve::{Presolved, components};
 
 fn model(text: &str) -> Model {
     parse_pip(text).unwrap()
+}
+
+fn presolve(model: &Model) -> Option<Presolved<'_>> {
+    bicut_presolve::presolve(model, clock::after(600.0))
 }
 
 fn names(model: &Model) -> Vec<&str> {
@@ -33,6 +38,28 @@ fn a_substitution_that_would_round_is_not_made() {
 }
 
 #[test]
+fn shares_that_sum_to_one_cancel_and_shares_that_nearly_do_leave_no_row_of_their_rest() {
+    let splitter = "max\n a + f * q\nst\n a - 0.45 f = 0\n b - 0.55 f = 0\n a + b - f = 0\n f * q <= 22\nend";
+    let reduced = presolve(&model(splitter)).unwrap().model;
+    assert_eq!((names(&reduced), reduced.rows().len()), (vec!["f", "q"], 1));
+    let reduced = presolve(&model(&splitter.replace("0.55", "0.55000001"))).unwrap().model;
+    assert!(reduced.rows().iter().all(|row| row.expression.scale() > 0.1));
+}
+
+#[test]
+fn a_square_in_a_row_near_zero_is_not_multiplied_out() {
+    let original = model("min\n t + u\nst\n x * x - t <= 0\n y * y - u * z <= 0\n x + y = 4\nbinary\n z\nend");
+    let reduced = presolve(&original).unwrap().model;
+    assert!(names(&reduced).contains(&"y"));
+}
+
+#[test]
+fn nothing_is_presolved_past_the_deadline() {
+    let original = model("min\n x * y - x\nst\n x - y = 0\nend");
+    assert!(presolve(&original).is_some() && bicut_presolve::presolve(&original, clock::after(0.0)).is_none());
+}
+
+#[test]
 fn a_big_m_shrinks_to_the_bound_and_the_switch_leaves_its_product() {
     let original = model("min\n z - x * z + z * z\nst\n x - 1e9 z <= 0\nbounds\n x <= 8\nbinary\n z\nend");
     let reduced = presolve(&original).unwrap().model;
@@ -51,9 +78,9 @@ fn only_a_concave_variable_of_a_box_becomes_binary() {
 #[test]
 fn parts_are_joined_by_rows_and_by_products() {
     let text = "min\n a * b + c * d + e + s\nst\n c + e >= 1\n a + b >= 1\nend";
-    let parts = components(&model(text), 9).unwrap();
+    let parts = components(&model(text)).unwrap();
     assert_eq!(Vec::from_iter(parts.iter().map(|part| part.variables.len())), [2, 4]);
-    assert!(components(&model(&text.replace("a + b", "a + e")), 9).is_none());
+    assert!(components(&model(&text.replace("a + b", "a + e"))).is_none());
 }
 
 fn random_model(random: &mut Random) -> Model {
