@@ -57,3 +57,12 @@ fn no_family_starts_below_mccormick_where_that_takes_tangents() {
         first("mccormick", Settings::default())
     );
 }
+
+#[test]
+fn a_member_that_refuses_its_settings_is_named() {
+    // Without the wrapper that sums rows, `row-hull` lacks the setting `aggregate`.
+    let auto = Method::of(bicut_auto::Auto::among(vec![std::sync::Arc::new(bicut_row_hull::RowHull)])).unwrap();
+    let result = relax(&random_model(Kind::Covering, 0, 2, 1.0), &auto, &Run::default());
+    assert_eq!(result.status, Status::NotApplicable);
+    assert!(result.message.is_some_and(|message| message.contains("`row-hull`") && message.contains("`aggregate`")));
+}

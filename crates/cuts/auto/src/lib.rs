@@ -8,7 +8,9 @@ mod plan;
 mod schedule;
 
 use std::sync::Arc;
+use std::time::Instant;
 
+use bicut_basics::clock;
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Interval, Model, Point, VarId};
 use bicut_separation::{Context, Cut, CutFamily, Description, Prepared, Separator, Tableau};
@@ -50,10 +52,15 @@ impl CutFamily for Auto {
     }
 
     fn prepare(&self, model: &Model, domain: &Domain, settings: &Settings) -> Prepared {
+        self.prepare_by(model, domain, settings, clock::never())
+    }
+
+    fn prepare_by(&self, model: &Model, domain: &Domain, settings: &Settings, deadline: Instant) -> Prepared {
         let Options { effort } = settings.read()?;
-        let entries = plan::for_model(model, domain).into_iter();
-        let members: Vec<Member> =
-            entries.filter_map(|entry| Member::new(&entry, &self.families, model, domain)).collect();
+        let mut members = Vec::new();
+        for entry in plan::for_model(model, domain).into_iter().take_while(|_| !clock::has_passed(deadline)) {
+            members.extend(Member::new(&entry, &self.families, model, domain)?);
+        }
         let terms = model.rows().iter().map(|row| row.expression.linear.len() + row.expression.products.len());
         let size = terms.sum::<usize>() + model.variables().len() + model.products().len();
         Ok(Box::new(Turns {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
 use bicut_model::{Domain, Interval, Model, VarId};
-use bicut_separation::{Context, Cut, CutFamily, Method, Prepared, Tableau, prepare_family};
+use bicut_separation::{Context, Cut, CutFamily, Method, NotApplicable, Prepared, Tableau, prepare_family};
 
 use crate::plan::Entry;
 
@@ -22,13 +23,25 @@ pub struct Member {
 }
 
 impl Member {
-    /// `None` if the family is missing, or does not apply to the model.
-    pub fn new(entry: &Entry, families: &[Arc<dyn CutFamily>], model: &Model, domain: &Domain) -> Option<Self> {
-        let method = Method::parse(entry.name, families).ok()?.configured(&entry.settings).ok()?;
+    /// `None` if the family is missing, or does not apply to the model. One that refuses its settings is an error.
+    pub fn new(
+        entry: &Entry,
+        families: &[Arc<dyn CutFamily>],
+        model: &Model,
+        domain: &Domain,
+    ) -> Result<Option<Self>, NotApplicable> {
+        if !families.iter().any(|family| family.describe().name == entry.name) {
+            return Ok(None);
+        }
+        let method = Method::parse(entry.name, families).and_then(|method| method.configured(&entry.settings));
+        let method =
+            method.map_err(|cause| NotApplicable(format!("its member `{}` cannot be set up: {cause}", entry.name)))?;
         let (family, settings) = (method.families()[0].clone(), method.settings().clone());
-        let separator = prepare_family(family.as_ref(), model, domain, &settings).ok()?;
+        let Ok(separator) = prepare_family(family.as_ref(), model, domain, &settings, clock::never()) else {
+            return Ok(None);
+        };
         let uses_tableau = family.describe().uses_tableau;
-        Some(Self {
+        Ok(Some(Self {
             name: entry.name,
             works_at_nodes: entry.works_at_nodes,
             needs_only_pair_costs: separator.needs_only_pair_costs(),
@@ -38,7 +51,7 @@ impl Member {
             uses_tableau,
             separator: Ok(separator),
             is_stale: false,
-        })
+        }))
     }
 
     pub fn leave_box(&mut self) {
@@ -54,7 +67,7 @@ impl Member {
         tableau: Option<&dyn Tableau>,
     ) -> (Vec<(VarId, Interval)>, Vec<Cut>) {
         if std::mem::take(&mut self.is_stale) && !self.separator.as_mut().is_ok_and(|own| own.move_to(model, domain)) {
-            self.separator = prepare_family(self.family.as_ref(), model, domain, &self.settings);
+            self.separator = prepare_family(self.family.as_ref(), model, domain, &self.settings, clock::never());
         }
         let Ok(separator) = &mut self.separator else { return Default::default() };
         let tableau = tableau.filter(|_| self.uses_tableau);

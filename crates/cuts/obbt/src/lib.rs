@@ -19,8 +19,6 @@ const PAYING_SHRINK: f64 = 1e-2;
 const MIN_WIDTH: f64 = 1e-4;
 /// A pass leaves this share of the time for the solve that turns its bounds into a result.
 const SPARED_TIME: f64 = 0.2;
-/// The limit of a pass that has none.
-const MAX_SECONDS: f64 = 1e7;
 
 /// The family `obbt`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -102,7 +100,7 @@ impl Separator for Passes {
         if self.left == 0 {
             return Vec::new();
         }
-        let time_left = clock::time_left(context.deadline.unwrap_or_else(|| clock::after(MAX_SECONDS)));
+        let time_left = clock::time_left(context.deadline.unwrap_or_else(clock::never));
         let deadline = Instant::now() + time_left.mul_f64(1.0 - SPARED_TIME);
         let range = |id: VarId, sign: f64| domain.variables[id.index()].scaled(sign);
         let can_shrink = |&(id, sign): &(VarId, f64), point: &Point| {

@@ -80,6 +80,11 @@ impl ConvexForm {
         if factors_with(-2.0 * margin) { Some(0.0) } else { factors_with(2.0 * margin).then_some(4.0 * margin) }
     }
 
+    /// The products that are squares.
+    pub fn squares(&self) -> impl Iterator<Item = ProductId> {
+        self.terms.iter().filter(|(_, (x, y), _)| x == y).map(|term| term.0)
+    }
+
     /// Whether a factor lacks a bound, so that McCormick's inequalities alone may leave the form unbounded.
     pub fn is_open(&self, domain: &Domain) -> bool {
         self.factors.iter().any(|factor| !domain.variables[factor.index()].is_bounded())

@@ -32,7 +32,7 @@ pub struct Extreme {
 impl<'m> Extremes<'m> {
     /// The relaxation on a box.
     pub fn new(handlers: &'m Handlers<'m>, domain: &'m Domain) -> Self {
-        Self { handlers, domain, lp: LpRelaxation::new(handlers, domain, Needs::Costs, 0.0) }
+        Self { handlers, domain, lp: LpRelaxation::new(handlers, domain, Needs::Costs, 0.0).for_extremes() }
     }
 
     /// Tightens the relaxation by a linear cut.

@@ -141,6 +141,13 @@ impl ActiveRows {
         }
     }
 
+    /// Hands a root to our own method, unless it is large from the start.
+    pub(crate) fn go_dense(&mut self, columns: &[Column]) {
+        if self.rows.len() <= MAX_DENSE_ROOT {
+            self.move_to(ScaledLp::dense(columns, self.lp.scaling().clone()), columns, false);
+        }
+    }
+
     /// Hands a root to HiGHS once its cuts have made it large.
     pub(crate) fn outgrow_dense(&mut self, columns: &[Column]) {
         if self.lp.is_dense() && self.rows.len() > MAX_DENSE_ROOT {

@@ -1,9 +1,11 @@
 //! What a cut family implements.
 
+use std::time::Instant;
+
 use bicut_basics::parameters::{Parameter, SettingError, Settings, Value};
 use bicut_model::{Domain, Interval, Model, Point, VarId};
 
-use crate::{Context, Cut, Tableau};
+use crate::{Context, Cut, Prepared, Tableau};
 
 /// A family of cuts. It holds no state: that is the [`Separator`]'s.
 pub trait CutFamily: Send + Sync {
@@ -14,6 +16,11 @@ pub trait CutFamily: Send + Sync {
     /// parameter of the description has an admitted value.
     fn prepare(&self, model: &Model, domain: &Domain, settings: &Settings)
     -> Result<Box<dyn Separator>, NotApplicable>;
+
+    /// As `prepare`, for a family that takes long to prepare. Past the deadline no round follows, so any separator will do.
+    fn prepare_by(&self, model: &Model, domain: &Domain, settings: &Settings, _deadline: Instant) -> Prepared {
+        self.prepare(model, domain, settings)
+    }
 }
 
 /// Finds the cuts of one family on one model.

@@ -1,7 +1,9 @@
 //! A method: some families, with settings for them and for the loop.
 
 use std::sync::Arc;
+use std::time::Instant;
 
+use bicut_basics::clock;
 use bicut_basics::parameters::{Parameter, SettingError, Settings};
 use bicut_basics::spelling::{self, UnknownName};
 use bicut_model::{Domain, DomainError, Model, VarId};
@@ -132,7 +134,7 @@ impl Method {
 
     /// The name of each family, and its separator if it applies.
     pub fn prepare(&self, model: &Model, domain: &Domain) -> Vec<(&'static str, Prepared)> {
-        let prepare = |family| prepare_family(family, model, domain, &self.settings);
+        let prepare = |family| prepare_family(family, model, domain, &self.settings, clock::never());
         self.families.iter().map(|family| (family.describe().name, prepare(family.as_ref()))).collect()
     }
 
@@ -164,12 +166,18 @@ pub fn scripts(method: &Method) -> Vec<(&'static str, &str)> {
 }
 
 /// A family's separator, unless the domain has an unbounded factor that the family cannot take.
-pub fn prepare_family(family: &dyn CutFamily, model: &Model, domain: &Domain, settings: &Settings) -> Prepared {
+pub fn prepare_family(
+    family: &dyn CutFamily,
+    model: &Model,
+    domain: &Domain,
+    settings: &Settings,
+    deadline: Instant,
+) -> Prepared {
     let Description { unbounded_factors, free_factors, .. } = family.describe();
     let is_taken = |id: &VarId| free_factors || (unbounded_factors && domain.variables[id.index()].lower.is_finite());
     match domain.unbounded_factors(model).find(|id| !is_taken(id)) {
         Some(id) => Err(NotApplicable(format!("the factor `{}` lacks a bound", model.variables()[id.index()].name))),
-        None => family.prepare(model, domain, settings),
+        None => family.prepare_by(model, domain, settings, deadline),
     }
 }
 

@@ -16,8 +16,10 @@ use crate::{
 };
 
 /// The message of a result that comes from the [widened](Model::widened) model.
-pub const WIDENED: &str =
-    "the model is feasible only to within the tolerance on its rows, so they were widened by half of it";
+pub fn widened_message(model: &Model) -> String {
+    let room = if model.tolerance() > 0.0 { format!("{:.1e}", model.tolerance()) } else { "half of it".to_owned() };
+    format!("the model is feasible only to within the tolerance on its rows, so they were widened by {room}")
+}
 
 /// The loop ends once its cuts have this many terms in all, which take about 1 GB.
 const MAX_TERMS: usize = 5_000_000;
@@ -34,7 +36,7 @@ pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
         let second = run_loop(&widened, method, run, deadline);
         if second.bound().is_some() {
             result = second;
-            result.message.get_or_insert(WIDENED.to_owned());
+            result.message.get_or_insert_with(|| widened_message(model));
         } else if second.status == Status::Infeasible {
             result.message = widened.conflict().or(result.message);
         } else if second.status != Status::TimeLimit {
@@ -53,9 +55,12 @@ fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) ->
         Err(error) => return error.into(),
     };
     let deriving_seconds = start.elapsed().as_secs_f64();
-    let mut separation = Separation::new(model, &domain, method, run);
+    let mut separation = Separation::new(model, &domain, method, run, deadline);
     let mut cut_loop = CutLoop::new(&separation, settings, deadline);
     cut_loop.has_certified_box = certified;
+    if clock::has_passed(deadline) {
+        cut_loop.end(Stop::TimeLimit.into());
+    }
     if cut_loop.has_ended {
         return cut_loop.result;
     }

@@ -8,6 +8,9 @@ use bicut_handlers::Handlers;
 use bicut_lp::Extremes;
 use bicut_model::{Domain, DomainError, MAX_MAGNITUDE, Model, Point, VarId};
 
+/// The LPs end after this much work without a new bound, which is about a second's.
+const MAX_IDLE_WORK: u64 = 1_000_000_000;
+
 /// The box in which a model is relaxed.
 #[derive(Clone, Debug)]
 pub struct RootBox {
@@ -25,20 +28,23 @@ impl RootBox {
         let mut root = Self { domain: Domain::any(model)?, certified: true };
         loop {
             let open: BTreeSet<VarId> = root.domain.unbounded_factors(model).collect();
-            if open.is_empty() {
+            if open.is_empty() || clock::has_passed(deadline) {
                 return Ok(root);
             }
             let handlers = Handlers::new(model);
             let (mut extremes, mut variables) = (Extremes::new(&handlers, &root.domain), root.domain.variables.clone());
+            let mut paid_work = 0;
             for (id, sign) in open.into_iter().flat_map(|id| [(id, 1.0), (id, -1.0)]) {
                 let bounds = &mut variables[id.index()];
                 if bounds.scaled(sign).lower.is_infinite()
                     && !clock::has_passed(deadline)
+                    && extremes.work() < paid_work + MAX_IDLE_WORK
                     && let Ok(extreme) = extremes.find(id, sign, deadline)
                     && extreme.bounds.nearest(0.0).abs() < MAX_MAGNITUDE
                 {
                     *bounds = bounds.intersect(extreme.bounds);
                     root.certified &= extreme.certified;
+                    paid_work = extremes.work();
                 }
             }
             if variables == root.domain.variables {

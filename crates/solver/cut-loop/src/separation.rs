@@ -7,7 +7,7 @@ use bicut_basics::random::Random;
 use bicut_basics::status::Status;
 use bicut_handlers::Needs;
 use bicut_model::{Domain, FeasiblePoint, Model, Point};
-use bicut_separation::{Context, FoundCut, Method, Prepared, Separator, Tableau, prepare_family};
+use bicut_separation::{Context, CutFamily, FoundCut, Method, Prepared, Separator, Tableau, prepare_family};
 
 use crate::checks::Checker;
 use crate::narrowing::narrow;
@@ -82,6 +82,7 @@ pub struct Separation<'m> {
     /// By family: its name, and its separator for `domain` if it applies there.
     separators: Vec<(&'static str, Prepared)>,
     domain: Domain,
+    deadline: Instant,
     uses_tableau: bool,
     random: Random,
     global_cuts: HashSet<u64>,
@@ -101,13 +102,17 @@ pub struct Separation<'m> {
 
 impl<'m> Separation<'m> {
     /// Prepares every family on the model's own box.
-    pub fn new(model: &'m Model, domain: &Domain, method: &'m Method, run: &'m Run<'m>) -> Self {
+    pub fn new(model: &'m Model, domain: &Domain, method: &'m Method, run: &'m Run<'m>, deadline: Instant) -> Self {
         let start = Instant::now();
+        let prepare = |family: &dyn CutFamily| {
+            (family.describe().name, prepare_family(family, model, domain, method.settings(), deadline))
+        };
         Self {
             model,
             method,
             run,
-            separators: method.prepare(model, domain),
+            separators: method.families().iter().map(|family| prepare(family.as_ref())).collect(),
+            deadline,
             domain: domain.clone(),
 
             uses_tableau: method.families().iter().any(|family| family.describe().uses_tableau),
@@ -167,7 +172,7 @@ impl<'m> Separation<'m> {
 
         for (family, (_, prepared)) in self.method.families().iter().zip(&mut self.separators) {
             if !prepared.as_mut().is_ok_and(|separator| separator.move_to(self.model, domain)) {
-                *prepared = prepare_family(family.as_ref(), self.model, domain, self.method.settings());
+                *prepared = prepare_family(family.as_ref(), self.model, domain, self.method.settings(), self.deadline);
             }
         }
         self.seconds += start.elapsed().as_secs_f64();

@@ -80,7 +80,7 @@ impl Crew {
                     run.audit = audit;
                     run.deadline = deadline;
                     let task = Task { model, method, settings, accepts, run: &run, watch: &|_| {} };
-                    let separation = Separation::new(model, &root, method, &run);
+                    let separation = Separation::new(model, &root, method, &run, task.deadline(start));
                     let mut tree = Tree::new(task, handlers, separation, LpRelaxation::below(handlers, lp), start);
                     tree.root_lp = root_lp;
                     for order in orders {

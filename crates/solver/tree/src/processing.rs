@@ -140,7 +140,9 @@ impl Tree<'_> {
 
     fn tighten_by_reduced_costs(&mut self, domain: &mut Domain) -> bool {
         let cutoff = self.incumbent.cutoff();
-        let Some(costs) = self.lp.reduced_costs(cutoff).filter(|_| cutoff.is_finite()) else { return false };
+        let Some(costs) = self.lp.reduced_costs(cutoff, self.certified).filter(|_| cutoff.is_finite()) else {
+            return false;
+        };
         let mut changed = false;
         for handler in self.handlers.iter() {
             changed |= handler.tighten_by_reduced_costs(&costs, domain);

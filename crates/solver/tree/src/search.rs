@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::{RootBox, Separation};
 use bicut_handlers::Handlers;
@@ -31,10 +32,17 @@ pub struct Stretch {
 
 /// Solves a model in a box that holds an optimum. Its time counts from `start`.
 pub fn solve(task: Task<'_>, root: &RootBox, start: Instant) -> SolveResult {
+    // On a large model each step of the set-up takes a while.
+    let deadline = task.deadline(start);
     let handlers = Handlers::new(task.model);
-    let separation = Separation::new(task.model, &root.domain, task.method, task.run);
+    let separation = Separation::new(task.model, &root.domain, task.method, task.run, deadline);
+    if clock::has_passed(deadline) {
+        return Status::TimeLimit.into();
+    }
     let lp = LpRelaxation::new(&handlers, &root.domain, separation.needs(), loop_settings(task.method).tangent_gain);
-
+    if clock::has_passed(deadline) {
+        return Status::TimeLimit.into();
+    }
     let mut tree = Tree::new(task, &handlers, separation, lp.dense(), start);
     tree.certified = root.certified;
     let halt = tree.search().err();
@@ -104,7 +112,7 @@ impl Tree<'_> {
             Err(Status::NodeLimit)
         } else if self.queue.bytes as f64 > settings.tree_memory_mb * MEGABYTE {
             Err(Status::TreeMemoryLimit)
-        } else if bicut_basics::clock::has_passed(self.deadline) {
+        } else if clock::has_passed(self.deadline) {
             Err(Status::TimeLimit)
         } else {
             Ok(())

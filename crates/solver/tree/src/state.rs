@@ -8,7 +8,7 @@ use bicut_cut_loop::{RoundError, Separation};
 use bicut_handlers::Handlers;
 use bicut_lp::{Limits, LpRelaxation, Snapshot};
 use bicut_model::{Domain, Point, Propagator, VarId};
-use bicut_outcome::{Progress, SolveResult, Task};
+use bicut_outcome::{Progress, SolveResult, Task, is_news};
 use bicut_program::{Bound, Engine};
 
 use crate::frequency::Frequency;
@@ -17,9 +17,6 @@ use crate::neighbourhood::Neighbourhoods;
 use crate::node::Queue;
 use crate::pseudo_costs::PseudoCosts;
 
-/// The trace gets an entry whenever the time has grown by this factor, and for each better solution.
-const TRACE_SPACING: f64 = 1.15;
-const MAX_TRACE_INTERVAL: f64 = 10.0;
 /// The share of a node's gap that a round of cuts, or of bound tightening by LPs, must close to pay.
 const PAYING_CUTS: f64 = 0.1;
 const PAYING_PROBES: f64 = 0.3;
@@ -215,11 +212,7 @@ impl<'m> Tree<'m> {
 
     pub fn note_progress(&mut self) {
         let now = self.progress();
-        let is_due = |last: &Progress| {
-            let next = (last.seconds * TRACE_SPACING).min(last.seconds + MAX_TRACE_INTERVAL).max(0.01);
-            now.primal != last.primal || now.seconds > next
-        };
-        if self.result.trace.last().is_none_or(is_due) {
+        if is_news(&now, self.result.trace.last()) {
             (self.task.watch)(&now);
             self.result.trace.push(now);
         }

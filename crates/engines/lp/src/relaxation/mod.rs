@@ -2,14 +2,15 @@
 //! are made again by the handlers, and come back when the optimum violates them.
 
 mod nodes;
+mod unbounded;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_handlers::{ConvexForm, Handlers, Needs, ReducedCosts};
-use bicut_model::{Domain, Interval, Point, VarId};
+use bicut_model::{Domain, Interval, Point, ProductId, VarId};
 use bicut_program::{Bound, Engine, Layout, LinearRow, Stop, envelope};
 use bicut_separation::{Cut, Tableau};
 
@@ -18,7 +19,7 @@ use crate::pool::{Linearisation, Pool};
 use crate::rows::ActiveRows;
 use crate::selection::select;
 use crate::tableau::LpTableau;
-use crate::{Limits, LpStatus, Objective, ScaledLp, Solved, Stage};
+use crate::{Limits, Objective, Solved, Stage};
 
 /// A smaller share of a range would change nothing, given HiGHS's tolerance of 1e-7.
 const MIN_VIOLATION: f64 = 2e-7;
@@ -26,9 +27,6 @@ const MIN_VIOLATION: f64 = 2e-7;
 const MAX_PASSES: usize = 50;
 /// A first-order solution always violates some envelope, so only this many solves bring them back.
 const MAX_ROUGH_PASSES: usize = 4;
-
-/// While the LP is unbounded, convex forms without bounds get tangents this far out.
-const TANGENT_DISTANCES: [f64; 5] = [1.0, 1e2, 1e4, 1e7, 1e10];
 
 /// A first-order solution misses the cuts that the LP holds by up to this multiple of the tolerance on cuts.
 const ROUGHNESS: f64 = 2000.0;
@@ -57,6 +55,8 @@ pub struct LpRelaxation<'m> {
     global: Pool,
     local: Pool,
     tangent_gain: f64,
+    /// No form with one of these squares gets far tangents.
+    loose_squares: BTreeSet<ProductId>,
     optimum: Option<Optimum>,
     /// The best bound of the passes of the solve in hand.
     reached: Option<Bound>,
@@ -80,6 +80,7 @@ impl<'m> LpRelaxation<'m> {
             global: Pool::default(),
             local: Pool::default(),
             tangent_gain,
+            loose_squares: BTreeSet::new(),
             optimum: None,
             reached: None,
             is_changed: true,
@@ -94,8 +95,7 @@ impl<'m> LpRelaxation<'m> {
 
     /// Solves by our own simplex method, for as long as the LP is small.
     pub fn dense(mut self) -> Self {
-        let columns = &self.layout.columns;
-        self.active.move_to(ScaledLp::dense(columns, self.active.lp.scaling().clone()), columns, false);
+        self.active.go_dense(&self.layout.columns);
         self
     }
 
@@ -119,9 +119,11 @@ impl<'m> LpRelaxation<'m> {
         self.optimum.as_ref().map(|optimum| &optimum.point)
     }
 
-    /// The reduced costs at that optimum, with their room below a cutoff.
-    pub fn reduced_costs(&self, cutoff: f64) -> Option<ReducedCosts<'_>> {
-        let optimum = self.optimum.as_ref().filter(|_| !self.is_changed)?;
+    /// The reduced costs at that optimum, with their room below a cutoff. They are as good as the last pass's own
+    /// bound, which may lack the certificate of an earlier pass.
+    pub fn reduced_costs(&self, cutoff: f64, needs_certificate: bool) -> Option<ReducedCosts<'_>> {
+        let is_usable = |optimum: &&Optimum| !self.is_changed && (optimum.bound.certified || !needs_certificate);
+        let optimum = self.optimum.as_ref().filter(is_usable)?;
         let room = bicut_basics::rounding::add_up(cutoff, -optimum.bound.value);
         Some(ReducedCosts { layout: &self.layout, by_column: &optimum.reduced_costs, room })
     }
@@ -174,31 +176,6 @@ impl<'m> LpRelaxation<'m> {
             }
         }
         Ok(best)
-    }
-
-    /// Replaces the objective by a multiple of one variable, and solves.
-    pub(crate) fn minimise_variable(
-        &mut self,
-        variable: VarId,
-        cost: f64,
-        deadline: Instant,
-    ) -> Result<(Bound, Point), Stop> {
-        let column = self.layout.own_column(variable);
-        self.layout.columns.iter_mut().for_each(|column| column.cost = 0.0);
-        self.layout.columns[column].cost = cost;
-        self.layout.cost_constant = 0.0;
-        self.active.lp.set_objective(&self.layout.columns);
-        self.optimum = None;
-        // To go without a bound is safe, so that answer needs no proof.
-        let is_open = !self.layout.columns[column].bounds.is_bounded() && self.open_forms().next().is_none();
-        if is_open && self.active.lp.solve(deadline) == LpStatus::Unbounded {
-            return Err(Stop::Unbounded);
-        }
-        self.solve(deadline)
-    }
-
-    fn open_forms(&self) -> impl Iterator<Item = &ConvexForm> {
-        self.handlers.convex_forms().iter().filter(|form| form.is_open(&self.domain))
     }
 
     /// Gives the new products of a cut their columns, unless a node's snapshot forbids it. Returns whether all have one.
@@ -312,20 +289,7 @@ impl<'m> LpRelaxation<'m> {
         if self.stage < Stage::Nodes {
             self.active.outgrow_dense(&self.layout.columns);
         }
-        let objective = Objective { columns: &self.layout.columns, constant: self.layout.cost_constant };
-        let mut solved = self.active.solve(objective, limits);
-        for distance in TANGENT_DISTANCES {
-            if !matches!(solved, Err(Stop::Unbounded)) || self.open_forms().next().is_none() {
-                break;
-            }
-            let tangents = self.open_forms().flat_map(|form| form.far_tangents(&self.layout, &self.domain, distance));
-            self.active.add(tangents.map(Arc::new).collect());
-            solved = self
-                .active
-                .solve(objective, limits)
-                .map_err(|stop| if matches!(stop, Stop::Failure(_)) { Stop::Unbounded } else { stop });
-        }
-        let Solved { bound, reduced_costs, values, is_accurate } = solved?;
+        let Solved { bound, reduced_costs, values, is_accurate } = self.solve_with_far_tangents(limits)?;
         self.optimum = values.map(|mut values| {
             self.settle_idle_products(&mut values);
             let point = self.layout.point(&values);

@@ -89,6 +89,7 @@ impl<'m> LpRelaxation<'m> {
             global,
             local: Pool::default(),
             tangent_gain,
+            loose_squares: Default::default(),
             optimum: None,
             reached: None,
             is_changed: true,

@@ -4,9 +4,10 @@
 //! null and never shared, and HiGHS keeps no pointer that it is given.
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 
+use bicut_basics::clock;
 use bicut_model::Interval;
 use bicut_simplex::Place;
 use highs_sys::*;
@@ -49,9 +50,19 @@ pub struct Handle {
 }
 
 impl Handle {
+    /// It is quiet, and stops at Ctrl-C.
     pub fn new() -> Self {
         // SAFETY: it takes no argument, and returns a new object or aborts.
-        Self { raw: unsafe { Highs_create() }, refused: None, most_rows: 0 }
+        let raw = unsafe { Highs_create() };
+        let mut handle = Self { raw, refused: None, most_rows: 0 };
+        handle.set_text(c"output_flag", c"false");
+        // SAFETY: the live handle, and a function that needs no data.
+        unsafe { Highs_setCallback(raw, Some(pass_on_ctrl_c), null_mut()) };
+        for kind in [kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt, kHighsCallbackMipInterrupt] {
+            // SAFETY: the live handle.
+            unsafe { Highs_startCallback(raw, kind) };
+        }
+        handle
     }
 
     fn note(&mut self, status: HighsInt, what: &'static str) {
@@ -288,6 +299,20 @@ impl Drop for Handle {
     fn drop(&mut self) {
         // SAFETY: the live handle, which is not used again.
         unsafe { Highs_destroy(self.raw) }
+    }
+}
+
+/// HiGHS calls this between its iterations.
+unsafe extern "C" fn pass_on_ctrl_c(
+    _: c_int,
+    _: *const c_char,
+    _: *const HighsCallbackDataOut,
+    answer: *mut HighsCallbackDataIn,
+    _: *mut c_void,
+) {
+    // SAFETY: HiGHS passes null, or a struct of its own that nothing else uses during this call.
+    if let Some(answer) = unsafe { answer.as_mut() } {
+        answer.user_interrupt = c_int::from(clock::is_interrupted());
     }
 }
 

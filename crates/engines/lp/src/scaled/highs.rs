@@ -17,10 +17,9 @@ const EFFORT_OF_A_START: u64 = 100_000;
 const EFFORT_OF_AN_ITERATION: u64 = 3_000;
 
 impl Handle {
-    /// Quiet, on one thread, and set for many warm solves of a scaled program.
+    /// On one thread, and set for many warm solves of a scaled program.
     pub fn for_scaled_lp() -> Self {
         let mut handle = Self::new();
-        handle.set_text(c"output_flag", c"false");
         handle.set_count(c"threads", 1);
         handle.set_text(c"presolve", c"off");
         handle.set_real(c"small_matrix_value", 1e-12);
@@ -43,7 +42,7 @@ impl Handle {
             | MODEL_STATUS_REACHED_SOLUTION_LIMIT => LpStatus::Stopped,
             MODEL_STATUS_INFEASIBLE => LpStatus::Infeasible,
             MODEL_STATUS_UNBOUNDED => LpStatus::Unbounded,
-            MODEL_STATUS_REACHED_TIME_LIMIT => LpStatus::TimeLimit,
+            MODEL_STATUS_REACHED_TIME_LIMIT | MODEL_STATUS_REACHED_INTERRUPT => LpStatus::TimeLimit,
             other => LpStatus::Failure(format!("HiGHS stopped with model status {other}")),
         }
     }
