@@ -58,3 +58,12 @@ fn a_command_that_ignores_its_limit_is_killed_and_leaves_the_cut_loops_bound() {
     let printed = expect(0, command.arg("command=sh stubborn {model} {result}"));
     assert_says(&printed, &["time-limit", "was killed", "dual bound    0.49999"]);
 }
+
+#[test]
+fn a_limit_that_leaves_no_time_still_gives_a_solution_at_a_corner() {
+    let lab = Lab::new("");
+    // The objective's own variable follows the others.
+    lab.write("m.lp", "min\n t\nst\n t - x - y = 0\n [ x * y ] >= 0.25\nbounds\n x <= 1\n y <= 1\n t free\nend");
+    let result = lab.json(0, "solve m.lp --time-limit 1e-9 --json");
+    assert!(result["status"] == "time-limit" && result["primal_bound"] == 2.0, "{result}");
+}

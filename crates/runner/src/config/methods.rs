@@ -52,7 +52,7 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                 let method = with_scripts_in(base, method, table)?;
                 let of_solver = solver.as_ref().and_then(bicut_driver::code_fingerprint);
                 let code = of_solver.into_iter().chain(scripts::code_fingerprints(&method)).reduce(|a, b| a + &b);
-                let global = solver.map(|solver| solver.settings().clone());
+                let global = solver.map(|solver| stored_settings(solver.settings()));
                 let spec = MethodSpec { label, cuts: method.name(), settings: method.settings().clone(), global, code };
                 check_new(&spec, &specs, table)?;
                 specs.push(spec);
@@ -60,6 +60,12 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
         }
     }
     Ok((specs, measures))
+}
+
+/// They are a part of a job's key. Release 190cc08 had no `tolerance`, so its default is left out.
+fn stored_settings(all: &Settings) -> Settings {
+    let kept = all.iter().filter(|(name, value)| *name != "tolerance" || value.as_number() != Some(0.0));
+    kept.fold(Settings::default(), |stored, (name, value)| stored.with(name, value.clone()))
 }
 
 /// A script's files are looked for beside the config, and then in the current folder.

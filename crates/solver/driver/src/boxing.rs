@@ -17,6 +17,9 @@ const MARGIN: f64 = 0.01;
 
 /// A solution, from the run's start or from local search.
 pub fn first_solution(Task { model, method, run, .. }: Task<'_>, deadline: Instant) -> Option<FeasiblePoint> {
+    if clock::has_passed(deadline) {
+        return run.start.cloned();
+    }
     let mut guide = Run::default();
     guide.deadline = Some(Instant::now() + clock::time_left(deadline) / 8);
     let method = method.clone().configured(&Settings::default().with("max_rounds", GUIDE_ROUNDS)).ok()?;

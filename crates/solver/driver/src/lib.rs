@@ -1,6 +1,9 @@
 //! Solving a model to optimality: the choice of a solver, the steps before it, and the last checks.
 
+mod best;
 mod boxing;
+mod checks;
+mod part;
 mod parts;
 mod presolving;
 mod rays;
@@ -10,10 +13,11 @@ use std::time::Instant;
 
 use bicut_basics::parameters::{Parameter, SettingError, Settings};
 use bicut_basics::status::Status;
-use bicut_basics::{clock, spelling, tolerance};
+use bicut_basics::{clock, spelling};
 use bicut_cut_loop::Run;
 use bicut_external::{SetupError, template};
-use bicut_model::{FeasiblePoint, Model};
+use bicut_heuristics::{best_corner, better};
+use bicut_model::Model;
 pub use bicut_outcome::{Progress, SolveResult, solve_parameters};
 use bicut_outcome::{SolveSettings, SolverKind, Task};
 use bicut_separation::{Method, MethodError};
@@ -64,6 +68,11 @@ pub fn code_fingerprint(solver: &Solver) -> Option<String> {
     template(&solver.settings.command).ok()?.code_fingerprint()
 }
 
+/// What a user should know of a solver's `solver_options`, if anything.
+pub fn options_warning(solver: &Solver) -> Option<String> {
+    bicut_external::options_warning(&solver.settings)
+}
+
 /// Branch-and-bound with its settings: bicut's own tree, or an external solver.
 #[derive(Clone, Debug)]
 pub struct Solver {
@@ -103,33 +112,27 @@ impl Solver {
 
     /// Solves a model with a method's cuts. `watch` is told of each entry of the trace.
     pub fn solve(&self, model: &Model, method: &Method, run: &Run<'_>, watch: &dyn Fn(&Progress)) -> SolveResult {
+        let tolerant = (self.settings.tolerance > 0.0).then(|| model.clone().with_tolerance(self.settings.tolerance));
+        let model = tolerant.as_ref().unwrap_or(model);
         let task = Task { model, method, settings: &self.settings, run, watch, accepts: &|_| true };
         let mut result = match self.settings.solver {
-            SolverKind::Builtin => presolving::solve(task, Instant::now()),
+            SolverKind::Builtin => solve_builtin(task),
             _ => stages::solve_externally(task),
         };
         if clock::is_interrupted() && result.status == Status::TimeLimit {
             result.status = Status::Interrupted;
         }
-        check_against(&mut result, model, run.known_points);
+        checks::check_against(&mut result, model, run.known_points);
         result
     }
 }
 
-/// Fails a result whose bound, or claim of infeasibility, contradicts a solution. An invalid result keeps no bound.
-fn check_against(result: &mut SolveResult, model: &Model, known: &[FeasiblePoint]) {
-    if let Some(best) = known.iter().chain(&result.solution).map(FeasiblePoint::cost).reduce(f64::min) {
-        let overshoots = result.end.dual.is_some_and(|dual| tolerance::overshoots(dual, best));
-        if result.status == Status::Infeasible || overshoots {
-            let value = model.sense().sign() * best;
-            result.message = Some(format!("the solver excludes a feasible point of value {value}"));
-            result.status = Status::InvalidBound;
-        }
-    }
-    if matches!(result.status, Status::InvalidCut | Status::InvalidBound) {
-        result.end.dual = None;
-        result.end.certified = false;
-        result.root.clear();
-        result.trace.clear();
-    }
+fn solve_builtin(task: Task<'_>) -> SolveResult {
+    let start = Instant::now();
+    let mut result = presolving::solve(task, start);
+    // As an incumbent, so poor a solution would only slow the search for a good one.
+    let corner = result.status.is_limit().then(|| better(task.run.start.cloned(), best_corner(task.model))).flatten();
+    result.end.seconds = start.elapsed().as_secs_f64();
+    best::add_solution(&mut result, corner);
+    result
 }

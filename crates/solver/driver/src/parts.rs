@@ -1,120 +1,228 @@
 //! A model of independent parts, solved one part at a time. In one tree their nodes would multiply.
+//!
+//! Each part keeps its bound and its solution, so their sums are there at any limit. The open parts take turns, the
+//! smallest first, with more nodes in each round. The last one gets all that are left.
 
+use std::cell::RefCell;
 use std::time::Instant;
 
+use bicut_basics::clock;
+use bicut_basics::decimal::enclosure;
 use bicut_basics::rounding::add_down;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::ABSOLUTE_GAP;
-use bicut_cut_loop::Run;
-use bicut_heuristics::better;
 use bicut_model::FeasiblePoint;
-use bicut_outcome::{Progress, SolveResult, SolveSettings, Task};
-use bicut_presolve::{Component, components};
+use bicut_outcome::{Progress, SolveResult, SolveSettings, Task, is_news};
+use bicut_presolve::components;
 
+use crate::best::Best;
+use crate::checks::check_against;
+use crate::part::Part;
 use crate::stages;
 
-/// Each part takes a moment to set up.
-const MAX_PARTS: usize = 200;
-/// The smaller parts get this many nodes each, and half of all nodes and a quarter of the time together.
-const MAX_NODES: usize = 2000;
-/// They are solved to this share of the gap, and the largest part to twice that less than the whole gap.
-const GAP_SHARE: f64 = 0.01;
+/// The nodes of a part's first turn, and the factor on them for each further one.
+const FIRST_NODES: usize = 200;
+const NODE_GROWTH: usize = 10;
+/// A part is solved to this share of the gap. If the values then cancel, all are solved again to a smaller one.
+const GAP_SHARES: [f64; 2] = [0.9, 1e-3];
+/// A part with this share of all variables gets no first estimate, which would take longer than the others' turns.
+const DOMINANT_SHARE: f64 = 0.8;
+/// The parts' solutions are joined this many times in a round.
+const JOINS: usize = 20;
 
-/// The smaller parts, solved.
-struct Settled {
-    /// The values of all variables, of which the largest part's are still to come.
-    values: Vec<f64>,
-    /// Their bounds and counts, added up, with the model's constant.
-    dual: f64,
-    primal: f64,
-    certified: bool,
-    nodes: usize,
-    cuts: usize,
-    audited_cuts: usize,
-}
-
-/// `None` unless the model falls into parts, and all but the largest are solved quickly.
+/// `None` unless the model falls into parts. The status `Ok` says that their results do not settle the model.
 pub fn solve(task: Task<'_>, start: Instant) -> Option<SolveResult> {
-    let parts = components(task.model, MAX_PARTS)?;
-    let (largest, smaller) = parts.split_last()?;
-    let settled = solve_smaller(task, smaller, start)?;
-    let mut result = solve_largest(task, largest, &settled, start)?;
-    result.audited_cuts += settled.audited_cuts;
-    // The parts' values may cancel, and their gaps do not.
-    let closes_gap = |(dual, primal): (f64, f64)| {
-        let allowed = task.settings.gap * primal.abs().min(dual.abs());
-        primal - dual <= allowed.max(ABSOLUTE_GAP * task.model.cost().scale().min(1.0))
+    if clock::has_passed(task.deadline(start)) {
+        return None;
+    }
+    let components = components(task.model).filter(|parts| parts.len() <= task.settings.node_limit)?;
+    let mut search = Search {
+        task,
+        start,
+        parts: components.into_iter().map(|component| Part::new(component, task.run)).collect(),
+        best: Best::new(task.run.start),
+        trace: RefCell::default(),
+        result: Status::Ok.into(),
     };
-    (result.status != Status::Optimal || result.end.dual.zip(result.end.primal).is_some_and(closes_gap))
-        .then_some(result)
+    search.estimate();
+    let status = GAP_SHARES.into_iter().find_map(|share| search.solve_to(share * task.settings.gap));
+    Some(search.finish(status.unwrap_or(Status::Ok)))
 }
 
-fn solve_smaller(task: Task<'_>, parts: &[Component], start: Instant) -> Option<Settled> {
-    let mut run = Run::default();
-    run.seed = task.run.seed;
-    run.audit = task.run.audit;
-    run.deadline = Some(start + task.deadline(start).saturating_duration_since(start) / 4);
-    let (values, constant) = (vec![0.0; task.model.variables().len()], task.model.cost_constant());
-    let mut all =
-        Settled { values, dual: constant, primal: constant, certified: true, nodes: 0, cuts: 0, audited_cuts: 0 };
-    for part in parts {
-        let nodes_left = (task.settings.node_limit / 2).checked_sub(all.nodes).filter(|&left| left > 0)?;
-        let settings = SolveSettings {
-            node_limit: nodes_left.min(MAX_NODES),
-            gap: GAP_SHARE * task.settings.gap,
-            ..task.settings.clone()
+struct Search<'a> {
+    task: Task<'a>,
+    start: Instant,
+    parts: Vec<Part>,
+    /// A solution of the whole model.
+    best: Best,
+    trace: RefCell<Vec<Progress>>,
+    /// The counts of all turns so far, and the last root.
+    result: SolveResult,
+}
+
+impl Search<'_> {
+    fn is_out_of_time(&self) -> bool {
+        clock::has_passed(self.task.deadline(self.start))
+    }
+
+    fn estimate(&mut self) {
+        let most_variables = DOMINANT_SHARE * self.task.model.variables().len() as f64;
+        for index in 0..self.parts.len() {
+            if !self.is_out_of_time() && (self.parts[index].component.variables.len() as f64) < most_variables {
+                self.parts[index].estimate(self.task, self.task.deadline(self.start));
+            }
+        }
+        self.join();
+    }
+
+    /// Solves every part to a gap. Returns the status of the model, unless only its own gap is still open.
+    fn solve_to(&mut self, gap: f64) -> Option<Status> {
+        self.parts.iter_mut().for_each(|part| part.is_solved = false);
+        let mut nodes = FIRST_NODES;
+        while self.parts.iter().any(|part| !part.is_solved) {
+            let status = self.round(gap, nodes).err();
+            self.join();
+            match status {
+                Some(status) if !status.is_limit() => return Some(status),
+                _ if self.closes_gap() => return Some(Status::Optimal),
+                Some(limit) => return Some(limit),
+                None => nodes = nodes.saturating_mul(NODE_GROWTH),
+            }
+        }
+        None
+    }
+
+    /// One turn for each open part.
+    fn round(&mut self, gap: f64, nodes: usize) -> Result<(), Status> {
+        let open = Vec::from_iter((0..self.parts.len()).filter(|&index| !self.parts[index].is_solved));
+        let mut unsolved = open.len();
+        for (position, &index) in open.iter().enumerate() {
+            let nodes_left = self.task.settings.node_limit.saturating_sub(self.result.end.nodes);
+            if nodes_left == 0 {
+                return Err(Status::NodeLimit);
+            }
+            if self.is_out_of_time() {
+                return Err(Status::TimeLimit);
+            }
+            let is_last = unsolved == 1;
+            let node_limit = if is_last { nodes_left } else { nodes.min(nodes_left.div_ceil(open.len() - position)) };
+            self.turn(index, &SolveSettings { gap, node_limit, ..self.task.settings.clone() }, is_last)?;
+            unsolved -= usize::from(self.parts[index].is_solved);
+            if position % open.len().div_ceil(JOINS) == 0 {
+                self.join();
+            }
+        }
+        Ok(())
+    }
+
+    /// Each solution of the last part is one of the model at once.
+    fn turn(&mut self, index: usize, settings: &SolveSettings, is_last: bool) -> Result<(), Status> {
+        let (part, best, whole_accepts) = (&self.parts[index], &self.best, self.task.accepts);
+        let (model, others) = (self.task.model, is_last.then(|| self.values_without(index)).flatten());
+        let accepts = |own: &FeasiblePoint| {
+            let Some(mut values) = others.clone() else { return true };
+            part.component.put(&own.point().variables, &mut values);
+            model.solution(values).ok().filter(whole_accepts).map(|whole| best.offer(whole)).is_some()
         };
+        let watch = |own: &Progress| self.note_progress(index, own);
+        let mut run = *self.task.run;
+        run.known_points = &part.known;
+        run.start = part.solution.as_ref();
+        if run.start.is_some_and(|start| !accepts(start)) {
+            return Err(Status::Ok);
+        }
         let own =
-            Task { model: &part.model, settings: &settings, run: &run, watch: &|_| {}, accepts: &|_| true, ..task };
-        let result = stages::search(own, start);
-        let solution = result.solution.as_ref().filter(|_| result.status == Status::Optimal)?;
-        part.put(&solution.point().variables, &mut all.values);
-        all.dual = add_down(all.dual, result.end.dual?);
-        all.primal += solution.cost();
-        all.certified &= result.end.certified;
-        all.nodes += result.end.nodes;
-        all.cuts += result.end.cuts;
-        all.audited_cuts += result.audited_cuts;
+            Task { model: &part.component.model, settings, run: &run, watch: &watch, accepts: &accepts, ..self.task };
+        let mut result = stages::search(own, self.start);
+        // The model as a whole settles whether it is infeasible.
+        if result.status != Status::Infeasible {
+            check_against(&mut result, own.model, &part.known);
+        }
+        self.take(index, result)
     }
-    Some(all)
-}
 
-/// With the others' bound as its constant, its own bounds are those of the whole model.
-fn solve_largest(task: Task<'_>, part: &Component, settled: &Settled, start: Instant) -> Option<SolveResult> {
-    let model = part.with_constant(settled.dual)?;
-    let share = |whole: &FeasiblePoint| model.solution(part.values_in(&whole.point().variables)).ok();
-    let complete = |own: &FeasiblePoint| {
-        let mut values = settled.values.clone();
-        part.put(&own.point().variables, &mut values);
-        task.model.solution(values).ok()
-    };
-    let of_whole = |own: &Progress| {
-        let mut whole = *own;
-        whole.primal = own.primal.map(|primal| primal + (settled.primal - settled.dual));
-        whole.certified &= settled.certified;
-        whole.nodes += settled.nodes;
-        whole.cuts += settled.cuts;
-        whole
-    };
-    let whole_accepts = task.accepts;
-    let accepts = |own: &FeasiblePoint| complete(own).is_some_and(|whole| whole_accepts(&whole));
-    let known: Vec<FeasiblePoint> = task.run.known_points.iter().filter_map(share).collect();
-    let first = task.run.start.and_then(share).filter(accepts);
-    let mut run = *task.run;
-    run.known_points = &known;
-    run.start = first.as_ref();
-    let settings = SolveSettings {
-        node_limit: task.settings.node_limit - settled.nodes,
-        gap: (1.0 - 2.0 * GAP_SHARE) * task.settings.gap,
-        ..task.settings.clone()
-    };
-    let watch = |own: &Progress| (task.watch)(&of_whole(own));
-    let own = Task { model: &model, settings: &settings, run: &run, watch: &watch, accepts: &accepts, ..task };
-    let mut result = stages::search(own, start);
-    for progress in result.root.iter_mut().chain(&mut result.trace).chain([&mut result.end]) {
-        *progress = of_whole(progress);
+    fn take(&mut self, index: usize, own: SolveResult) -> Result<(), Status> {
+        if index + 1 == self.parts.len() && self.result.root.is_empty() {
+            self.result.root = own.root.iter().map(|round| self.progress(index, round)).collect();
+        }
+        self.result.end.nodes += own.end.nodes;
+        self.result.end.cuts += own.end.cuts;
+        self.result.audited_cuts += own.audited_cuts;
+        self.result.separating_seconds += own.separating_seconds;
+        let part = &mut self.parts[index];
+        part.take_bound(&own.end);
+        part.take_solution(own.solution);
+        part.is_solved = own.status == Status::Optimal;
+        match own.status {
+            Status::Optimal | Status::NodeLimit => Ok(()),
+            status => {
+                let name = &part.component.model.variables()[0].name;
+                self.result.message = own.message.map(|cause| format!("in the independent part of `{name}`, {cause}"));
+                Err(status)
+            }
+        }
     }
-    result.solution = better(result.solution.as_ref().and_then(complete), task.run.start.cloned());
-    result.end.primal = result.solution.as_ref().map(FeasiblePoint::cost);
-    Some(result)
+
+    /// The values of all variables, if every other part has a solution.
+    fn values_without(&self, index: usize) -> Option<Vec<f64>> {
+        let mut values = vec![0.0; self.task.model.variables().len()];
+        for (_, part) in self.parts.iter().enumerate().filter(|(other, _)| *other != index) {
+            part.component.put(&part.solution.as_ref()?.point().variables, &mut values);
+        }
+        Some(values)
+    }
+
+    /// Makes a solution of the model from those of its parts.
+    fn join(&self) {
+        let whole = self.values_without(self.parts.len()).and_then(|values| self.task.model.solution(values).ok());
+        whole.filter(self.task.accepts).into_iter().for_each(|whole| self.best.offer(whole));
+        self.note_progress(0, &Progress::default());
+    }
+
+    /// The state of the model while one part is being solved.
+    fn progress(&self, index: usize, own: &Progress) -> Progress {
+        let (mut dual, mut whole) = (enclosure(self.task.model.cost_constant()).lower, *own);
+        whole.certified = true;
+        for (position, part) in self.parts.iter().enumerate() {
+            let (bound, certified) = if position == index { part.bound_with(own) } else { (part.dual, part.certified) };
+            dual = add_down(dual, bound);
+            whole.certified &= certified && bound.is_finite();
+        }
+        whole.primal = self.best.cost();
+        whole.dual = Some(dual.min(whole.primal.unwrap_or(dual))).filter(|dual| dual.is_finite());
+        whole.nodes += self.result.end.nodes;
+        whole.cuts += self.result.end.cuts;
+        whole
+    }
+
+    fn note_progress(&self, index: usize, own: &Progress) {
+        let (mut trace, mut now) = (self.trace.borrow_mut(), *own);
+        now.seconds = self.start.elapsed().as_secs_f64();
+        now.primal = self.best.cost();
+        if is_news(&now, trace.last()) {
+            let now = self.progress(index, &now);
+            (self.task.watch)(&now);
+            trace.push(now);
+        }
+    }
+
+    fn closes_gap(&self) -> bool {
+        let Progress { dual: Some(dual), primal: Some(primal), .. } = self.progress(0, &Progress::default()) else {
+            return false;
+        };
+        let relative = self.task.settings.gap * primal.abs().min(dual.abs());
+        primal - dual <= relative.max(ABSOLUTE_GAP * self.task.model.cost().scale().min(1.0))
+    }
+
+    fn finish(mut self, status: Status) -> SolveResult {
+        let mut end = self.progress(0, &Progress::default());
+        end.seconds = self.start.elapsed().as_secs_f64();
+        (self.task.watch)(&end);
+        self.result.status = status;
+        self.result.end = end;
+        self.result.solution = self.best.take();
+        self.result.trace = self.trace.into_inner();
+        self.result.trace.push(end);
+        self.result
+    }
 }

@@ -4,50 +4,66 @@ use std::time::Instant;
 
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
-use bicut_heuristics::{better, polish};
+use bicut_heuristics::{better, mend};
 use bicut_model::FeasiblePoint;
 use bicut_outcome::{SolveResult, Task};
-use bicut_presolve::presolve;
+use bicut_presolve::{Presolved, presolve};
 
+use crate::best::{Best, add_solution};
 use crate::{parts, stages};
+
+/// On its way back a solution may lose this share of the gap, which the tree leaves unused.
+const GAP_SHARE: f64 = 0.01;
 
 /// An end without an optimum is the original model's to confirm and to explain, so that is then solved too.
 pub fn solve(task: Task<'_>, start: Instant) -> SolveResult {
     // A script is written for the user's own variables and rows.
-    let may_presolve = task.settings.presolve && bicut_separation::scripts(task.method).is_empty();
-    let presolved = may_presolve.then(|| solve_presolved(task, start)).flatten();
-    let stands = |result: &SolveResult| {
-        result.status.is_limit() || matches!(result.status, Status::Optimal | Status::InvalidCut)
+    if !task.settings.presolve || !bicut_separation::scripts(task.method).is_empty() {
+        return stages::solve_in_tree(task, start);
+    }
+    let first = match presolve(task.model, task.deadline(start)) {
+        Some(presolved) => Some(solve_presolved(task, &presolved, start)),
+        None => parts::solve(task, start),
     };
-    presolved.filter(stands).unwrap_or_else(|| stages::solve_in_tree(task, start))
+    or_else(first, task, |task| stages::solve_in_tree(task, start))
 }
 
-fn solve_presolved(task: Task<'_>, start: Instant) -> Option<SolveResult> {
-    let Some(presolved) = presolve(task.model) else { return parts::solve(task, start) };
-    let (original, deadline) = (task.model, task.deadline(start));
-    let restore = |solution: &FeasiblePoint| {
+/// A result if it settles the model, and else that of another solve, which starts from its solution.
+fn or_else(first: Option<SolveResult>, task: Task<'_>, solve: impl FnOnce(Task<'_>) -> SolveResult) -> SolveResult {
+    let Some(first) = first else { return solve(task) };
+    if first.status.is_limit() || matches!(first.status, Status::Optimal | Status::InvalidCut | Status::InvalidBound) {
+        return first;
+    }
+    let (mut run, start) = (*task.run, better(first.solution, task.run.start.cloned()));
+    run.start = start.as_ref();
+    let mut second = solve(Task { run: &run, ..task });
+    if first.status == Status::Ok && second.status.is_limit() && first.end.dual > second.end.dual {
+        second.end.dual = first.end.dual;
+        second.end.certified = first.end.certified;
+    }
+    add_solution(&mut second, start);
+    second
+}
+
+fn solve_presolved(task: Task<'_>, presolved: &Presolved<'_>, start: Instant) -> SolveResult {
+    // A solution is kept when it is accepted: at the limit there may be no time to restore it again.
+    let (original, deadline, gap) = (task.model, task.deadline(start), task.settings.gap);
+    let best = Best::new(task.run.start);
+    let accepts = |solution: &FeasiblePoint| {
         let values = presolved.original_values(&solution.point().variables);
-        let restored = original.solution(values.clone()).ok().or_else(|| polish(original, values, deadline))?;
-        ((restored.cost() - solution.cost()).abs() <= TIGHT_FEASIBILITY * solution.cost().abs().max(1.0))
-            .then_some(restored)
+        let restored = original.solution(values.clone()).ok().or_else(|| mend(original, &values, deadline));
+        let size = solution.cost().abs();
+        let most = solution.cost() + (GAP_SHARE * gap * size).max(TIGHT_FEASIBILITY * size.max(1.0));
+        restored.filter(|restored| restored.cost() <= most).map(|restored| best.offer(restored)).is_some()
     };
-    let accepts = |solution: &FeasiblePoint| restore(solution).is_some();
     let known: Vec<FeasiblePoint> = task.run.known_points.iter().filter_map(|point| presolved.forward(point)).collect();
     let first = task.run.start.and_then(|point| presolved.forward(point)).filter(accepts);
     let mut run = *task.run;
     run.known_points = &known;
     run.start = first.as_ref();
     let reduced = Task { model: &presolved.model, run: &run, accepts: &accepts, ..task };
-    let mut result = parts::solve(reduced, start).unwrap_or_else(|| stages::search(reduced, start));
-    let restored = result.solution.as_ref().and_then(restore);
-    if restored.is_none() && result.status == Status::Optimal {
-        return None;
-    }
-    result.solution = better(restored, task.run.start.cloned());
-    result.end.primal = result.solution.as_ref().map(FeasiblePoint::cost);
-    result.end.dual = result.end.dual.map(|dual| dual.min(result.end.primal.unwrap_or(dual)));
-    if let Some(last) = result.trace.last_mut() {
-        *last = result.end;
-    }
-    Some(result)
+    let mut result = or_else(parts::solve(reduced, start), reduced, |task| stages::search(task, start));
+    result.solution = None;
+    add_solution(&mut result, best.take());
+    result
 }

@@ -2,15 +2,24 @@
 
 use std::time::{Duration, Instant};
 
+use bicut_basics::clock;
 use bicut_basics::status::Status;
-use bicut_cut_loop::{Relaxation, RootBox, Run, WIDENED};
-use bicut_model::{FeasiblePoint, ModelBuilder, Quadratic, Sense};
-use bicut_outcome::{SolveResult, Task};
+use bicut_basics::tolerance::FEASIBILITY;
+use bicut_cut_loop::{Relaxation, RootBox, Run, widened_message};
+use bicut_model::{FeasiblePoint, Model, ModelBuilder, Quadratic, Sense};
+use bicut_outcome::{SolveResult, SolveSettings, Task};
 
 use crate::{boxing, rays};
 
 /// The least time that the tree gets to confirm an external solver's word.
 const MIN_CONFIRMATION_TIME: Duration = Duration::from_millis(300);
+
+/// The shares of a user's `tolerance` by which the rows are widened in turn.
+const TOLERANCE_SHARES: [f64; 4] = [1e-3, 1e-2, 1e-1, 1.0];
+/// The least nodes of the search for a point within the usual tolerance, and what is said if there is one.
+const MIN_USUAL_NODES: usize = 500;
+const NEARLY_FEASIBLE: &str =
+    "some point misses no row by over 1e-6, which other solvers accept; set `tolerance = 1e-6` to solve the model so";
 
 /// bicut's own tree, with time counted from `start`.
 pub fn solve_in_tree(task: Task<'_>, start: Instant) -> SolveResult {
@@ -51,6 +60,9 @@ pub fn solve_externally(task: Task<'_>) -> SolveResult {
 /// The tree, in a box that a first solution closes where the rows leave it open.
 pub fn search(task: Task<'_>, start: Instant) -> SolveResult {
     let deadline = task.deadline(start);
+    if clock::has_passed(deadline) {
+        return Status::TimeLimit.into();
+    }
     let root = match RootBox::of(task.model, deadline) {
         Ok(root) => root,
         Err(error) => return SolveResult::from(&Relaxation::from(error)),
@@ -80,27 +92,65 @@ pub fn search(task: Task<'_>, start: Instant) -> SolveResult {
 
 /// A model without an exact solution may have one within the tolerance, if its data was rounded.
 fn settle_infeasibility(task: Task<'_>, start: Instant, mut first: SolveResult) -> SolveResult {
-    let widened = task.model.widened();
-    if let Some(conflict) = widened.conflict() {
-        first.message = Some(conflict);
-        return first;
-    }
-    let task_widened = Task { model: &widened, ..task };
-    let mut second = search(task_widened, start);
-    if second.status == Status::Unbounded {
-        return settle_unboundedness(task_widened, start, second);
-    }
-    let Some(found) = second.solution.take() else {
-        return first;
-    };
-    match task.model.solution(found.point().variables.clone()) {
-        Ok(solution) => {
-            second.solution = Some(solution);
-            second.message.get_or_insert(WIDENED.to_owned());
-            second
+    // The least widening that serves changes the optimum least. Zero stands for the one by bicut's own rule.
+    let shares = TOLERANCE_SHARES.into_iter().filter(|_| task.model.tolerance() > 0.0).chain([0.0]);
+    for model in shares.map(|share| task.model.clone().with_tolerance(share * task.model.tolerance())) {
+        let widened = model.widened();
+        if let Some(conflict) = widened.conflict() {
+            first.message = Some(conflict);
+            continue;
         }
-        Err(_) => first,
+        let mut second = solve_widened(task, &widened, start);
+        let is_undecided = second.status.is_limit() && task.model.tolerance() > 0.0;
+        if second.solution.is_some() || second.status == Status::Unbounded || is_undecided {
+            second.message.get_or_insert_with(|| widened_message(&model));
+            return second;
+        }
     }
+    if has_usual_solution(task, start, first.end.nodes) {
+        let cause = first.message.map_or_else(String::new, |cause| format!("{cause}; "));
+        first.message = Some(format!("{cause}{NEARLY_FEASIBLE}"));
+    }
+    first
+}
+
+/// Only solutions of the task's own model count.
+fn solve_widened(task: Task<'_>, widened: &Model, start: Instant) -> SolveResult {
+    let original = task.model;
+    let in_original = |found: &FeasiblePoint| original.solution(found.point().variables.clone()).ok();
+    let task = Task { model: widened, accepts: &|found| in_original(found).is_some(), ..task };
+    let mut result = search(task, start);
+    if result.status == Status::Unbounded {
+        result = settle_unboundedness(task, start, result);
+    }
+    result.solution = result.solution.as_ref().and_then(in_original);
+    result
+}
+
+/// Whether a search about as long as the proof of infeasibility finds a point that other solvers would accept.
+fn has_usual_solution(task: Task<'_>, start: Instant, nodes: usize) -> bool {
+    if task.model.tolerance() >= FEASIBILITY {
+        return false;
+    }
+    let usual = without_objective(task.model).with_tolerance(FEASIBILITY);
+    let node_limit = (2 * nodes).max(MIN_USUAL_NODES).min(task.settings.node_limit);
+    let (run, settings) = (bare(task.run), SolveSettings { node_limit, ..task.settings.clone() });
+    let task = Task { model: &usual, run: &run, settings: &settings, watch: &|_| {}, ..task };
+    solve_widened(task, &usual.widened(), start).solution.is_some()
+}
+
+fn without_objective(model: &Model) -> Model {
+    let mut builder = ModelBuilder::from(model);
+    builder.set_objective(Sense::Minimize, Quadratic::default(), 0.0);
+    builder.build().expect("its rows are those of a model")
+}
+
+/// A run for another objective, under which the known points have other values.
+fn bare(run: &Run<'_>) -> Run<'static> {
+    let mut bare = Run::default();
+    bare.seed = run.seed;
+    bare.deadline = run.deadline;
+    bare
 }
 
 /// The tree has found a ray that is one of the model too. So the model is unbounded if it has any solution.
@@ -108,25 +158,14 @@ fn settle_unboundedness(task: Task<'_>, start: Instant, mut first: SolveResult) 
     if first.solution.is_some() {
         return first;
     }
-    let mut builder = ModelBuilder::from(task.model);
-    builder.set_objective(Sense::Minimize, Quadratic::default(), 0.0);
-    let (status, message) = match builder.build() {
-        Ok(model) => {
-            let mut run = Run::default();
-            run.seed = task.run.seed;
-            run.deadline = task.run.deadline;
-            let second = solve_in_tree(Task { model: &model, run: &run, watch: &|_| {}, ..task }, start);
-            first.end.certified = second.status == Status::Infeasible && second.end.certified;
-            first.end.seconds = second.end.seconds;
-            match second.status {
-                _ if second.solution.is_some() => (Status::Unbounded, first.message.take()),
-                Status::Infeasible => (Status::Infeasible, second.message),
-                status => (status, Some("the relaxation is unbounded, and no solution is known".to_owned())),
-            }
-        }
-        Err(error) => (Status::SolverFailure, Some(error.to_string())),
+    let (model, run) = (without_objective(task.model), bare(task.run));
+    let second = solve_in_tree(Task { model: &model, run: &run, watch: &|_| {}, ..task }, start);
+    first.end.certified = second.status == Status::Infeasible && second.end.certified;
+    first.end.seconds = second.end.seconds;
+    (first.status, first.message) = match second.status {
+        _ if second.solution.is_some() => (Status::Unbounded, first.message.take()),
+        Status::Infeasible => (Status::Infeasible, second.message),
+        status => (status, Some("the relaxation is unbounded, and no solution is known".to_owned())),
     };
-    first.status = status;
-    first.message = message;
     first
 }

@@ -1,8 +1,10 @@
 //! Local search for feasible solutions.
 
 mod choice;
+mod corners;
 mod cover;
 mod linearisation;
+mod mending;
 mod multistart;
 mod polish;
 mod product_only;
@@ -16,6 +18,8 @@ use bicut_basics::random::Random;
 use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point};
 use bicut_presolve::presolve;
 pub use choice::better;
+pub use corners::best_corner;
+pub use mending::mend;
 pub use polish::polish;
 
 /// How long to search. The result depends on the seed and the restarts alone, unless the time runs out.
@@ -28,43 +32,58 @@ pub struct Budget {
     pub restarts: usize,
     /// The time limit.
     pub time_limit: Duration,
+    /// The most work on a general model, as [`LocalSearch::work`] counts it.
+    pub work: u64,
 }
 
 impl Budget {
-    /// See the fields.
+    /// A budget without a limit on work.
     pub fn new(seed: u64, restarts: usize, time_limit: Duration) -> Self {
-        Self { seed, restarts, time_limit }
+        Self { seed, restarts, time_limit, work: u64::MAX }
     }
 }
 
 /// The best solution that local search finds, starting from the optimum of a relaxation if one is given.
 pub fn find_solution(model: &Model, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
     let deadline = Instant::now() + budget.time_limit;
-    let of_presolved = presolve(model).and_then(|presolved| {
+    let of_presolved = presolve(model, deadline).and_then(|presolved| {
         let start = start.map(|point| presolved.model.lift(presolved.kept_values(&point.variables)));
-        let found = search_model(&presolved.model, start.as_ref(), budget)?;
+        let found = search_model(&presolved.model, start.as_ref(), budget, deadline)?;
         polish(model, presolved.original_values(&found.point().variables), deadline)
     });
-    of_presolved.or_else(|| search_model(model, start, Budget { time_limit: clock::time_left(deadline), ..budget }))
+    of_presolved.or_else(|| search_model(model, start, budget, deadline)).or_else(|| best_corner(model))
 }
 
-fn search_model(model: &Model, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
+fn search_model(model: &Model, start: Option<&Point>, budget: Budget, deadline: Instant) -> Option<FeasiblePoint> {
+    if clock::has_passed(deadline) {
+        return None;
+    }
     match Domain::any(model) {
-        Ok(domain) => search_in(model, &domain, start, budget),
+        Ok(domain) => search_in(model, &domain, start, budget, deadline),
         // Bounds may cross by their rounding.
         Err(DomainError::Empty) => {
             let widened = model.widened();
-            let found = search_in(&widened, &Domain::any(&widened).ok()?, start, budget)?;
+            let found = search_in(&widened, &Domain::any(&widened).ok()?, start, budget, deadline)?;
             model.solution(found.point().variables.clone()).ok()
         }
         Err(_) => None,
     }
 }
 
-fn search_in(model: &Model, domain: &Domain, start: Option<&Point>, budget: Budget) -> Option<FeasiblePoint> {
+fn search_in(
+    model: &Model,
+    domain: &Domain,
+    start: Option<&Point>,
+    budget: Budget,
+    deadline: Instant,
+) -> Option<FeasiblePoint> {
+    if clock::has_passed(deadline) {
+        return None;
+    }
     let mut random = Random::new(budget.seed, "feasible points");
-    let deadline = Instant::now() + budget.time_limit;
-    LocalSearch::new(model, domain, deadline).search(start, None, budget.restarts, &mut random)
+    let mut search = LocalSearch::new(model, domain, deadline);
+    search.allow(budget.work);
+    search.search(start, None, budget.restarts, &mut random)
 }
 
 /// The local search that suits a model.

@@ -60,7 +60,7 @@ impl<'m> Search<'m> {
     }
 
     pub fn allow(&mut self, work: u64) {
-        self.budget.most_work = self.work() + work;
+        self.budget.most_work = self.work().saturating_add(work);
     }
 
     pub fn work(&self) -> u64 {

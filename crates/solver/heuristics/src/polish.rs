@@ -5,6 +5,7 @@
 
 use std::time::Instant;
 
+use bicut_basics::clock;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::{FeasiblePoint, Interval, Model, Point, Row, VarId};
@@ -22,10 +23,17 @@ pub fn polish(model: &Model, values: Vec<f64>, deadline: Instant) -> Option<Feas
         .iter()
         .any(|&value| is_noise(value))
         .then(|| Vec::from_iter(values.iter().map(|&value| if is_noise(value) { 0.0 } else { value })));
-    move_onto_rows(model, values, deadline).or_else(|| move_onto_rows(model, cleaned?, deadline))
+    let is_held = |index: usize| model.variables()[index].integer;
+    move_onto_rows(model, values, &is_held, deadline).or_else(|| move_onto_rows(model, cleaned?, &is_held, deadline))
 }
 
-fn move_onto_rows(model: &Model, values: Vec<f64>, deadline: Instant) -> Option<FeasiblePoint> {
+/// The variables that are held, by their positions, keep their values.
+pub(crate) fn move_onto_rows(
+    model: &Model,
+    values: Vec<f64>,
+    is_held: &dyn Fn(usize) -> bool,
+    deadline: Instant,
+) -> Option<FeasiblePoint> {
     let mut point = model.rounded(values);
     let is_far = |row: &Row| miss(row, &point) > NEAR * row.size(&point).max(row.expression.scale());
     if model.rows().iter().any(is_far) {
@@ -37,7 +45,7 @@ fn move_onto_rows(model: &Model, values: Vec<f64>, deadline: Instant) -> Option<
         if step == MAX_STEPS || model.rows().iter().all(|row| miss(row, &point) <= resolution(row, &point)) {
             break;
         }
-        let Some(values) = newton_step(model, &point, deadline) else { break };
+        let Some(values) = newton_step(model, &point, is_held, deadline) else { break };
         point = model.rounded(values);
     }
     best
@@ -52,14 +60,17 @@ fn resolution(row: &Row, point: &Point) -> f64 {
     (TIGHT_FEASIBILITY * row.size(point).min(1.0)).max(row.rounding_error(point) / 2.0)
 }
 
-/// The least relative change of the continuous variables that meets the linearised rows. Each variable has
+/// The least relative change of the variables not held that meets the linearised rows. Each variable has
 /// a column for going up and one for going down.
-fn newton_step(model: &Model, point: &Point, deadline: Instant) -> Option<Vec<f64>> {
+fn newton_step(model: &Model, point: &Point, is_held: &dyn Fn(usize) -> bool, deadline: Instant) -> Option<Vec<f64>> {
+    if clock::has_passed(deadline) {
+        return None;
+    }
     let mut columns = Vec::new();
-    for (variable, &value) in model.variables().iter().zip(&point.variables) {
+    for (index, (variable, &value)) in model.variables().iter().zip(&point.variables).enumerate() {
         let cost = 1.0 / value.abs().max(variable.bounds.magnitude().min(1.0)).max(TIGHT_FEASIBILITY);
         for room in [variable.bounds.upper - value, value - variable.bounds.lower] {
-            let bounds = Interval::new(0.0, if variable.integer { 0.0 } else { room.max(0.0) });
+            let bounds = Interval::new(0.0, if is_held(index) { 0.0 } else { room.max(0.0) });
             columns.push(Column { cost, bounds, needed_bounds: bounds });
         }
     }

@@ -4,6 +4,10 @@ use bicut_basics::status::Status;
 use bicut_cut_loop::{Relaxation, Round};
 use bicut_model::FeasiblePoint;
 
+/// A trace gets an entry whenever the time has grown by this factor, or by this many seconds.
+const TRACE_SPACING: f64 = 1.15;
+const MAX_TRACE_INTERVAL: f64 = 10.0;
+
 /// Both bounds at one time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -46,6 +50,14 @@ pub struct SolveResult {
     pub audited_cuts: usize,
     /// The name and version of an external solver.
     pub version: Option<String>,
+}
+
+/// Whether a state is worth an entry in a trace after the last one. A better solution always is.
+pub fn is_news(now: &Progress, last: Option<&Progress>) -> bool {
+    last.is_none_or(|last| {
+        let next = (last.seconds * TRACE_SPACING).min(last.seconds + MAX_TRACE_INTERVAL).max(0.01);
+        now.primal != last.primal || now.seconds > next
+    })
 }
 
 impl From<&Round> for Progress {

@@ -14,6 +14,7 @@ pub struct SolveSettings {
     pub solve_time_limit: f64,
     pub node_limit: usize,
     pub gap: f64,
+    pub tolerance: f64,
     pub presolve: bool,
     pub tree_cuts: bool,
     pub tree_memory_mb: f64,
@@ -64,6 +65,12 @@ pub fn solve_parameters() -> Vec<Parameter> {
         ),
         Parameter::new("node_limit", 1_000_000_000, Admits::Integers(1, 1_000_000_000), "the most nodes"),
         Parameter::new("gap", OPTIMALITY, Admits::Reals(1e-7, 1.0), "the relative gap that counts as optimal"),
+        Parameter::new(
+            "tolerance",
+            0.0,
+            Admits::Reals(0.0, 1e-3),
+            "a solution may miss any row by this much, as by 1e-6 in other solvers; 0 keeps to bicut's stricter rule",
+        ),
         Parameter::new(
             "presolve",
             true,

@@ -1,0 +1,24 @@
+//! The last check of a result.
+
+use bicut_basics::status::Status;
+use bicut_basics::tolerance;
+use bicut_model::{FeasiblePoint, Model};
+use bicut_outcome::SolveResult;
+
+/// Fails a result whose bound, or claim of infeasibility, contradicts a solution. An invalid result keeps no bound.
+pub fn check_against(result: &mut SolveResult, model: &Model, known: &[FeasiblePoint]) {
+    if let Some(best) = known.iter().chain(&result.solution).map(FeasiblePoint::cost).reduce(f64::min) {
+        let overshoots = result.end.dual.is_some_and(|dual| tolerance::overshoots(dual, best));
+        if result.status == Status::Infeasible || overshoots {
+            let value = model.sense().sign() * best;
+            result.message = Some(format!("the solver excludes a feasible point of value {value}"));
+            result.status = Status::InvalidBound;
+        }
+    }
+    if matches!(result.status, Status::InvalidCut | Status::InvalidBound) {
+        result.end.dual = None;
+        result.end.certified = false;
+        result.root.clear();
+        result.trace.clear();
+    }
+}
