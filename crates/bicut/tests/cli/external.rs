@@ -212,9 +212,22 @@ fn solver_options_reach_the_solver_and_bad_ones_are_refused_before_any_work() {
         lab.write("t.toml", format!("name = 't'\n[[instances]]\nfiles = 'h.lp'\n{methods}"));
         lab.expect(status, "run t.toml")
     };
-    // Each solver stops at a limit of its own, which bicut does not know.
-    let stopped = run(1, method("scip", "'limits/solutions' = 0") + &method("gurobi", "WorkLimit = 0"));
-    assert_says(&stopped, &["sollimit", "status 16"]);
+    let limits = [
+        ("scip", "'limits/solutions' = 0"),
+        ("scip", "'limits/absgap' = 0.9, 'presolving/maxrounds' = 0"),
+        ("gurobi", "WorkLimit = 0"),
+        ("gurobi", "MIPGapAbs = 0.9, Presolve = 0"),
+    ];
+    run(0, limits.map(|(solver, options)| method(solver, options)).concat());
+    assert!(
+        lab.runs().iter().all(|row| row["status"] == "solver-limit" && !row["bound"].is_empty()),
+        "{:?}",
+        lab.runs()
+    );
+    let warned = run(0, method("gurobi", "Threads = 2, seed = 5"));
+    for text in [&warned, &lab.runs()[0]["message"]] {
+        assert_says(text, &["`Threads` = 2", "not comparable", "`seed` = 5"]);
+    }
     assert_says(&run(2, method("scip", "'limits/solution' = 0")), &["did you mean `limits/solutions`"]);
     assert_says(&run(2, method("gurobi", "Cuts = 9")), &["`Cuts` cannot be 9"]);
     assert_says(&run(2, method("gurobi", "TimeLimit = 9")), &["use `solve_time_limit`"]);

@@ -3,23 +3,23 @@
 use std::collections::HashMap;
 use std::time::Instant;
 
-use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::BOUND_OVERSHOOT;
-use bicut_heuristics::{Budget, find_solution, polish};
 use bicut_model::{FeasiblePoint, Model};
 use bicut_outcome::{SolveResult, Task};
 use serde::Deserialize;
 
 use crate::error::Failure;
+use crate::point::{self, Checked};
 
 /// Solvers divide their gap in different ways, and polishing a solution costs a little of its value.
 const GAP_ALLOWANCE: f64 = 2.0;
 /// The statuses that a solver may give.
-const STATUSES: [Status; 6] = [
+const STATUSES: [Status; 7] = [
     Status::Optimal,
     Status::TimeLimit,
     Status::NodeLimit,
+    Status::SolverLimit,
     Status::Infeasible,
     Status::Unbounded,
     Status::LicenceRefused,
@@ -74,37 +74,31 @@ impl Answer {
         if dual > end.dual {
             (end.dual, end.certified) = (dual, false);
         }
-        result.solution = self.solution.map(|values| checked(task.model, &values, deadline)).transpose()?;
-        end.primal = result.solution.as_ref().map(FeasiblePoint::cost);
+        let checked = self.solution.map(|values| point::check(task.model, &values, deadline)).transpose()?;
+        let Some(Checked { solution, tolerated_cost, message }) = checked else {
+            return if result.status == Status::Optimal { Err(Failure::NoSolution) } else { Ok(()) };
+        };
+        end.primal = solution.as_ref().map(FeasiblePoint::cost);
+        let value = end.primal.into_iter().chain(tolerated_cost).reduce(f64::min);
+        result.solution = solution;
+        add_message(result, message);
         if result.status != Status::Optimal {
             return Ok(());
         }
-        let value = end.primal.ok_or(Failure::NoSolution)?;
-        let bound = end.dual.unwrap_or(f64::NEG_INFINITY);
+        let (value, bound) = (value.ok_or(Failure::Leak)?, result.end.dual.unwrap_or(f64::NEG_INFINITY));
         if value - bound > GAP_ALLOWANCE * (task.settings.gap * value.abs().max(bound.abs())).max(BOUND_OVERSHOOT) {
             if dual.is_some() {
                 let sign = task.model.sense().sign();
-                return Err(Failure::OpenGap { bound: sign * bound, value: sign * value });
+                return Err(Failure::OpenGap { bound: sign * bound + 0.0, value: sign * value + 0.0 });
             }
-            result.message = Some("the solver gives no dual bound, so `optimal` is its word alone".to_owned());
+            add_message(result, Some("the solver gives no dual bound, so `optimal` is its word alone".to_owned()));
         }
         Ok(())
     }
 }
 
-/// Solvers use their tolerances to the full, so their solutions are moved onto the rows.
-fn checked(model: &Model, named: &HashMap<String, f64>, deadline: Instant) -> Result<FeasiblePoint, Failure> {
-    let mut values = Vec::new();
-    for variable in model.variables() {
-        values.push(*named.get(&variable.name).ok_or_else(|| Failure::MissingValue(variable.name.clone()))?);
-    }
-    let start = model.lift(values.clone());
-    let value = model.cost().value(&start) + model.cost_constant();
-    let is_as_good = |solution: &FeasiblePoint| solution.cost() <= value + 1e-3 * value.abs().max(1.0);
-    let searched =
-        || find_solution(model, Some(&start), Budget::new(0, 0, clock::time_left(deadline))).filter(is_as_good);
-    match polish(model, values.clone(), deadline).or_else(searched) {
-        Some(solution) => Ok(solution),
-        None => Ok(model.solution(values)?),
-    }
+/// Puts a message after the one that a result has.
+pub fn add_message(result: &mut SolveResult, message: Option<String>) {
+    result.message =
+        result.message.take().into_iter().chain(message).reduce(|first, second| format!("{first}; {second}"));
 }

@@ -20,6 +20,22 @@ const SCRIPT: &str = include_str!("solve.py");
 /// The solvers take seeds below 2³¹.
 const SEED_RANGE: u64 = 2_000_000_000;
 
+/// The solvers' own names, in lower case, for what bicut gives every method alike.
+const THREADS: &str = "the one thread that every method gets, so its times are not comparable";
+const SEED: &str = "bicut's seed, so the solver's path is the same for every `seed`";
+const SHARED_OPTIONS: [(&str, &str); 4] =
+    [("threads", THREADS), ("lp/threads", THREADS), ("seed", SEED), ("randomization/randomseedshift", SEED)];
+
+/// Names those of the `solver_options` that replace what bicut sets. They are passed on all the same.
+pub fn options_warning(settings: &SolveSettings) -> Option<String> {
+    let warnings = settings.solver_options.iter().filter_map(|(name, value)| {
+        let &(_, replaced) = SHARED_OPTIONS.iter().find(|(own, _)| name.eq_ignore_ascii_case(own))?;
+        let is_harmless = replaced == THREADS && value.as_number() == Some(1.0);
+        (!is_harmless).then(|| format!("`{name}` = {value} in `solver_options` replaces {replaced}"))
+    });
+    warnings.reduce(|first, second| format!("{first}; {second}"))
+}
+
 /// The Python that has the solvers: the one named in the environment, the local one, or the system's.
 fn python() -> OsString {
     let local = Path::new(".venv/bin/python");

@@ -63,6 +63,8 @@ pub enum Failure {
     GaveUp(String),
     #[error("the solver says optimal but gives no point")]
     NoSolution,
+    #[error("the solver says optimal, but its point is no solution once its integers are rounded; lower the big Ms")]
+    Leak,
     #[error("the solver says optimal, but its bound is {bound} and its solution, once checked, has the value {value}")]
     OpenGap { bound: f64, value: f64 },
     #[error("the solver's point fails the check: it has no value for `{0}`")]

@@ -6,6 +6,7 @@ mod command;
 mod error;
 mod export;
 mod milp;
+mod point;
 mod process;
 mod template;
 
@@ -17,7 +18,7 @@ use bicut_cut_loop::relax;
 use bicut_heuristics::better;
 use bicut_model::{Domain, DomainError};
 use bicut_outcome::{Handoff, SolveResult, SolverKind, Task};
-pub use command::check_installed;
+pub use command::{check_installed, options_warning};
 pub use error::SetupError;
 pub use export::{check_exportable, make_linear, with_cuts};
 pub use template::template;
@@ -81,6 +82,7 @@ pub fn solve(task: Task<'_>) -> SolveResult {
         result.status = root.status;
         result.message = root.message;
     }
+    answer::add_message(&mut result, options_warning(task.settings));
     result.trace.push(result.end);
     (task.watch)(&result.end);
     result

@@ -6,9 +6,7 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use bicut_basics::clock;
-use bicut_command::kill_with_descendants;
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
+use bicut_command::GuardedChild;
 
 use crate::error::Failure;
 
@@ -32,7 +30,7 @@ pub fn run(mut command: Command, folder: &Path, ready: Option<&Path>, seconds: f
     let (program, log) = (command.get_program().to_string_lossy().into_owned(), folder.join("errors.txt"));
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(File::create(&log).map_err(Failure::Scratch)?);
     let cannot_run = |cause| Failure::Start { program: program.clone(), cause };
-    let mut child = command.spawn().map_err(cannot_run)?;
+    let mut solver = GuardedChild::spawn(&mut command).map_err(cannot_run)?;
     let allowed = Duration::from_secs_f64(seconds + GRACE_SECONDS.max(GRACE_SHARE * seconds));
     let (mut start, mut is_starting, mut was_told) = (Instant::now(), ready.is_some(), false);
     let mut end = start + if is_starting { MAX_START } else { allowed };
@@ -44,11 +42,11 @@ pub fn run(mut command: Command, folder: &Path, ready: Option<&Path>, seconds: f
         }
         if clock::is_interrupted() && !was_told {
             was_told = true;
-            kill(Pid::from_raw(child.id() as i32), Signal::SIGINT).ok();
+            solver.interrupt();
             end = Instant::now() + Duration::from_secs_f64(GRACE_SECONDS);
         }
         let seconds = start.elapsed().as_secs_f64();
-        match child.try_wait().map_err(cannot_run)? {
+        match solver.child.try_wait().map_err(cannot_run)? {
             Some(status) if status.success() => return Ok(Ending { seconds, was_killed: false }),
             Some(_) if clock::is_interrupted() => return Ok(Ending { seconds, was_killed: true }),
             Some(status) => {
@@ -56,10 +54,7 @@ pub fn run(mut command: Command, folder: &Path, ready: Option<&Path>, seconds: f
                 let last_line = String::from_utf8_lossy(&errors).trim().lines().last().unwrap_or_default().to_owned();
                 return Err(Failure::Exit { program, status, last_line });
             }
-            None if Instant::now() >= end => {
-                kill_with_descendants(&mut child);
-                return Ok(Ending { seconds, was_killed: true });
-            }
+            None if Instant::now() >= end => return Ok(Ending { seconds, was_killed: true }),
             None => std::thread::sleep(POLL_INTERVAL),
         }
     }

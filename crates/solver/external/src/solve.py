@@ -4,6 +4,8 @@ Usage: solve.py scip|gurobi OPTIONS MODEL RESULT TIME_LIMIT NODE_LIMIT GAP SEED
 OPTIONS is a JSON object. Without what follows it, this checks that the solver is there and takes them.
 """
 
+from __future__ import annotations
+
 import difflib
 import importlib
 import json
@@ -33,6 +35,21 @@ RESERVED = {
     "mipgap": "gap",
 }
 
+# The limits that only OPTIONS can set: SCIP's statuses, and the names of Gurobi's.
+SCIP_LIMITS = [
+    "stallnodelimit",
+    "memlimit",
+    "sollimit",
+    "bestsollimit",
+    "restartlimit",
+    "primallimit",
+    "duallimit",
+]
+GUROBI_LIMITS = ["CUTOFF", "ITERATION_LIMIT", "SOLUTION_LIMIT", "USER_OBJ_LIMIT", "WORK_LIMIT", "MEM_LIMIT"]
+ABSOLUTE_GAPS = {"limits/absgap", "mipgapabs"}
+# Values this close are equal to bicut, whatever their size.
+ABSOLUTE_GAP = 1e-6
+
 
 @dataclass
 class Job:
@@ -53,6 +70,11 @@ class Job:
         path = self.result.with_suffix(".start")
         return dict(json.loads(path.read_text(encoding="utf-8"))) if path.exists() else {}
 
+    def ends_at_absolute_gap(self, value: float, bound: float) -> bool:
+        """Whether a solver that calls its gap closed has met only an absolute gap among the options."""
+        is_open = abs(value - bound) > max(self.gap * max(abs(value), abs(bound)), ABSOLUTE_GAP)
+        return is_open and any(name.lower() in ABSOLUTE_GAPS for name in self.options)
+
     def write(self, result: Result) -> None:
         result["seconds"] = time.monotonic() - self.start
         self.result.write_text(json.dumps(result), encoding="utf-8")
@@ -60,6 +82,11 @@ class Job:
 
 def finite(value: float) -> float | None:
     return value if abs(value) < INFINITE else None
+
+
+def own_limit(name: str) -> Result:
+    message = f"the solver stopped at a limit among its `solver_options` ({name})"
+    return {"status": "solver-limit", "message": message}
 
 
 def set_options(model: Any, known: Options, options: Options) -> None:
@@ -132,7 +159,13 @@ def solve_with_scip(scip: Any, job: Job) -> Result:
         "totalnodelimit": "node-limit",
         "inforunbd": "unbounded",
     }
-    return state_of_scip(model, names.get(model.getStatus(), model.getStatus()))
+    status = model.getStatus()
+    result = state_of_scip(model, names.get(status, status))
+    if status in SCIP_LIMITS:
+        result.update(own_limit(status))
+    elif status == "gaplimit" and job.ends_at_absolute_gap(model.getPrimalbound(), model.getDualbound()):
+        result.update(own_limit("limits/absgap"))
+    return result
 
 
 def state_of_scip(model: Any, status: str) -> Result:
@@ -172,13 +205,20 @@ def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
             }
             # A convex model that is solved has a value but may have no bound.
             solved = model.ObjVal if model.Status == codes.OPTIMAL else INFINITE
-            return {
+            bound = getattr(model, "ObjBound", solved)
+            result = {
                 "status": names.get(model.Status, f"status {model.Status}"),
                 "version": "Gurobi " + ".".join(map(str, gurobi.gurobi.version())),
-                "dual_bound": finite(getattr(model, "ObjBound", solved)),
+                "dual_bound": finite(bound),
                 "nodes": int(model.NodeCount),
                 "solution": {v.VarName: v.X for v in model.getVars()} if model.SolCount else None,
             }
+            limits = {getattr(codes, name, None): name for name in GUROBI_LIMITS}
+            if model.Status in limits:
+                result.update(own_limit(limits[model.Status]))
+            elif model.Status == codes.OPTIMAL and job.ends_at_absolute_gap(solved, bound):
+                result.update(own_limit("MIPGapAbs"))
+            return result
     except gurobi.GurobiError as error:
         refusals = (codes.Error.NO_LICENSE, codes.Error.SIZE_LIMIT_EXCEEDED)
         status = "licence-refused" if error.errno in refusals else "solver-failure"

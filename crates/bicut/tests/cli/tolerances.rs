@@ -1,0 +1,81 @@
+//! Points that meet other solvers' tolerances, and not bicut's.
+
+use crate::support::*;
+
+/// x² ≤ −1e-7 has no solution, and x = 0 misses it by less than other solvers allow.
+const NEARLY: &str = "min\n x + y\nst\n [ x * x ] <= -1e-7\n [ y * y ] >= 4\nbounds\n x <= 1\n y <= 3\nend";
+
+#[test]
+fn a_model_that_is_nearly_feasible_says_so_and_is_solved_with_a_tolerance() {
+    let lab = Lab::new("");
+    lab.write("m.lp", NEARLY);
+    let strict = lab.json(0, "solve m.lp --json");
+    assert_eq!(strict["status"], "infeasible");
+    assert_says(strict["message"].as_str().unwrap(), &["`tolerance = 1e-6`"]);
+    let usual = lab.json(0, "solve m.lp --set tolerance=1e-6 --solution m.sol --json");
+    assert!(usual["status"] == "optimal" && (usual["primal_bound"].as_f64().unwrap() - 2.0).abs() < 1e-3, "{usual}");
+    lab.expect(0, "solve m.lp --set tolerance=1e-6 --start m.sol");
+    assert_says(&lab.expect(2, "solve m.lp --start m.sol"), &["is no solution", "`tolerance`"]);
+
+    lab.write("m.lp", NEARLY.replace("1e-7", "1e-5"));
+    for flags in ["", "--set tolerance=1e-6"] {
+        let result = lab.json(0, &format!("solve m.lp {flags} --json"));
+        assert!(result["status"] == "infeasible" && !result["message"].to_string().contains("tolerance"), "{result}");
+    }
+}
+
+#[test]
+fn one_methods_tolerance_does_not_contradict_the_others() {
+    let lab = Lab::new(
+        "name = 't'\n[[instances]]\nfiles = 'm.lp'\n[[methods]]\ncuts = 'mccormick'\nsolver = 'builtin'\ntolerance = [1e-6, 0]\n",
+    );
+    lab.write("m.lp", NEARLY);
+    lab.expect(0, "run t.toml");
+    let runs = lab.runs();
+    assert_eq!([&runs[0]["status"], &runs[1]["status"]], ["optimal", "infeasible"]);
+    assert!((number(&runs[0], "primal_bound") - 2.0).abs() < 1e-3);
+    lab.expect(0, "verify results/t --rerun 2");
+}
+
+fn answered(model: &str, answer: &str) -> serde_json::Value {
+    let lab = Lab::new("");
+    lab.write("m.lp", model);
+    lab.write("solver", format!("echo '{answer}' > \"$2\""));
+    let mut command = lab.command("solve m.lp --method mccormick --solver command --json --set");
+    serde_json::from_slice(&command.arg("command=sh solver {model} {result}").output().unwrap().stdout).unwrap()
+}
+
+#[test]
+fn a_solvers_point_is_mended_or_dropped_and_its_bound_stays() {
+    let either = "max\n x + y\nst\n [ x * y ] = 0\nbounds\n x <= 2\n y <= 1\nend";
+    let mended = answered(either, r#"{"status": "optimal", "dual_bound": 2, "solution": {"x": 2, "y": 3e-8}}"#);
+    assert_eq!([&mended["dual_bound"], &mended["primal_bound"]], [2.0, 2.0]);
+    assert!(mended["status"] == "optimal" && mended["message"].to_string().contains("was mended"), "{mended}");
+
+    // No point meets both rows, but the relaxation does not show that.
+    let none = "min\n x\nst\n [ x * y ] = 0\n x - y = 0\n x + y >= 1e-5\nbounds\n x <= 1\n y <= 1\nend";
+    for status in ["optimal", "time-limit"] {
+        let answer = format!(r#"{{"status": "{status}", "dual_bound": 6e-6, "solution": {{"x": 6e-6, "y": 6e-6}}}}"#);
+        let dropped = answered(none, &answer);
+        assert!(dropped["status"] == status && dropped["dual_bound"] == 6e-6, "{dropped}");
+        assert!(dropped["primal_bound"].is_null() && dropped["message"].to_string().contains("was dropped"));
+    }
+
+    let plant = "max\n x - 200 z\nst\n x - 1e8 z <= 0\nbounds\n x <= 100\nbinary\n z\nend";
+    let leak = answered(plant, r#"{"status": "optimal", "dual_bound": 100, "solution": {"x": 100, "z": 1e-6}}"#);
+    assert!(leak["status"] == "solver-failure", "{leak}");
+}
+
+#[test]
+fn qplibs_own_solutions_number_the_variables_from_two() {
+    let lab = Lab::new("");
+    let model = "two\nQBN\nminimize\n2\n1\n2 1 4\n0\n2\n1 -3\n2 5\n0\n1e30\n0\n0\n0\n0\n0\n0\n";
+    lab.write("m.qplib", model);
+    let first_value = |start: &str| {
+        lab.write("m.sol", start);
+        lab.json(0, "solve m.qplib --start m.sol --set presolve=false --json")["trace"][0]["primal_bound"].as_f64()
+    };
+    assert_eq!(first_value("objvar 5\nb3 1\n"), Some(5.0));
+    assert_eq!(first_value("objvar -3\nx2 1\n"), Some(-3.0));
+    assert_eq!(first_value("# Objective value = 5\nx2 1\n"), Some(5.0));
+}
