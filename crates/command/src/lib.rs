@@ -4,4 +4,4 @@ mod line;
 mod process;
 
 pub use line::{CommandError, CommandLine};
-pub use process::kill_with_descendants;
+pub use process::GuardedChild;

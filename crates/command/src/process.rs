@@ -1,13 +1,55 @@
-//! Ending a process.
+//! A child process that does not outlive bicut, nor do its own children.
 
-use std::process::Child;
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
 
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 
-/// The child shares our process group, so that it ends with a worker. Its descendants are found one by one, on Linux.
-pub fn kill_with_descendants(child: &mut Child) {
-    let mut pending = vec![child.id() as i32];
+/// Waits for the end of its input, which the system closes however bicut ends, and then kills its process group.
+const GUARD: &str = "trap '' INT TERM HUP; read line; kill -s KILL 0";
+
+/// A child, in a process group of its own with a guard. Dropping it kills all that it has started.
+pub struct GuardedChild {
+    /// The child.
+    pub child: Child,
+    guard: Child,
+}
+
+impl GuardedChild {
+    /// Starts a command. It does not get the terminal's Ctrl-C.
+    pub fn spawn(command: &mut Command) -> io::Result<Self> {
+        let mut guard = Command::new("/bin/sh");
+        guard.args(["-c", GUARD]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        let mut guard = guard.process_group(0).spawn()?;
+        match command.process_group(guard.id() as i32).spawn() {
+            Ok(child) => Ok(Self { child, guard }),
+            Err(error) => guard.wait().and(Err(error)),
+        }
+    }
+
+    /// Passes Ctrl-C on, as a terminal would.
+    pub fn interrupt(&self) {
+        killpg(Pid::from_raw(self.guard.id() as i32), Signal::SIGINT).ok();
+    }
+}
+
+impl Drop for GuardedChild {
+    fn drop(&mut self) {
+        // Once it is reaped, its id may be another's.
+        if matches!(self.child.try_wait(), Ok(None)) {
+            kill_with_descendants(self.child.id() as i32);
+        }
+        killpg(Pid::from_raw(self.guard.id() as i32), Signal::SIGKILL).ok();
+        self.child.wait().ok();
+        self.guard.wait().ok();
+    }
+}
+
+/// On Linux, this finds those that have left the group too.
+fn kill_with_descendants(process: i32) {
+    let mut pending = vec![process];
     while let Some(process) = pending.pop() {
         for thread in std::fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten() {
             let children = std::fs::read_to_string(thread.path().join("children")).unwrap_or_default();
@@ -15,5 +57,4 @@ pub fn kill_with_descendants(child: &mut Child) {
         }
         kill(Pid::from_raw(process), Signal::SIGKILL).ok();
     }
-    child.wait().ok();
 }

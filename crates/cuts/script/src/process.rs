@@ -1,14 +1,14 @@
 //! A script's process. Threads serve its three pipes, so that nothing it does or fails to do can block bicut.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::process::{Child, ExitStatus, Stdio};
+use std::process::{ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use bicut_basics::clock;
-use bicut_command::{CommandLine, kill_with_descendants};
+use bicut_command::{CommandLine, GuardedChild};
 
 use crate::answers::Nonsense;
 
@@ -21,10 +21,6 @@ const MAX_SHOWN_BYTES: u64 = 2000;
 
 /// Ctrl-C and the method's time limit are looked at this often.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
-
-/// At the method's time limit, a script has hung if it is silent for this long, and this multiple of its slowest answer.
-const MIN_HANG: Duration = Duration::from_secs(1);
-const HANG_FACTOR: u32 = 10;
 
 /// A script that answers the model too is always one line ahead. Its first answer is followed by this wait for a second.
 const WAIT_FOR_A_STRAY_LINE: Duration = Duration::from_millis(5);
@@ -57,14 +53,13 @@ pub fn quoted(line: &[u8]) -> String {
 }
 
 pub struct Process {
-    child: Child,
+    script: GuardedChild,
     /// Dropping it closes the script's input.
     questions: Option<Sender<String>>,
     answers: Receiver<Vec<u8>>,
     last_error: Arc<Mutex<String>>,
     error_reader: thread::JoinHandle<()>,
-    /// `None` before the first answer.
-    slowest: Option<Duration>,
+    has_answered: bool,
 }
 
 impl Process {
@@ -72,7 +67,8 @@ impl Process {
         let mut command = command.fill(&[]);
         // Python would otherwise keep an answer in its buffer.
         command.env("PYTHONUNBUFFERED", "1").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut child = command.spawn().map_err(Failure::Start)?;
+        let mut script = GuardedChild::spawn(&mut command).map_err(Failure::Start)?;
+        let child = &mut script.child;
         let mut input = child.stdin.take().expect("it is piped");
         let output = child.stdout.take().expect("it is piped");
         let errors = child.stderr.take().expect("it is piped");
@@ -86,7 +82,7 @@ impl Process {
         let last_error = Arc::<Mutex<String>>::default();
         let shared = Arc::clone(&last_error);
         let error_reader = thread::spawn(move || read_errors(errors, &shared));
-        Ok(Self { child, questions: Some(questions), answers, last_error, error_reader, slowest: None })
+        Ok(Self { script, questions: Some(questions), answers, last_error, error_reader, has_answered: false })
     }
 
     /// The answer to one line, or `None` if the method's deadline came first.
@@ -96,34 +92,35 @@ impl Process {
         limit: Duration,
         deadline: Option<Instant>,
     ) -> Result<Option<Vec<u8>>, Failure> {
-        if self.slowest.is_some() {
+        if self.has_answered {
             self.refuse_a_stray_line(Duration::ZERO)?;
         }
         // A script that has closed its input is found out by its silence or its end.
         self.questions.as_ref().map(|questions| questions.send(question));
         let start = Instant::now();
         let line = loop {
-            match self.answers.recv_timeout(POLL_INTERVAL) {
+            // A child of the script may hold its pipe open after its end.
+            let has_ended = self.has_ended();
+            match self.answers.recv_timeout(if has_ended { TIME_TO_END } else { POLL_INTERVAL }) {
                 Ok(line) => break line,
-                Err(RecvTimeoutError::Disconnected) => return Err(self.ended()),
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) if !has_ended => {}
+                Err(_) => return Err(self.ended()),
             }
-            let (waited, is_late) = (start.elapsed(), deadline.is_some_and(clock::has_passed));
-            let has_hung = is_late && waited > MIN_HANG.max(HANG_FACTOR * self.slowest.unwrap_or_default());
-            if clock::is_interrupted() || (is_late && !has_hung) {
+            if clock::is_interrupted() || deadline.is_some_and(clock::has_passed) {
                 return Ok(None);
             }
-            if has_hung || waited > limit {
+            let waited = start.elapsed();
+            if waited > limit {
                 return Err(Failure::Silent { waited, errors: self.errors() });
             }
         };
         if line.len() as u64 >= MAX_LINE_BYTES {
             return Err(Failure::LongLine(quoted(&line)));
         }
-        if self.slowest.is_none() && line.trim_ascii().starts_with(b"{") {
+        if !self.has_answered && line.trim_ascii().starts_with(b"{") {
             self.refuse_a_stray_line(WAIT_FOR_A_STRAY_LINE)?;
         }
-        self.slowest = self.slowest.max(Some(start.elapsed()));
+        self.has_answered = true;
         Ok(Some(line))
     }
 
@@ -131,9 +128,13 @@ impl Process {
         self.answers.recv_timeout(wait).map_or(Ok(()), |line| Err(Failure::Unasked(quoted(&line))))
     }
 
+    fn has_ended(&mut self) -> bool {
+        !matches!(self.script.child.try_wait(), Ok(None))
+    }
+
     fn ended(&mut self) -> Failure {
-        wait_until(|| self.error_reader.is_finished() && !matches!(self.child.try_wait(), Ok(None)));
-        Failure::Ended { status: self.child.try_wait().ok().flatten(), errors: self.errors() }
+        wait_until(|| self.error_reader.is_finished() && self.has_ended());
+        Failure::Ended { status: self.script.child.try_wait().ok().flatten(), errors: self.errors() }
     }
 
     fn errors(&self) -> String {
@@ -145,22 +146,16 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         self.questions = None;
-        if !wait_until(|| !matches!(self.child.try_wait(), Ok(None))) {
-            kill_with_descendants(&mut self.child);
-        }
+        wait_until(|| self.has_ended());
     }
 }
 
-/// Returns whether it came true in the time that a script has to end.
-fn wait_until(mut condition: impl FnMut() -> bool) -> bool {
+/// Waits no longer than a script has to end.
+fn wait_until(mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
-    while !condition() {
-        if start.elapsed() > TIME_TO_END {
-            return false;
-        }
+    while !condition() && start.elapsed() < TIME_TO_END {
         thread::sleep(Duration::from_micros(500));
     }
-    true
 }
 
 /// The lines of a pipe. A longer one comes in parts.
