@@ -1,10 +1,11 @@
 //! A results folder: its manifest, its lock, and which of its files are bicut's.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{FORMAT, Manifest};
+use crate::drafts::remove_abandoned_drafts;
+use crate::{FORMAT, Manifest, write_atomically};
 
 /// A file of a results folder cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -43,20 +44,6 @@ impl StoreError {
     pub(crate) fn newer(path: &Path, format: u64) -> Self {
         Self::refused(path, format!("has format {format}, and this bicut reads up to {FORMAT}; upgrade bicut"))
     }
-}
-
-/// Replaces a file, so that a reader sees all of the old content or all of the new.
-pub fn write_atomically(path: &Path, content: &[u8]) -> Result<(), StoreError> {
-    let write = || {
-        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
-        let create = |path: &Path| File::create_new(path);
-        let mut draft = tempfile::Builder::new().prefix(".bicut-").make_in(folder, create)?;
-        draft.as_file_mut().write_all(content)?;
-        draft.as_file().sync_data()?;
-        draft.persist(path).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(StoreError::writing(path))
 }
 
 /// Held while jobs run. The system releases it when the process ends, however that happens.
@@ -213,6 +200,7 @@ impl Folder {
 
     /// Writes the report's tables and figures, and deletes those of an earlier report that it no longer has.
     pub fn write_outputs(&self, tables: &[(String, Vec<u8>)], figures: &[(String, Vec<u8>)]) -> Result<(), StoreError> {
+        self.remove_abandoned_drafts();
         let stale = self.outputs();
         let names = tables
             .iter()
@@ -222,6 +210,11 @@ impl Folder {
         let current = self.outputs();
         stale.iter().filter(|path| !current.contains(path)).try_for_each(|path| remove(path))?;
         current.iter().zip(tables.iter().chain(figures)).try_for_each(|(path, file)| write_atomically(path, &file.1))
+    }
+
+    fn remove_abandoned_drafts(&self) {
+        let inner = ["", "cuts", "instances", "records", "slurm"].map(|name| self.path.join(name));
+        inner.iter().chain([&self.plots()]).for_each(|folder| remove_abandoned_drafts(folder));
     }
 
     /// The files that the last report wrote.
@@ -245,7 +238,8 @@ impl Folder {
         let copies = files_in(&self.path.join("instances"), |name| name.split('.').next().is_some_and(is_fingerprint))?;
         let slurm = files_in(&self.path.join("slurm"), |name| name.starts_with("bicut-"))?;
         let own = [self.damaged_lines(), self.path.join(OUTPUTS), self.path.join(MANIFEST)];
-        [self.outputs(), self.journals()?, copies, self.cut_files()?, slurm, own.to_vec()]
+        self.remove_abandoned_drafts();
+        [self.outputs(), self.journals()?, self.damaged_journals()?, copies, self.cut_files()?, slurm, own.to_vec()]
             .iter()
             .flatten()
             .try_for_each(|path| remove(path))

@@ -27,15 +27,25 @@ const SYNC_INTERVAL: Duration = Duration::from_millis(100);
 pub struct Damage {
     file: PathBuf,
     line: usize,
-    job: Option<String>,
+    cause: Cause,
+}
+
+#[derive(Clone, Debug)]
+enum Cause {
+    Torn,
+    /// With the name of its job.
+    Changed(String),
+    /// A gzipped journal cannot be unpacked from this line on.
+    Packing(String),
 }
 
 impl fmt::Display for Damage {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}:{}: ", self.file.display(), self.line)?;
-        match &self.job {
-            Some(job) => write!(out, "the record of `{job}` was changed after it was written"),
-            None => write!(out, "a torn record, as a crash or a full disk leaves"),
+        match &self.cause {
+            Cause::Packing(error) => write!(out, "the file cannot be unpacked from here on ({error})"),
+            Cause::Changed(job) => write!(out, "the record of `{job}` was changed after it was written"),
+            Cause::Torn => write!(out, "a torn record, as a crash or a full disk leaves"),
         }
     }
 }
@@ -100,15 +110,25 @@ impl Folder {
         self.path().join("records").join("damaged.txt")
     }
 
+    /// The gzipped journals that were set aside.
+    pub(crate) fn damaged_journals(&self) -> Result<Vec<PathBuf>, StoreError> {
+        files_in(&self.path().join("records"), |name| name.starts_with("jobs-") && name.ends_with(".jsonl.gz.damaged"))
+    }
+
     /// Shows every sound record to `visit`, one at a time, and returns the damage.
     pub fn read_records(&self, mut visit: impl FnMut(Record)) -> Result<Vec<Damage>, StoreError> {
         let mut damage = Vec::new();
         for path in self.journals()? {
-            let file = File::open(&path).map_err(|error| StoreError::refused(&path, error))?;
-            let content: Box<dyn Read> =
-                if is_packed(&path) { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
-            for (index, line) in BufReader::new(content).split(b'\n').enumerate() {
-                let line = line.map_err(|error| StoreError::refused(&path, error))?;
+            for (index, line) in lines(&path)?.enumerate() {
+                let line = match line {
+                    Ok(line) => line,
+                    // An error of the system, unlike one of the decoder, may pass.
+                    Err(error) if error.raw_os_error().is_some() => return Err(StoreError::refused(&path, error)),
+                    Err(error) => {
+                        damage.push(Damage { file: path, line: index + 1, cause: Cause::Packing(error.to_string()) });
+                        break;
+                    }
+                };
                 let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii();
                 match checked(line).and_then(|json| serde_json::from_slice::<Record>(json).ok()) {
                     Some(record) if record.format <= FORMAT => visit(record),
@@ -134,26 +154,39 @@ impl Folder {
         Ok((latest.into_iter().map(|(key, (_, kept))| (key, kept)).collect(), damage))
     }
 
-    /// Moves damaged lines to `records/damaged.txt`, if no other run may be writing them.
+    /// Moves damaged lines to `records/damaged.txt`, if no other run may be writing them. A gzipped journal is
+    /// renamed, and its sound records go to a new one.
     pub fn set_aside(&self, damage: &[Damage], lock: &Lock) -> Result<(), StoreError> {
-        for of_file in
-            damage.chunk_by(|a, b| a.file == b.file).filter(|of_file| lock.exclusive && !is_packed(&of_file[0].file))
-        {
+        for of_file in damage.chunk_by(|a, b| a.file == b.file).filter(|_| lock.exclusive) {
             let path = &of_file[0].file;
-            let content = fs::read(path).map_err(|error| StoreError::refused(path, error))?;
             let (mut sound, mut damaged) = (Vec::new(), fs::read(self.damaged_lines()).unwrap_or_default());
-            for (index, line) in content.split(|&byte| byte == b'\n').enumerate().filter(|(_, line)| !line.is_empty()) {
-                let is_damaged = of_file.binary_search_by_key(&(index + 1), |damage| damage.line).is_ok();
-                if is_damaged { &mut damaged } else { &mut sound }.extend(line.iter().chain(b"\n"));
+            for (number, line) in (1..).zip(lines(path)?) {
+                let damage = of_file.binary_search_by_key(&number, |damage| damage.line).map(|at| &of_file[at].cause);
+                if matches!(damage, Ok(Cause::Packing(_))) {
+                    break;
+                }
+                let line = line.map_err(|error| StoreError::refused(path, error))?;
+                if damage.is_ok() { &mut damaged } else { &mut sound }.extend(line.iter().chain(b"\n"));
             }
             write_atomically(&self.damaged_lines(), &damaged)?;
-            write_atomically(path, &sound)?;
+            if is_packed(path) {
+                write_atomically(&path.with_extension("").with_extension("saved.jsonl"), &sound)?;
+                fs::rename(path, path.with_extension("gz.damaged")).map_err(StoreError::writing(path))?;
+            } else {
+                write_atomically(path, &sound)?;
+            }
         }
         Ok(())
     }
 }
 
-/// A finished journal may be gzipped, as published ones are. It is then only ever read.
+fn lines(journal: &Path) -> Result<impl Iterator<Item = io::Result<Vec<u8>>> + use<>, StoreError> {
+    let file = File::open(journal).map_err(|error| StoreError::refused(journal, error))?;
+    let content: Box<dyn Read> = if is_packed(journal) { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+    Ok(BufReader::new(content).split(b'\n'))
+}
+
+/// A finished journal may be gzipped, as published ones are.
 fn is_packed(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "gz")
 }
@@ -175,7 +208,8 @@ fn diagnose(file: &Path, number: usize, line: &[u8]) -> Result<Damage, StoreErro
             format!("line {number} is a record that this bicut cannot read; upgrade bicut"),
         )),
         (None, _) => {
-            Ok(Damage { file: file.to_owned(), line: number, job: parsed["record"]["job"].as_str().map(str::to_owned) })
+            let cause = parsed["record"]["job"].as_str().map_or(Cause::Torn, |job| Cause::Changed(job.to_owned()));
+            Ok(Damage { file: file.to_owned(), line: number, cause })
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What an experiment stores. The runner writes it, and it is all that the report sees.
 
 mod columns;
+mod drafts;
 mod experiment;
 mod figure;
 mod folder;
@@ -10,11 +11,12 @@ mod record;
 mod study;
 
 pub use columns::{Job, Level, is_among, level_order, level_texts};
+pub use drafts::write_atomically;
 pub use experiment::{
     Class, Experiment, GivenValue, Instance, Limits, Manifest, MethodSpec, Provenance, Search, Source, StoredFile,
 };
 pub use figure::{AxisLook, Colour, Figure, FigureKind, Look, Printed};
-pub use folder::{Folder, Lock, StoreError, write_atomically};
+pub use folder::{Folder, Lock, StoreError};
 pub use journal::{Damage, Journal};
 pub use measures::{Filter, MEASURES, Quantity, Statistic};
 pub use record::{Bounds, Global, JobKey, Record, Sizes, Step};

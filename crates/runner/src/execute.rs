@@ -73,6 +73,10 @@ impl<'a> Session<'a> {
             let installed =
                 program.solver(spec).and_then(|solver| solver.map_or(Ok(()), |solver| solver.check_installed()));
             installed.map_err(|cause| InputError::new(format!("method `{}`: {cause}", spec.label)))?;
+            if let Some(warning) = program.solver(spec).ok().flatten().as_ref().and_then(bicut_driver::options_warning)
+            {
+                writeln!(std::io::stderr(), "warning: method `{}`: {warning}", spec.label).ok();
+            }
         }
         let lock = folder.lock(options.shard.is_some())?;
         if options.fresh {
@@ -80,7 +84,7 @@ impl<'a> Session<'a> {
         }
         let plan = options.plan(experiment, folder, program)?;
         for damage in &plan.damage {
-            writeln!(std::io::stderr(), "warning: {damage}; it is ignored, and its job runs again").ok();
+            writeln!(std::io::stderr(), "warning: {damage}; it is ignored, and what it held runs again").ok();
         }
         folder.set_aside(&plan.damage, &lock)?;
         for (copy, path) in &config.files {

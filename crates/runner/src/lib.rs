@@ -18,7 +18,7 @@ use bicut_records::StoreError;
 pub use config::{Config, SlurmOptions, config_schema};
 pub use cut_file::cuts_as_json;
 pub use execute::{Options, Session};
-pub use job::{bound_with_checks, load_model};
+pub use job::{check_by_descent, load_model};
 pub use merge::merge;
 pub use plan::{Plan, Shard};
 pub use program::Program;

@@ -1,7 +1,8 @@
 //! The scripts that a method runs.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use bicut_basics::clock;
 use bicut_command::{CommandError, CommandLine};
 use bicut_formats::InputError;
 use bicut_heuristics::{Budget, find_solution};
@@ -26,7 +27,8 @@ pub fn code_fingerprints(method: &Method) -> Vec<String> {
 }
 
 /// A solution to check a script's cuts against, outside an experiment. A search that began after the cuts would keep to their side.
-pub fn script_witness(model: &Model, method: &Method, seed: u64) -> Option<FeasiblePoint> {
+pub fn script_witness(model: &Model, method: &Method, seed: u64, deadline: Option<Instant>) -> Option<FeasiblePoint> {
     scripts(method).first()?;
-    find_solution(model, None, Budget::new(seed, WITNESS_RESTARTS, WITNESS_TIME))
+    let time = deadline.map_or(WITNESS_TIME, |deadline| WITNESS_TIME.min(clock::time_left(deadline) / 4));
+    find_solution(model, None, Budget::new(seed, WITNESS_RESTARTS, time))
 }

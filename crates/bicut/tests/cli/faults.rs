@@ -8,7 +8,7 @@ use nix::unistd::Pid;
 use crate::support::*;
 
 /// The process id and the parent's id of every live process.
-fn processes() -> Vec<(u32, u32)> {
+pub fn processes() -> Vec<(u32, u32)> {
     let listing = expect(0, Command::new("ps").args(["-A", "-o", "pid=,ppid=,stat="]));
     let live = listing
         .lines()

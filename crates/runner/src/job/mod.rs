@@ -9,7 +9,7 @@ use bicut_records::{Bounds, Experiment, Folder, Instance, MethodSpec, Record, Se
 pub use instance::{load_model, model_fingerprint};
 use serde::{Deserialize, Serialize};
 use work::POLISH_TIME;
-pub use work::{Jobs, bound_with_checks};
+pub use work::{Jobs, check_by_descent};
 
 use crate::{Program, cut_file};
 

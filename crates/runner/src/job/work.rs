@@ -23,15 +23,17 @@ pub const POLISH_TIME: Duration = Duration::from_secs(10);
 /// The guide only has to point the search the right way, and gets no more rounds than that has restarts.
 const GUIDE_ROUNDS: i64 = 10;
 
-/// Runs a method, descends from its optimum to a feasible point, and checks the cuts against that point too.
-pub fn bound_with_checks(model: &Model, method: &Method, run: &Run<'_>) -> (Relaxation, Option<FeasiblePoint>) {
-    let deadline = clock::after(loop_settings(method).time_limit);
-    let mut relaxation = relax(model, method, run);
-    let time = clock::time_left(deadline).clamp(MIN_POLISH_TIME, POLISH_TIME);
-    let found =
-        relaxation.point.as_ref().and_then(|start| find_solution(model, Some(start), Budget::new(run.seed, 0, time)));
-    found.iter().for_each(|point| relaxation.check_against(model, point));
-    (relaxation, found)
+/// Descends from a relaxation's optimum to a feasible point, for about some time, and checks the cuts against it.
+pub fn check_by_descent(
+    model: &Model,
+    relaxation: &mut Relaxation,
+    seed: u64,
+    time: Duration,
+) -> Option<FeasiblePoint> {
+    let budget = Budget::new(seed, 0, time.clamp(MIN_POLISH_TIME, POLISH_TIME));
+    let found = find_solution(model, Some(relaxation.point.as_ref()?), budget)?;
+    relaxation.check_against(model, &found);
+    Some(found)
 }
 
 /// Why a job cannot start.
@@ -58,12 +60,15 @@ impl<'p> Jobs<'p> {
         Self { program, loaded: None }
     }
 
-    pub fn run(&mut self, request: &Request, tell: &dyn Fn(Update)) -> Record {
+    /// A file that cannot be written is no fault of the job, which then gets no record and runs again.
+    pub fn run(&mut self, request: &Request, tell: &dyn Fn(Update)) -> Result<Record, StoreError> {
         let mut record = request.record.clone();
-        if let Err(cause) = self.fill(request, &mut record, tell) {
-            (record.status, record.message) = (Status::Refused, Some(cause.to_string()));
+        match self.fill(request, &mut record, tell) {
+            Ok(()) => {}
+            Err(Refusal::Store(error)) => return Err(error),
+            Err(cause) => (record.status, record.message) = (Status::Refused, Some(cause.to_string())),
         }
-        record
+        Ok(record)
     }
 
     fn fill(&mut self, request: &Request, record: &mut Record, tell: &dyn Fn(Update)) -> Result<(), Refusal> {
@@ -105,6 +110,8 @@ impl<'p> Jobs<'p> {
                     record.cuts_file = Some(name.clone());
                 }
                 let to_beat = request.search_value.map_or(f64::INFINITY, |value| record.sign() * value);
+                // One that needs a method's own `tolerance` is no solution for the other methods.
+                let found = found.and_then(|point| model.solution(point.point().variables.clone()).ok());
                 store_point(record, found.filter(|point| point.cost() < to_beat));
                 Ok(())
             }
@@ -173,7 +180,9 @@ fn run_root(
     run: &Run<'_>,
     record: &mut Record,
 ) -> (Option<FeasiblePoint>, Vec<FoundCut>) {
-    let (relaxation, found) = bound_with_checks(model, method, run);
+    let deadline = clock::after(loop_settings(method).time_limit);
+    let mut relaxation = relax(model, method, run);
+    let found = check_by_descent(model, &mut relaxation, run.seed, clock::time_left(deadline));
     relaxation.rounds.iter().for_each(|round| round_update(model, round).apply(record));
     record.bound = relaxation.bound().map(|bound| record.sign() * bound);
     (record.status, record.certified, record.cuts) = (relaxation.status, relaxation.certified, relaxation.cuts.len());

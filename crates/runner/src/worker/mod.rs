@@ -24,6 +24,8 @@ const MARK: &str = "\u{1e}bicut ";
 enum Reply {
     Update(Update),
     Done(Box<Record>),
+    /// The job is done, but its file of cuts could not be written.
+    Unwritten(String),
     Panic(String),
     OverMemory(f64),
 }

@@ -137,6 +137,7 @@ impl Worker {
                     update.apply(partial);
                     None
                 }
+                Ok(Reply::Unwritten(message)) => return Err(RunError::System(message)),
                 Ok(Reply::Panic(message)) => Some((Status::Panic, message)),
                 Ok(Reply::OverMemory(peak)) => {
                     partial.peak_memory_mb = Some(peak);

@@ -50,10 +50,11 @@ pub fn serve(program: &Program) {
         MEMORY_LIMIT_MB.store(request.memory_mb as u64, Ordering::Relaxed);
         let done = catch_unwind(AssertUnwindSafe(|| jobs.run(&request, &|update| send(&Reply::Update(update)))));
         send(&match done {
-            Ok(mut record) => {
+            Ok(Ok(mut record)) => {
                 record.peak_memory_mb = Some(memory::peak_mb());
                 Reply::Done(Box::new(record))
             }
+            Ok(Err(error)) => Reply::Unwritten(error.to_string()),
             Err(_) => Reply::Panic(LAST_PANIC.lock().map(|last| last.clone()).unwrap_or_default()),
         });
     }
@@ -66,7 +67,7 @@ fn send(reply: &Reply) {
     }
 }
 
-/// The pool makes each worker the leader of a process group, which holds any solver it started.
+/// The pool makes each worker the leader of a process group, which holds what a family's own code has started.
 fn end_with_children() -> ! {
     killpg(Pid::this(), Signal::SIGKILL).ok();
     std::process::exit(0)
