@@ -91,3 +91,25 @@ fn slurm_takes_a_relative_command_and_the_users_options_and_queues_no_job_twice(
     assert_eq!(lab.stored_records(), 4);
     assert_eq!(lab.runs().iter().map(|row| row["bound"].as_str()).collect::<Vec<_>>(), ["0.9", "0.9"]);
 }
+
+/// `sbatch` queues one array on the cluster `far`, and `squeue` shows it only if it is asked for that and for all partitions.
+#[test]
+fn jobs_on_another_cluster_or_in_a_hidden_partition_are_not_submitted_twice() {
+    let lab =
+        Lab::new(&(config(5, &["row-hull"]) + "[slurm]\nmax_array_size = 2\noptions = ['--clusters=near,far']\n"));
+    lab.write("bin/sbatch", "#!/bin/sh\ncat > /dev/null\necho \"$*\" >> submitted\necho '41;far'\n");
+    lab.write(
+        "bin/squeue",
+        "#!/bin/sh\n[ -z \"$SQUEUE_PARTITION\" ] || exit 0\n\
+         case \"$*\" in *--all*--clusters=far) printf 'CLUSTER: far\\n41 0\\n41 1\\n' ;; esac\n",
+    );
+    expect(0, Command::new("chmod").args(["+x", "bin/sbatch", "bin/squeue"]).current_dir(lab.path("")));
+    let submit = || {
+        let path = format!("bin:{}", std::env::var("PATH").unwrap());
+        expect(0, lab.command("run t.toml --slurm").env("PATH", path).env("SQUEUE_PARTITION", "short"))
+    };
+    assert_says(&submit(), &["submitted 10 jobs as array 41 of 2 tasks"]);
+    assert_says(&submit(), &["submitted nothing"]);
+    let submitted = lab.read("submitted");
+    assert!(submitted.lines().count() == 2 && submitted.ends_with("--clusters=far\n"), "{submitted}");
+}

@@ -49,6 +49,8 @@ pub struct Config {
 pub struct SlurmOptions {
     /// The most tasks of the array that run at once.
     pub max_concurrent: usize,
+    /// The most tasks of an array. Beyond it, a task takes several instances.
+    pub max_array_size: usize,
     /// More arguments for `sbatch`.
     pub options: Vec<String>,
 }
@@ -143,12 +145,14 @@ fn limits(table: &Table) -> Read<Limits> {
 }
 
 fn slurm(table: &Table) -> Read<SlurmOptions> {
-    table.allow(&["max_concurrent", "options"], &[])?;
+    table.allow(&["max_concurrent", "max_array_size", "options"], &[])?;
     for option in table.list("options")? {
         if !option.text()?.starts_with("--") {
             return Err(option.error("write each of `options` as one long option, such as \"--partition=short\""));
         }
     }
     let max_concurrent = table.number("max_concurrent", TASKS)?.map_or(50, |count| count as usize);
-    Ok(SlurmOptions { max_concurrent, options: table.texts("options")? })
+    // Slurm's default MaxArraySize admits 1,000.
+    let max_array_size = table.number("max_array_size", TASKS)?.map_or(1000, |count| count as usize);
+    Ok(SlurmOptions { max_concurrent, max_array_size, options: table.texts("options")? })
 }

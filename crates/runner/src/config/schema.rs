@@ -39,6 +39,7 @@ pub fn config_schema(program: &Program) -> Value {
         }), []),
         "slurm": table(&[], json!({
             "max_concurrent": value(super::TASKS, "the most tasks at once"),
+            "max_array_size": value(super::TASKS, "the most tasks of an array"),
             "options": listed(text("a long option of sbatch")),
         }), []),
         "figures": listed(table(&[], figure(measures), [])),

@@ -19,6 +19,20 @@ pub fn sets_memory(option: &str) -> bool {
     is_option(option, "mem-per-cpu") || is_option(option, "mem-per-gpu")
 }
 
+/// The clusters that the user's options name.
+fn named_clusters(options: &[String]) -> Option<String> {
+    let mut named = options.iter().filter_map(|option| option.split_once('='));
+    named.rfind(|(name, _)| ["--cluster", "--clusters"].contains(name)).map(|(_, clusters)| clusters.to_owned())
+}
+
+/// A submitted job.
+#[derive(Clone)]
+pub struct Job {
+    pub id: String,
+    /// `None` stands for the local one.
+    pub cluster: Option<String>,
+}
+
 pub fn quoted(path: &Path) -> Result<String, RunError> {
     let quoted = path.to_str().and_then(|text| shlex::try_quote(text).ok());
     quoted.map(Into::into).ok_or_else(|| {
@@ -26,8 +40,8 @@ pub fn quoted(path: &Path) -> Result<String, RunError> {
     })
 }
 
-/// Submits a script that runs this binary, and returns the job's id.
-pub fn sbatch(name: &str, options: &[String], arguments: &str) -> Result<String, RunError> {
+/// Submits a script that runs this binary.
+pub fn sbatch(name: &str, options: &[String], arguments: &str) -> Result<Job, RunError> {
     let failed = |error: std::io::Error| RunError::System(format!("sbatch failed: {error}"));
     let script = format!("#!/bin/sh\nexec {} {arguments}\n", quoted(&std::env::current_exe().map_err(failed)?)?);
     let mut command = Command::new("sbatch");
@@ -41,23 +55,31 @@ pub fn sbatch(name: &str, options: &[String], arguments: &str) -> Result<String,
     // If sbatch ends without reading, its own message below says why.
     child.stdin.take().map(|mut input| input.write_all(script.as_bytes()));
     let output = child.wait_with_output().map_err(failed)?;
-    let id: String = String::from_utf8_lossy(&output.stdout).chars().take_while(char::is_ascii_digit).collect();
+    let answer = String::from_utf8_lossy(&output.stdout);
+    let id: String = answer.chars().take_while(char::is_ascii_digit).collect();
     if !output.status.success() || id.is_empty() {
         return Err(RunError::System(format!(
             "sbatch refused the job: {}",
             String::from_utf8_lossy(&output.stderr).trim()
         )));
     }
-    Ok(id)
+    let cluster = answer.trim().split_once(';').map(|(_, cluster)| cluster.to_owned());
+    Ok(Job { id, cluster: cluster.or_else(|| named_clusters(options)) })
 }
 
-/// The id and the index of each of the user's array tasks that waits or runs.
-pub fn live_tasks() -> Result<Vec<(String, usize)>, RunError> {
+/// The id and the index of each of the user's array tasks that waits or runs on a cluster, in hidden partitions too.
+pub fn live_tasks(cluster: Option<&str>) -> Result<Vec<(String, usize)>, RunError> {
     let failed =
         |cause: String| RunError::System(format!("squeue failed, so it is unknown which jobs are queued: {cause}"));
     let arguments =
-        ["--me", "--noheader", "--array", "--states=PENDING,CONFIGURING,RUNNING,SUSPENDED", "--format=%F %K"];
-    let output = Command::new("squeue").args(arguments).output().map_err(|error| failed(error.to_string()))?;
+        ["--me", "--all", "--noheader", "--array", "--states=PENDING,CONFIGURING,RUNNING,SUSPENDED", "--format=%F %K"];
+    let mut command = Command::new("squeue");
+    command.args(arguments).args(cluster.map(|cluster| format!("--clusters={cluster}")));
+    // The user's own defaults, such as SQUEUE_PARTITION, would hide jobs.
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_")) {
+        command.env_remove(name);
+    }
+    let output = command.output().map_err(|error| failed(error.to_string()))?;
     if !output.status.success() {
         return Err(failed(String::from_utf8_lossy(&output.stderr).trim().to_owned()));
     }

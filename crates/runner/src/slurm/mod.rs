@@ -7,16 +7,14 @@ use std::path::{Path, PathBuf};
 
 use bicut_basics::fingerprint;
 use bicut_records::{Folder, StoreError, write_atomically};
-use commands::{is_option, quoted, sbatch, sets_memory};
-use submission::{Queued, Submission};
+use commands::{Job, is_option, quoted, sbatch, sets_memory};
+use submission::{Pointer, Queued, Submission};
 
 use crate::{Options, Program, RunError, Session, SlurmOptions};
 
 /// The hidden subcommand that must lead to [`run_slurm_task`], with a submission's file and an index.
 pub const SLURM_TASK_COMMAND: &str = "slurm-task";
 
-/// Slurm's default MaxArraySize admits this many tasks; beyond it, a task takes several instances.
-const MAX_TASKS: usize = 1000;
 /// Slurm's limits lie this far above ours, so that ours act first and leave a record.
 const SPARE_MINUTES: f64 = 5.0;
 const SPARE_MEMORY_MB: f64 = 500.0;
@@ -32,14 +30,14 @@ impl Session<'_> {
         let queued = Queued::of(&logs, &program.version)?;
         let left_to_others = plan.leave_out(experiment, &queued.jobs);
         if plan.pending().next().is_none() {
-            let arrays = Vec::from_iter(queued.arrays).join(", ");
+            let arrays = Vec::from_iter(queued.arrays.into_iter().map(|array| array.id)).join(", ");
             return Ok(format!(
                 "submitted nothing: all {} missing jobs are queued in array {arrays}",
                 left_to_others.len()
             ));
         }
         let pending: Vec<usize> = (0..plan.units.len()).filter(|&unit| !plan.units[unit].pending.is_empty()).collect();
-        let count = pending.len().min(MAX_TASKS);
+        let count = pending.len().min(slurm.max_array_size);
         let tasks: Vec<Vec<usize>> =
             (0..count).map(|task| pending.iter().copied().skip(task).step_by(count).collect()).collect();
         let seconds = tasks
@@ -75,17 +73,21 @@ impl Session<'_> {
         of_array.extend(memory(experiment.limits.memory_mb + SPARE_MEMORY_MB));
         of_array.extend(slurm.options.iter().cloned());
         let task = format!("{SLURM_TASK_COMMAND} {} \"$SLURM_ARRAY_TASK_ID\"", quoted(&logs.join(&name))?);
-        let array = sbatch(&experiment.name, &of_array, &task)?;
-        write_atomically(&Submission::pointer(&logs, &array), name.as_bytes())?;
+        let pointer = Pointer { array: sbatch(&experiment.name, &of_array, &task)?, submission: name };
+        pointer.write(&logs)?;
+        let Job { id: array, cluster } = pointer.array;
         // The tasks wait for this lock, and until now a second submission would not have seen the array.
         drop(lock);
 
         // The user's own dependency holds back the array, and so the report too.
-        let arrays = Vec::from_iter(queued.arrays.into_iter().chain([array.clone()])).join(":");
+        // A job can wait only for those of its own cluster.
+        let earlier = queued.arrays.into_iter().filter(|earlier| earlier.cluster == cluster).map(|earlier| earlier.id);
+        let arrays = Vec::from_iter(earlier.chain([array.clone()])).join(":");
         let mut of_report =
             vec![format!("--dependency=afterany:{arrays}"), format!("--time={REPORT_MINUTES}"), output("%j-report")];
         of_report.extend(memory(REPORT_MEMORY_MB));
         of_report.extend(slurm.options.iter().filter(|option| !is_option(option, "dependency")).cloned());
+        of_report.extend(cluster.map(|cluster| format!("--clusters={cluster}")));
         let report =
             sbatch(&experiment.name, &of_report, &format!("report {}", quoted(&results)?)).map_err(|error| {
                 RunError::System(format!(
@@ -93,8 +95,9 @@ impl Session<'_> {
                 ))
             })?;
         Ok(format!(
-            "submitted {} jobs as array {array} of {count} tasks, and the report as job {report}; logs are in {}",
+            "submitted {} jobs as array {array} of {count} tasks, and the report as job {}; logs are in {}",
             plan.pending().count(),
+            report.id,
             logs.display()
         ))
     }
