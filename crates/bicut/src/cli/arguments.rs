@@ -246,6 +246,9 @@ pub struct ExportArguments {
     /// The LP file to write; with .gz it is gzipped
     #[arg(long, value_name = "OUT.lp")]
     pub out: PathBuf,
+    /// Stop after this time [default: 1800]
+    #[arg(long, value_name = "SECONDS")]
+    pub time_limit: Option<f64>,
     /// Write each cut as one linear row, without a new variable or cone; together they keep the bound
     #[arg(long)]
     pub linear: bool,

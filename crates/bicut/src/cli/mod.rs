@@ -8,6 +8,7 @@ mod methods;
 mod setup;
 mod single_model;
 mod solve;
+mod start;
 
 use std::fmt::Display;
 use std::io::Write;

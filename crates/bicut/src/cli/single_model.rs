@@ -2,21 +2,27 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use bicut_basics::clock;
 use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
-use bicut_cut_loop::{Relaxation, Run};
+use bicut_cut_loop::{Relaxation, Run, relax};
 use bicut_external::{make_linear, with_cuts};
 use bicut_formats::{InputError, ModelWriter, read_model};
 use bicut_model::{Model, Sense};
 use bicut_records::write_atomically;
-use bicut_runner::{Program, bound_with_checks, check_scripts, cuts_as_json, script_witness};
+use bicut_runner::{Program, check_by_descent, check_scripts, cuts_as_json, script_witness};
 use bicut_separation::{Method, WrittenCut, loop_settings};
 use serde_json::json;
 
 use super::arguments::{BoundArguments, ExportArguments, ModelArguments};
 use super::{Error, Outcome, say, tell};
+
+/// The cut loop's share of the time limit, if its cuts are then to be made linear.
+const LOOP_SHARE: f64 = 0.75;
+/// This multiple of the time that a model took to read is kept back for writing it.
+const WRITING_OVER_READING: u32 = 4;
 
 /// The values of a flag that takes NAME=VALUE.
 pub(super) fn named_values_of(flag: &str, given: &[String]) -> Result<BTreeMap<String, Value>, InputError> {
@@ -61,24 +67,37 @@ impl ModelArguments {
         Ok(())
     }
 
-    fn method(&self, name: &str, program: &Program) -> Result<Method, Error> {
-        let method = Method::parse(name, &program.families)?.configured(&self.changed_settings()?)?;
+    fn method(&self, name: &str, time_limit: Option<f64>, program: &Program) -> Result<Method, Error> {
+        let mut settings = self.changed_settings()?;
+        if let Some(seconds) = time_limit {
+            settings = settings.with("time_limit", seconds);
+        }
+        let method = Method::parse(name, &program.families)?.configured(&settings)?;
         check_scripts(&method)?;
         Ok(method)
     }
 
-    fn relax(&self, method: &Method) -> Result<(Model, Relaxation), InputError> {
-        let model = read_model(&self.file)?;
-        let (mut run, witness) = (self.run(), script_witness(&model, method, self.seed));
+    /// Runs the cut loop and checks it, all by the deadline.
+    fn relax(&self, model: &Model, method: &Method, deadline: Instant) -> Result<Relaxation, InputError> {
+        let (mut run, witness) = (self.run(), script_witness(model, method, self.seed, Some(deadline)));
         run.known_points = witness.as_slice();
-        let (result, _) = bound_with_checks(&model, method, &run);
+        run.deadline = Some(deadline);
+        let start = Instant::now();
+        let mut result = relax(model, method, &run);
+        // The check is not what was asked for, so it gets about as long as the loop took.
+        check_by_descent(model, &mut result, self.seed, start.elapsed().min(clock::time_left(deadline)));
         self.accept(result.status, result.message.as_ref())?;
-        Ok((model, result))
+        Ok(result)
     }
 }
 
+fn time_limit(method: &Method) -> Duration {
+    Duration::from_secs_f64(loop_settings(method).time_limit)
+}
+
 pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome, Error> {
-    let (input, method) = (&arguments.model, arguments.model.method(&arguments.method, program)?);
+    let (input, start) = (&arguments.model, Instant::now());
+    let method = input.method(&arguments.method, arguments.time_limit, program)?;
     bicut_external::check_exportable(&method).map_err(Error::refused)?;
     let writer = ModelWriter::for_path(&arguments.out)?;
     if arguments.out.canonicalize().is_ok_and(|out| input.file.canonicalize().is_ok_and(|file| file == out)) {
@@ -86,26 +105,33 @@ pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome,
             .in_file(&arguments.out)
             .into());
     }
-    let (model, mut result) = input.relax(&method)?;
+    let model = read_model(&input.file)?;
+    let time = time_limit(&method).saturating_sub(WRITING_OVER_READING * start.elapsed());
+    let loop_share = if arguments.linear { LOOP_SHARE } else { 1.0 };
+    let mut result = input.relax(&model, &method, start + time.mul_f64(loop_share))?;
     if !result.status.is_failure() {
         if arguments.linear {
-            make_linear(&model, &mut result, clock::after(loop_settings(&method).time_limit));
+            make_linear(&model, &mut result, start + time);
         }
         let extended =
             with_cuts(&model, &result.cuts).map_err(|error| InputError::new(error.to_string()).in_file(&input.file))?;
         write_atomically(&arguments.out, &writer.bytes(&extended))?;
-        say(format!("wrote the model with {} cuts to {}", result.cuts.len(), arguments.out.display()));
+        let seconds = start.elapsed().as_secs_f64();
+        say(format!(
+            "wrote the model with {} cuts to {} in {seconds:.3} s",
+            result.cuts.len(),
+            arguments.out.display()
+        ));
     }
     Ok(Outcome::failed_if(result.status.is_failure()))
 }
 
 pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, Error> {
-    let (input, mut method) = (&arguments.model, arguments.model.method(&arguments.method, program)?);
-    if let Some(seconds) = arguments.time_limit {
-        method = method.configured(&Settings::default().with("time_limit", seconds))?;
-    }
+    let (input, start) = (&arguments.model, Instant::now());
+    let method = input.method(&arguments.method, arguments.time_limit, program)?;
     arguments.save_cuts.as_deref().map(|path| check_output(path, "json")).transpose()?;
-    let (model, result) = input.relax(&method)?;
+    let model = read_model(&input.file)?;
+    let result = input.relax(&model, &method, start + time_limit(&method))?;
     if let Some(path) = &arguments.save_cuts {
         write_atomically(path, cuts_as_json(&model, &method.name(), &result.cuts).as_bytes())?;
     }
@@ -113,7 +139,7 @@ pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, E
         say(WrittenCut::new(&model, found));
     }
     let bound = result.bound().map(|bound| model.sense().sign() * bound + 0.0);
-    let (rounds, seconds) = (result.rounds.len().saturating_sub(1), result.separating_seconds + result.solving_seconds);
+    let (rounds, seconds) = (result.rounds.len().saturating_sub(1), start.elapsed().as_secs_f64());
     if arguments.json {
         say(json!({
             "method": method.name(),

@@ -1,14 +1,15 @@
 //! `bicut solve`, with its progress log.
 
 use std::cell::Cell;
-use std::path::Path;
+use std::time::{Duration, Instant};
 
 use bicut_basics::clock;
 use bicut_basics::parameters::{Settings, Value};
+use bicut_basics::status::Status;
+use bicut_cut_loop::Run;
 use bicut_driver::{Progress, SolveResult, Solver};
-use bicut_formats::{InputError, read_model, read_solution, write_solution};
-use bicut_heuristics::polish;
-use bicut_model::{Domain, FeasiblePoint, Model};
+use bicut_formats::{InputError, read_model, write_solution};
+use bicut_model::Model;
 use bicut_records::write_atomically;
 use bicut_runner::Program;
 use bicut_separation::Method;
@@ -17,13 +18,11 @@ use signal_hook::consts::SIGINT;
 
 use super::arguments::SolveArguments;
 use super::single_model::{check_output, named_values_of};
+use super::start::read_start;
 use super::{Error, Outcome, say, tell};
 
 /// The log gets a line for each better point, and otherwise at most one in this many seconds.
 const LOG_INTERVAL: f64 = 1.0;
-/// A starting value may miss a bound or an integer by this much, which is more than solvers allow themselves.
-const START_TOLERANCE: f64 = 1e-4;
-const POLISH_SECONDS: f64 = 10.0;
 const MAX_SHOWN_VALUES: usize = 20;
 
 pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, Error> {
@@ -32,8 +31,10 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     solver.check_installed()?;
     bicut_runner::check_scripts(&method)?;
     check_flags(arguments)?;
-    let model = read_model(&input.file)?;
-    let start = arguments.start.as_ref().map(|path| read_start(path, &model)).transpose()?;
+    // The limit and the times count from here.
+    let began = Instant::now();
+    let model = read_model(&input.file)?.with_tolerance(solver.settings().real("tolerance"));
+    let start = arguments.start.as_ref().map(|path| read_start(path, &model, &input.file)).transpose()?;
     tell(format!(
         "{} variables, {} products, {} rows; method {}",
         model.variables().len(),
@@ -46,28 +47,39 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
         "seconds", "nodes", "open", "cuts", "dual bound", "primal bound", "gap"
     ));
     let last = Cell::new(None::<Progress>);
-    let watch = |now: &Progress| {
+    let log = |now: &Progress, lead: f64| {
+        let mut now = *now;
+        now.seconds += lead;
         let improved = last.get().is_none_or(|last| last.primal != now.primal) && now.primal.is_some();
         if improved || last.get().is_none_or(|last| now.seconds >= last.seconds + LOG_INTERVAL) {
-            tell(log_line(&model, now, if improved { '*' } else { ' ' }));
-            last.set(Some(*now));
+            tell(log_line(&model, &now, if improved { '*' } else { ' ' }));
+            last.set(Some(now));
         }
     };
-    let mut cuts = method.clone();
-    if let Some(reasons) = why_inapplicable(&model, &method) {
-        tell(format!("warning: going on without cuts; {reasons}"));
-        cuts = Method::parse("mccormick", &program.families)?;
-    }
     let mut run = input.run();
     run.start = start.as_ref();
     run.threads = arguments.threads.into();
-    run.deadline = arguments.time_limit.map(clock::after);
-    let witness = bicut_runner::script_witness(&model, &method, input.seed);
+    let is_builtin = solver.settings().word("solver") == "builtin";
+    let limit = arguments.time_limit.or(is_builtin.then(|| solver.settings().real("solve_time_limit")));
+    run.deadline = limit.map(|seconds| began + Duration::from_secs_f64(seconds));
+    let witness = bicut_runner::script_witness(&model, &method, input.seed, run.deadline);
     run.known_points = witness.as_slice();
     // The first Ctrl-C ends the search in good order, and a second one ends the process.
     signal_hook::flag::register_conditional_shutdown(SIGINT, 130, clock::INTERRUPTED.clone()).ok();
     signal_hook::flag::register(SIGINT, clock::INTERRUPTED.clone()).ok();
-    let result = solver.solve(&model, &cuts, &run, &watch);
+    let solve = |method: &Method, run: &Run<'_>| {
+        let lead = began.elapsed().as_secs_f64();
+        let mut result = solver.solve(&model, method, run, &|now| log(now, lead));
+        result.trace.iter_mut().chain([&mut result.end]).for_each(|progress| progress.seconds += lead);
+        result
+    };
+    let mut result = solve(&method, &run);
+    if result.status == Status::NotApplicable {
+        tell(format!("warning: going on without cuts; {}", result.message.unwrap_or_default()));
+        let (mut run, found) = (run, result.solution);
+        run.start = found.as_ref().or(run.start);
+        result = solve(&Method::parse("mccormick", &program.families)?, &run);
+    }
     input.accept(result.status, result.message.as_ref())?;
     tell(log_line(&model, &result.end, ' '));
     say(if arguments.json { as_json(&model, &method, &result).to_string() } else { as_text(&model, &result) });
@@ -88,25 +100,6 @@ fn check_flags(arguments: &SolveArguments) -> Result<(), InputError> {
     arguments.solution.as_deref().map_or(Ok(()), |path| check_output(path, "sol"))
 }
 
-/// The values of a file are rounded, so they are moved onto the rows first.
-fn read_start(path: &Path, model: &Model) -> Result<FeasiblePoint, InputError> {
-    let values = read_solution(path, model)?;
-    let solution =
-        polish(model, values.clone(), clock::after(POLISH_SECONDS)).map_or_else(|| model.solution(values.clone()), Ok);
-    let as_given = model.variables().iter().zip(&values).find(|(variable, value)| {
-        let is_whole = !variable.integer || (*value - value.round()).abs() < START_TOLERANCE;
-        !(is_whole
-            && (variable.name.starts_with('~')
-                || variable.bounds.distance(**value) < START_TOLERANCE * value.abs().max(1.0)))
-    });
-    let cause = match (as_given, solution) {
-        (None, Ok(solution)) => return Ok(solution),
-        (Some((variable, value)), _) => format!("variable `{}` cannot be {value}", variable.name),
-        (None, Err(violation)) => violation.to_string(),
-    };
-    Err(InputError::new(format!("is no solution of the model: {cause}")).in_file(path))
-}
-
 fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, Solver), Error> {
     let mut settings = Settings::default().with("solver", arguments.solver.as_str());
     if let Some(seconds) = arguments.time_limit {
@@ -121,16 +114,6 @@ fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, S
     let method = Method::parse(&arguments.method, &program.families)?;
     let (method, solver) = bicut_driver::with_settings(method, &settings)?;
     Ok((method, solver.expect("the settings name a solver")))
-}
-
-/// Why none of a method's families applies to a model, if none does.
-fn why_inapplicable(model: &Model, method: &Method) -> Option<String> {
-    let domain = Domain::of(model).ok()?;
-    let reasons = method.families().iter().map(|family| {
-        let reason = family.prepare(model, &domain, method.settings()).err()?;
-        Some(format!("`{}`: {}", family.describe().name, reason.0))
-    });
-    Some(reasons.collect::<Option<Vec<_>>>()?.join("; "))
 }
 
 /// The dual and the primal bound in the sense of the file.

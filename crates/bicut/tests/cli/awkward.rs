@@ -7,8 +7,10 @@ fn check_cases(external: bool) -> usize {
     let (lab, folder) = (Lab::new(""), repository().join("crates/bicut/tests/awkward"));
     let mut cases = lab.table(folder.join("cases.csv").to_str().unwrap());
     cases.retain(|case| ["scip", "gurobi"].iter().any(|solver| case["command"].ends_with(solver)) == external);
+    for file in std::fs::read_dir(&folder).unwrap().map(Result::unwrap) {
+        lab.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+    }
     for case in &cases {
-        lab.write(&case["file"], std::fs::read(folder.join(&case["file"])).unwrap());
         let result = lab.json(0, &format!("{} {} --json", case["command"], case["file"]));
         let context = format!("{case:?}: {result}");
         let Ok(optimum) = case["optimum"].parse::<f64>() else {
@@ -33,7 +35,7 @@ fn check_cases(external: bool) -> usize {
 
 #[test]
 fn each_case_has_its_known_answer() {
-    assert!(check_cases(false) >= 36);
+    assert!(check_cases(false) >= 51);
 }
 
 #[test]

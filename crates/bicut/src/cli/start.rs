@@ -1,0 +1,29 @@
+//! The file of `--start`.
+
+use std::path::Path;
+
+use bicut_basics::clock;
+use bicut_formats::{InputError, read_solution};
+use bicut_heuristics::mend;
+use bicut_model::{FeasiblePoint, Model};
+
+/// A starting value may miss a bound or an integer by this much, which is more than solvers allow themselves.
+const START_TOLERANCE: f64 = 1e-4;
+const MENDING_SECONDS: f64 = 10.0;
+
+/// The values of a file are rounded, and meet another solver's tolerance, so they are moved onto the rows first.
+pub fn read_start(path: &Path, model: &Model, model_file: &Path) -> Result<FeasiblePoint, InputError> {
+    let values = read_solution(path, model, model_file)?;
+    let refused = |cause: String| InputError::new(format!("is no solution of the model: {cause}")).in_file(path);
+    for (variable, &value) in model.variables().iter().zip(&values) {
+        let is_integral = !variable.integer || (value - value.round()).abs() < START_TOLERANCE;
+        let is_inside = variable.bounds.distance(value) < START_TOLERANCE * value.abs().max(1.0);
+        if !is_integral || !(is_inside || variable.name.starts_with('~')) {
+            return Err(refused(format!("variable `{}` cannot be {value}", variable.name)));
+        }
+    }
+    let mended = mend(model, &values, clock::after(MENDING_SECONDS));
+    mended.map_or_else(|| model.solution(values), Ok).map_err(|violation| {
+        refused(format!("{violation}; if your solver allows that much, set `tolerance` to allow it here"))
+    })
+}
