@@ -9,8 +9,8 @@ use crate::instance::{Instance, Relation, Term};
 type Inequality = Vec<RBig>;
 
 /// The least objective value: infinite if the model is infeasible, and minus that if it is unbounded.
-/// Each row is first widened by `widening` times the sum of its absolute constants.
-pub fn optimum(instance: &Instance, widening: f64) -> Option<f64> {
+/// Each row is first widened by `widening` times the sum of its absolute constants. `exact` says what a number stands for.
+pub fn optimum(instance: &Instance, widening: f64, exact: fn(f64) -> RBig) -> Option<f64> {
     let continuous: Vec<usize> = (0..instance.variables.len()).filter(|&at| !instance.variables[at].integer).collect();
     if instance.terms().any(|term| term.factors.iter().filter(|factor| continuous.contains(factor)).count() > 1) {
         return None;
@@ -20,15 +20,30 @@ pub fn optimum(instance: &Instance, widening: f64) -> Option<f64> {
         let values = if variable.integer { variable.lower as i64..=variable.upper as i64 } else { 1..=1 };
         points = values.flat_map(|value| points.iter().map(move |start| [start, &[value][..]].concat())).collect();
     }
-    points.iter().map(|point| least_value(linear_program(instance, &continuous, point, widening))).reduce(f64::min)
+    let programs = points.iter().map(|point| linear_program(instance, &continuous, point, widening, exact));
+    programs.map(least_value).reduce(f64::min)
 }
 
+/// The double itself.
 pub fn exact(value: f64) -> RBig {
     RBig::try_from(value).unwrap()
 }
 
+/// The decimal that a file has for a double.
+pub fn decimal(value: f64) -> RBig {
+    let text = value.to_string();
+    let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
+    format!("{whole}{fraction}/1{}", "0".repeat(fraction.len())).parse().unwrap()
+}
+
 /// The point has the integers' values, and a one for each continuous variable.
-fn linear_program(instance: &Instance, continuous: &[usize], point: &[i64], widening: f64) -> Vec<Inequality> {
+fn linear_program(
+    instance: &Instance,
+    continuous: &[usize],
+    point: &[i64],
+    widening: f64,
+    exact: fn(f64) -> RBig,
+) -> Vec<Inequality> {
     let (value, constant) = (continuous.len(), continuous.len() + 1);
     let at_least = |terms: &[Term], sign: f64, rhs: f64, widening: f64| {
         let mut sums = vec![RBig::ZERO; constant + 1];
@@ -60,8 +75,11 @@ fn linear_program(instance: &Instance, continuous: &[usize], point: &[i64], wide
 fn least_value(mut inequalities: Vec<Inequality>) -> f64 {
     let constant = inequalities[0].len() - 1;
     let value = constant - 1;
-    for variable in 0..value {
-        inequalities = eliminate(inequalities, variable);
+    // A variable of an equation goes first, since that adds no inequality.
+    let mut variables = Vec::from_iter(0..value);
+    while !variables.is_empty() {
+        let position = variables.iter().position(|&variable| equation(&inequalities, variable).is_some());
+        inequalities = eliminate(inequalities, variables.remove(position.unwrap_or(0)));
     }
     let mut least = f64::NEG_INFINITY;
     for sums in inequalities {
@@ -74,12 +92,21 @@ fn least_value(mut inequalities: Vec<Inequality>) -> f64 {
     least
 }
 
+/// Two opposite inequalities with a variable, the one that bounds it from below first.
+fn equation(inequalities: &[Inequality], variable: usize) -> Option<[Inequality; 2]> {
+    let lower = inequalities.iter().filter(|sums| sums[variable] > RBig::ZERO);
+    lower.map(|sums| [sums.clone(), sums.iter().map(|a| -a).collect()]).find(|pair| inequalities.contains(&pair[1]))
+}
+
 fn eliminate(inequalities: Vec<Inequality>, variable: usize) -> Vec<Inequality> {
+    let pivot = equation(&inequalities, variable);
     let (mut kept, others): (Vec<_>, Vec<_>) = inequalities.into_iter().partition(|sums| sums[variable].is_zero());
     let (lower, upper): (Vec<_>, Vec<_>) = others.into_iter().partition(|sums| sums[variable] > RBig::ZERO);
     for below in &lower {
         for above in &upper {
-            kept.push(below.iter().zip(above).map(|(b, a)| a * &below[variable] - b * &above[variable]).collect());
+            if pivot.as_ref().is_none_or(|pivot| pivot[0] == *below || pivot[1] == *above) {
+                kept.push(below.iter().zip(above).map(|(b, a)| a * &below[variable] - b * &above[variable]).collect());
+            }
         }
     }
     kept

@@ -31,7 +31,7 @@ pub struct Row {
     pub rhs: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Instance {
     pub variables: Vec<Variable>,
     pub rows: Vec<Row>,

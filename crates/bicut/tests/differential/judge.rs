@@ -3,8 +3,10 @@
 use bicut::model::Model;
 use bicut::{Relaxation, SolveResult, Status};
 
-use crate::enumeration::optimum;
+use crate::enumeration::{decimal, exact, optimum};
 use crate::instance::{Instance, size, sum};
+use crate::runs::Solved;
+use crate::typed::{Typed, exact_sum};
 
 /// The relative and the absolute gap of `optimal`.
 const GAP: (f64, f64) = (1e-4, 1e-6);
@@ -34,19 +36,33 @@ pub struct Truth {
     /// Some solution is as good as this.
     pub upper: f64,
     pub is_enumerated: bool,
+    /// A point that meets the decimals exactly is as good as this, so no certified bound may pass it at all.
+    ceiling: f64,
 }
 
 impl Truth {
     pub fn of(instance: &Instance, planted: Option<&[f64]>) -> Self {
         // A planted point meets an equality only to its rounding, so it counts only where nothing better is known.
         let of_planted = planted.map_or(f64::INFINITY, |point| sum(&instance.objective, point));
-        match optimum(instance, 0.0).zip(optimum(instance, ROUNDING)) {
-            Some((f64::INFINITY, lower)) => {
-                Self { lower: lower.min(of_planted), upper: of_planted, is_enumerated: true }
-            }
-            Some((upper, lower)) => Self { lower, upper, is_enumerated: true },
-            None => Self { lower: f64::NEG_INFINITY, upper: of_planted, is_enumerated: false },
+        let (lower, upper, is_enumerated) = match optimum(instance, 0.0, exact).zip(optimum(instance, ROUNDING, exact))
+        {
+            Some((f64::INFINITY, lower)) => (lower.min(of_planted), of_planted, true),
+            Some((upper, lower)) => (lower, upper, true),
+            None => (f64::NEG_INFINITY, of_planted, false),
+        };
+        Self { lower, upper, is_enumerated, ceiling: f64::INFINITY }
+    }
+
+    pub fn of_decimals(typed: &Typed) -> Self {
+        let (mut lower, mut ceiling) = (0.0, exact(0.0));
+        for (part, planted) in &typed.parts {
+            let (least, of_planted) = (optimum(part, 0.0, decimal), exact_sum(&part.objective, planted));
+            assert!(least.is_none_or(|least| least <= of_planted), "the planted point is no solution of\n{part}");
+            lower += least.unwrap_or(f64::NEG_INFINITY);
+            ceiling += exact(least.unwrap_or(of_planted).next_up());
         }
+        let ceiling = ceiling.to_f64().value();
+        Self { lower, upper: ceiling, is_enumerated: lower.is_finite(), ceiling }
     }
 
     pub fn scaled(self, factor: f64) -> Self {
@@ -70,11 +86,12 @@ impl Truth {
         }
     }
 
-    fn judge_bound(&self, status: Status, message: &Option<String>, bound: Option<f64>) -> Verdict {
+    fn judge_bound(&self, status: Status, message: &Option<String>, bound: Option<f64>, certified: bool) -> Verdict {
         let described = format!("{status}, bound {bound:?}, {message:?}; truth {self:?}");
         match status {
             Status::NotApplicable => Verdict::Inapplicable,
             _ if bound.is_some_and(|bound| exceeds(bound, self.upper)) => Verdict::Wrong(described),
+            _ if certified && bound.is_some_and(|bound| bound > self.ceiling) => Verdict::Wrong(described),
             Status::Infeasible if self.upper < f64::INFINITY => Verdict::Wrong(described),
             Status::InvalidBound | Status::InvalidCut => Verdict::Wrong(described),
             _ if status.is_failure() => Verdict::Failure(described),
@@ -91,7 +108,7 @@ pub fn exceeds(number: f64, other: f64) -> bool {
 
 /// `mccormick` is the result of that family, which no other may fall behind.
 pub fn judge_relaxation(instance: &Instance, truth: Truth, result: &Relaxation, mccormick: &Relaxation) -> Verdict {
-    let verdict = truth.judge_bound(result.status, &result.message, result.bound());
+    let verdict = truth.judge_bound(result.status, &result.message, result.bound(), result.certified);
     let bound = if result.status == Status::Unbounded { Some(f64::NEG_INFINITY) } else { result.bound() };
     if bound.zip(mccormick.bound()).is_some_and(|(bound, floor)| exceeds(floor, bound)) {
         return Verdict::Wrong(format!("the bound {bound:?} is below McCormick's, {:?}", mccormick.bound()));
@@ -103,7 +120,7 @@ pub fn judge_relaxation(instance: &Instance, truth: Truth, result: &Relaxation, 
     verdict
 }
 
-pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, result: &SolveResult) -> Verdict {
+pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, Solved { result, shown }: &Solved) -> Verdict {
     let wrong = |cause: &str| Verdict::Wrong(format!("{cause}: {} {:?}; truth {truth:?}", result.status, result.end));
     if let Some(solution) = &result.solution {
         let value_of = |name: &str| {
@@ -118,6 +135,9 @@ pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, result: &So
             return wrong("the value is not the solution's");
         }
     }
+    if exceeds(result.end.primal.unwrap_or(f64::INFINITY), *shown) {
+        return wrong(&format!("the log has shown the value {shown}"));
+    }
     let beats_optimum = |value: f64| exceeds(truth.lower, value + GAP.0 * value.abs());
     let is_closed = |(value, bound): (f64, f64)| value - bound <= (GAP.0 * value.abs()).max(GAP.1);
     match result.status {
@@ -125,7 +145,7 @@ pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, result: &So
         Status::Unbounded if truth.lower > f64::NEG_INFINITY => wrong("there is a bound"),
         // That is a stated limit of the method, and no solver's failure.
         Status::SolverFailure if instance.has_open_factor() && result.end.dual.is_none() => Verdict::Unfinished,
-        status => match truth.judge_bound(status, &result.message, result.end.dual) {
+        status => match truth.judge_bound(status, &result.message, result.end.dual, result.end.certified) {
             Verdict::Right | Verdict::Unfinished if result.end.primal.is_some_and(beats_optimum) => Verdict::Tolerated,
             verdict => verdict,
         },

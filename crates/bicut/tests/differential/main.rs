@@ -1,186 +1,165 @@
-//! Every family and `solve` on random models of awkward magnitudes, against a truth that shares no code
-//! with them: a planted point, exact enumeration, and the same model stated in other ways.
+//! Every family and `solve` on random models, against a truth that shares no code with them: a planted point,
+//! exact enumeration, and the same model stated in other ways. Some models have awkward magnitudes (`draw`), and the
+//! others exactly tight decimals (`typed`).
 
 mod draw;
 mod enumeration;
 mod instance;
 mod judge;
+mod runs;
+mod tally;
+mod typed;
 mod variants;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
-use std::path::Path;
-use std::time::{Duration, Instant};
 
 use bicut::model::Model;
-use bicut::{Method, Relaxation, Run, Settings, SolveResult, Solver, Status};
 use instance::Instance;
 use judge::{Truth, Verdict, judge_relaxation, judge_solve};
+use runs::{Tree, method_names, read, relax, solve};
+use tally::Tally;
 
-/// Work is limited by counts, so that a seed gives the same verdict on any machine.
-const MAX_ROUNDS: i64 = 8;
-const MAX_NODES: i64 = 2000;
+/// The share of the models on which a kind of run may end at a limit. Some awkward ones have no bounds to branch on.
+const UNFINISHED_AWKWARD_PERCENT: usize = 5;
+const UNFINISHED_TYPED_PERCENT: usize = 1;
 
-/// Families with the settings that take them through other code.
-const VARIANTS: [&str; 5] = [
-    "disjunctive, paper",
-    "row-hull, aggregated",
-    "lifted-cover, aggregated",
-    "integer-cover, aggregated",
-    "row-hull, first-order",
+/// What the typed models must exercise.
+const REDUCTIONS: [&str; 11] = [
+    "slack variables",
+    "equations of two variables",
+    "propagation",
+    "probing",
+    "squares of binaries",
+    "fixed variables",
+    "redundant rows",
+    "coefficient tightening",
+    "dual fixing",
+    "concave variables",
+    "independent parts",
 ];
 
-/// A few runs on very wide boxes reach this first. They count as unfinished, so that no verdict of failure depends on the clock.
-const MAX_TIME: Duration = Duration::from_secs(5);
-
 #[test]
-fn no_answer_on_a_random_model_is_wrong() {
-    check(0..100);
+fn no_answer_on_an_awkward_model_is_wrong() {
+    check_awkward(0..100);
 }
 
-/// `just differential` sets the seeds, and runs this.
+#[test]
+fn no_answer_on_a_typed_model_is_wrong() {
+    check_typed(0..200);
+}
+
 #[test]
 #[ignore = "takes minutes"]
-fn no_answer_on_many_more_models_is_wrong() {
+fn no_answer_on_many_more_awkward_models_is_wrong() {
+    check_awkward(more_seeds());
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn no_answer_on_many_more_typed_models_is_wrong() {
+    check_typed(more_seeds());
+}
+
+/// `just differential` sets them.
+fn more_seeds() -> Range<u64> {
     let number = |name: &str, default: u64| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let first = number("FIRST_SEED", 100);
-    check(first..first + number("MODELS", 200));
+    let first = number("FIRST_SEED", 200);
+    first..first + number("MODELS", 200)
 }
 
-fn check(seeds: Range<u64>) {
+fn check_awkward(seeds: Range<u64>) {
     let mut tally = Tally::default();
-    seeds.clone().for_each(|seed| check_model(seed, &mut tally));
-    println!("{tally}");
-    assert_eq!(tally.total(WRONG), 0);
-    assert!(
-        tally.tolerated_models.len() <= seeds.clone().count().div_ceil(500),
-        "too many optima rest on the tolerance"
-    );
-    assert!(100 * tally.failed_models.len() <= seeds.count(), "over 1% of the models had a failure");
-}
-
-fn check_model(seed: u64, tally: &mut Tally) {
-    let (instance, planted) = draw::draw(seed);
-    let model = read(&instance);
-    let mut truth = Truth::of(&instance, planted.as_deref());
-    let solved = solve(&model, "auto");
-    let verdict = judge_solve(&instance, &model, truth, &solved);
-    if !matches!(verdict, Verdict::Wrong(_) | Verdict::Tolerated) {
-        truth = truth.with(&solved);
+    for seed in seeds.clone() {
+        let (instance, planted) = draw::draw(seed);
+        let truth = Truth::of(&instance, planted.as_deref());
+        let mut case = Case { seed, model: read(&instance), instance: &instance, truth, tally: &mut tally };
+        case.solve("solve", "auto", Tree::Plain);
+        case.relax_with_each_family();
+        case.solve_with_another_family();
+        case.solve_variants();
     }
-    tally.add(seed, "solve", verdict, &instance);
-    *tally.statuses.entry((solved.status, truth.is_enumerated)).or_default() += 1;
-
-    let mccormick = relax(&model, "mccormick");
-    let names: Vec<&str> = bicut::families().iter().map(|family| family.describe().name).chain(VARIANTS).collect();
-    for name in &names {
-        let result = relax(&model, name);
-        // A rough solve is valid, but need not reach McCormick's bound.
-        let floor = if name.ends_with("first-order") { &result } else { &mccormick };
-        tally.add(seed, name, judge_relaxation(&instance, truth, &result, floor), &instance);
-    }
-    let other = format!("mccormick+{}", names[1 + seed as usize % (names.len() - 1)]);
-    tally.add(seed, "solve, another family", judge_solve(&instance, &model, truth, &solve(&model, &other)), &instance);
-
-    for variant in variants::variants(&instance, seed) {
-        let (model, truth) = (read(&variant.instance), truth.scaled(variant.objective_factor));
-        let verdict = judge_solve(&variant.instance, &model, truth, &solve(&model, "mccormick+row-hull"));
-        tally.add(seed, &format!("solve, {}", variant.name), verdict, &variant.instance);
-    }
+    tally.assert_passes(seeds.count(), UNFINISHED_AWKWARD_PERCENT);
 }
 
-fn read(instance: &Instance) -> Model {
-    bicut::parse_pip(&instance.to_string()).unwrap_or_else(|error| panic!("{error}\n{instance}"))
-}
-
-fn method(name: &str) -> Method {
-    let (name, variant) = name.split_once(", ").unwrap_or((name, ""));
-    let method = Method::parse(name, &bicut::families()).unwrap();
-    let mut settings = Settings::default().with("max_rounds", MAX_ROUNDS);
-    if variant == "aggregated" {
-        settings = settings.with("aggregate", 3);
-    } else if variant == "first-order" {
-        settings = settings.with("engine", variant);
-    } else if name.ends_with("auto") {
-        settings = settings.with("max_rounds", 4 * MAX_ROUNDS);
-    } else if variant == "paper" {
-        // Each of its cuts takes longer than all rounds of another family.
-        settings = settings.with("max_rounds", 2).with("max_blocks", 1).with("q", 2).with("max_vertices", 10);
-    }
-    method.configured(&settings).unwrap()
-}
-
-fn run() -> Run<'static> {
-    let mut run = Run::default();
-    run.deadline = Some(Instant::now() + MAX_TIME);
-    run
-}
-
-fn relax(model: &Model, name: &str) -> Relaxation {
-    bicut::relax(model, &method(name), &run())
-}
-
-fn solve(model: &Model, name: &str) -> SolveResult {
-    let (method, settings) =
-        (method(name), Settings::default().with("solver", "builtin").with("node_limit", MAX_NODES));
-    Solver::new(&settings, &method).unwrap().solve(model, &method, &run(), &|_| {})
-}
-
-const HEADINGS: [&str; 6] = ["right", "inapplicable", "unfinished", "tolerated", "failure", "wrong"];
-const WRONG: usize = 5;
-
-#[derive(Default)]
-struct Tally {
-    /// For each kind of run, the counts under [`HEADINGS`].
-    runs: BTreeMap<String, [usize; 6]>,
-    /// How `solve` ended, and whether the optimum was enumerated.
-    statuses: BTreeMap<(Status, bool), usize>,
-    failed_models: BTreeSet<u64>,
-    tolerated_models: BTreeSet<u64>,
-}
-
-impl Tally {
-    /// A model that is not answered is saved, for `bicut solve` or `bicut bound`.
-    fn add(&mut self, seed: u64, run: &str, verdict: Verdict, instance: &Instance) {
-        let column = match &verdict {
-            Verdict::Right => 0,
-            Verdict::Inapplicable => 1,
-            Verdict::Unfinished => 2,
-            Verdict::Tolerated => 3,
-            Verdict::Failure(_) => 4,
-            Verdict::Wrong(_) => WRONG,
-        };
-        self.runs.entry(run.to_owned()).or_default()[column] += 1;
-        if column >= 2 {
-            let name = format!("{seed}-{}.pip", run.rsplit(' ').next().unwrap());
-            let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-            std::fs::write(&path, instance.to_string()).unwrap();
-            println!("{}: {verdict:?}", path.display());
+fn check_typed(seeds: Range<u64>) {
+    let mut tally = Tally::default();
+    for seed in seeds.clone() {
+        let typed = typed::draw(seed);
+        let (instance, truth) = (&typed.instance, Truth::of_decimals(&typed));
+        let mut case = Case { seed, model: read(instance), instance, truth, tally: &mut tally };
+        case.count_reductions();
+        // Its solution must not contradict a bound from presolving, so it comes first.
+        case.solve("solve, no presolving", "auto", Tree::WithoutPresolving);
+        case.solve("solve", "auto", Tree::Plain);
+        case.solve("solve, two threads", "mccormick", Tree::OnTwoThreads);
+        case.solve_with_another_family();
+        if typed.parts.len() == 1 {
+            case.relax_with_each_family();
         }
-        self.tolerated_models.extend((verdict == Verdict::Tolerated).then_some(seed));
-        if matches!(verdict, Verdict::Failure(_)) {
-            self.failed_models.insert(seed);
+    }
+    let models = seeds.count();
+    tally.assert_passes(models, UNFINISHED_TYPED_PERCENT);
+    for reduction in REDUCTIONS {
+        assert!(
+            50 * tally.reductions.get(reduction).unwrap_or(&0) >= models,
+            "`{reduction}` fires on under 2% of the models"
+        );
+    }
+}
+
+/// One model, and what is known of it so far.
+struct Case<'a> {
+    seed: u64,
+    instance: &'a Instance,
+    model: Model,
+    truth: Truth,
+    tally: &'a mut Tally,
+}
+
+impl Case<'_> {
+    fn count_reductions(&mut self) {
+        let presolved = bicut_presolve::presolve(&self.model, bicut_basics::clock::after(600.0));
+        let parts = bicut_presolve::components(presolved.as_ref().map_or(&self.model, |presolved| &presolved.model));
+        let reductions = presolved.into_iter().flat_map(|presolved| presolved.reductions);
+        for reduction in reductions.chain(parts.map(|_| "independent parts")) {
+            *self.tally.reductions.entry(reduction).or_default() += 1;
         }
     }
 
-    fn total(&self, column: usize) -> usize {
-        self.runs.values().map(|counts| counts[column]).sum()
+    fn solve(&mut self, run: &str, method: &str, tree: Tree) {
+        let solved = solve(&self.model, method, tree);
+        let verdict = judge_solve(self.instance, &self.model, self.truth, &solved);
+        if !matches!(verdict, Verdict::Wrong(_) | Verdict::Tolerated) {
+            self.truth = self.truth.with(&solved.result);
+        }
+        self.tally.add(self.seed, run, verdict, self.instance);
+        if run == "solve" {
+            *self.tally.statuses.entry((solved.result.status, self.truth.is_enumerated)).or_default() += 1;
+        }
     }
-}
 
-impl std::fmt::Display for Tally {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        writeln!(out, "{:24}{}", "", HEADINGS.map(|heading| format!("{heading:>14}")).concat())?;
-        for (run, counts) in &self.runs {
-            writeln!(out, "{run:24}{}", counts.map(|count| format!("{count:14}")).concat())?;
+    fn solve_with_another_family(&mut self) {
+        let names = method_names();
+        let method = format!("mccormick+{}", names[1 + self.seed as usize % (names.len() - 1)]);
+        self.solve("solve, another family", &method, Tree::Plain);
+    }
+
+    fn relax_with_each_family(&mut self) {
+        let mccormick = relax(&self.model, "mccormick");
+        for name in method_names() {
+            let result = relax(&self.model, name);
+            // A rough solve is valid, but need not reach McCormick's bound.
+            let floor = if name.ends_with("first-order") { &result } else { &mccormick };
+            self.tally.add(self.seed, name, judge_relaxation(self.instance, self.truth, &result, floor), self.instance);
         }
-        for ((status, is_enumerated), count) in &self.statuses {
-            writeln!(
-                out,
-                "solve: {count} {status}, against {}",
-                if *is_enumerated { "enumeration" } else { "a planted point" }
-            )?;
+    }
+
+    fn solve_variants(&mut self) {
+        for variant in variants::variants(self.instance, self.seed) {
+            let (model, truth) = (read(&variant.instance), self.truth.scaled(variant.objective_factor));
+            let solved = solve(&model, "mccormick+row-hull", Tree::Plain);
+            let verdict = judge_solve(&variant.instance, &model, truth, &solved);
+            self.tally.add(self.seed, &format!("solve, {}", variant.name), verdict, &variant.instance);
         }
-        write!(out, "{} models had a failure in some run", self.failed_models.len())
     }
 }

@@ -1,0 +1,79 @@
+//! The count of the verdicts, and the limits on it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use bicut::Status;
+
+use crate::instance::Instance;
+use crate::judge::Verdict;
+
+const HEADINGS: [&str; 6] = ["right", "inapplicable", "unfinished", "tolerated", "failure", "wrong"];
+const UNFINISHED: usize = 2;
+const WRONG: usize = 5;
+
+#[derive(Default)]
+pub struct Tally {
+    /// For each kind of run, the counts under [`HEADINGS`].
+    runs: BTreeMap<String, [usize; 6]>,
+    /// How `solve` ended, and whether the optimum was enumerated.
+    pub statuses: BTreeMap<(Status, bool), usize>,
+    /// On how many models each reduction fired.
+    pub reductions: BTreeMap<&'static str, usize>,
+    failed_models: BTreeSet<u64>,
+    tolerated_models: BTreeSet<u64>,
+}
+
+impl Tally {
+    /// A model that is not answered is saved, for `bicut solve` or `bicut bound`.
+    pub fn add(&mut self, seed: u64, run: &str, verdict: Verdict, instance: &Instance) {
+        let column = match &verdict {
+            Verdict::Right => 0,
+            Verdict::Inapplicable => 1,
+            Verdict::Unfinished => UNFINISHED,
+            Verdict::Tolerated => 3,
+            Verdict::Failure(_) => 4,
+            Verdict::Wrong(_) => WRONG,
+        };
+        self.runs.entry(run.to_owned()).or_default()[column] += 1;
+        if column >= UNFINISHED {
+            let test = std::thread::current().name().map(|name| bicut_basics::fingerprint(name)[..4].to_owned());
+            let name = format!("{}-{seed}-{}.pip", test.unwrap_or_default(), run.replace(", ", "-").replace(' ', "-"));
+            let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+            std::fs::write(&path, instance.to_string()).unwrap();
+            println!("{}: {verdict:?}", path.display());
+        }
+        self.tolerated_models.extend((verdict == Verdict::Tolerated).then_some(seed));
+        if matches!(verdict, Verdict::Failure(_)) {
+            self.failed_models.insert(seed);
+        }
+    }
+
+    /// Each kind of run may leave `unfinished_percent` of the models at a limit: a solver that never ends is never wrong.
+    pub fn assert_passes(&self, models: usize, unfinished_percent: usize) {
+        println!("{self}");
+        assert_eq!(self.runs.values().map(|counts| counts[WRONG]).sum::<usize>(), 0, "some answers are wrong");
+        assert!(self.tolerated_models.len() <= models.div_ceil(500), "too many optima rest on the tolerance");
+        assert!(100 * self.failed_models.len() <= models, "over 1% of the models had a failure");
+        for (run, counts) in &self.runs {
+            assert!(100 * counts[UNFINISHED] <= unfinished_percent * models, "`{run}` is unfinished too often");
+        }
+    }
+}
+
+impl std::fmt::Display for Tally {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        writeln!(out, "{:26}{}", "", HEADINGS.map(|heading| format!("{heading:>14}")).concat())?;
+        for (run, counts) in &self.runs {
+            writeln!(out, "{run:26}{}", counts.map(|count| format!("{count:14}")).concat())?;
+        }
+        for ((status, is_enumerated), count) in &self.statuses {
+            let truth = if *is_enumerated { "enumeration" } else { "a planted point" };
+            writeln!(out, "solve: {count} {status}, against {truth}")?;
+        }
+        for (reduction, count) in &self.reductions {
+            writeln!(out, "presolving: {reduction} on {count} models")?;
+        }
+        write!(out, "{} models had a failure in some run", self.failed_models.len())
+    }
+}
