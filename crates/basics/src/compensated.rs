@@ -1,6 +1,7 @@
 //! Arithmetic on the numbers of a file, which keeps track of the decimal result (Ogita, Rump and Oishi, Accurate sum and
 //! dot product). In doubles alone, 0.1 x + 0.2 x − 0.3 x ≤ 0 would be read as 5.6e-17 x ≤ 0.
 
+use std::cell::Cell;
 use std::ops::{Add, Div, Mul};
 
 use crate::decimal::{DATA_ERROR, Decimal, MAX_EXACT_POWER};
@@ -20,15 +21,28 @@ pub struct Compensated {
     size: f64,
 }
 
+thread_local! {
+    static IS_CORRECTING: Cell<bool> = const { Cell::new(true) };
+}
+
+/// Reads a file in plain doubles, as the releases up to 190cc08 did. Their records hold the hash of that reading.
+pub fn in_plain_doubles<T>(read: impl FnOnce() -> T) -> T {
+    let before = IS_CORRECTING.replace(false);
+    let model = read();
+    IS_CORRECTING.set(before);
+    model
+}
+
 /// The sum of some numbers of a file.
 pub fn sum(summands: impl IntoIterator<Item = f64>) -> f64 {
     summands.into_iter().map(Compensated::from).reduce(Add::add).map_or(0.0, Compensated::value)
 }
 
 impl Compensated {
-    /// The result in doubles wherever that is as exact as data, since stored records hold a hash of it.
+    /// The result in doubles, corrected if that is less exact than data.
     pub fn value(self) -> f64 {
-        if self.correction.abs() > DATA_ERROR * self.value.abs() { self.value + self.correction } else { self.value }
+        let is_inexact = self.correction.abs() > DATA_ERROR * self.value.abs();
+        if is_inexact && IS_CORRECTING.get() { self.value + self.correction } else { self.value }
     }
 
     fn exact(value: f64) -> Self {

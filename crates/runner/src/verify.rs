@@ -1,16 +1,14 @@
 //! Checking records against their instances, and against fresh runs.
 
-use std::collections::BTreeSet;
-
+use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::{FEASIBILITY, closes_gap};
-use bicut_basics::{clock, fingerprint};
 use bicut_heuristics::polish;
 use bicut_model::{Model, Row, Variable};
 use bicut_records::{Folder, MethodSpec, Record, Source};
 
-use crate::job::{Request, Task, load_model, model_fingerprint};
+use crate::job::{Request, Task, load_hashed_model, load_model, model_fingerprint};
 use crate::worker::Pool;
 use crate::{Program, RunError};
 
@@ -45,14 +43,15 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
         Verification { faults: damage.iter().map(ToString::to_string).collect(), ..Verification::default() };
     let (instances, keys, tasks) = (experiment.instances(), experiment.task_keys(), Task::all(&experiment));
     let mut repeatable = Vec::new();
-    let (mut left_out, mut reread) = (0, BTreeSet::new());
+    let mut left_out = 0;
     for instance in &instances {
         if matches!(&instance.source, Source::File(file) if folder.leaves_out(&file.copy)) {
             left_out += 1;
             continue;
         }
         let model = load_model(&instance.source, |copy| folder.instance(copy));
-        let model = model.map(|model| (model_fingerprint(&model), model));
+        let hashed = load_hashed_model(&instance.source, |copy| folder.instance(copy));
+        let model = model.map(|model| (model_fingerprint(hashed.as_ref().unwrap_or(&model)), model));
         result.instances += usize::from(model.is_ok());
         for (record, task) in
             keys.iter().zip(&tasks).filter_map(|(key, task)| Some((records.get(&instance.job(key))?, task)))
@@ -60,15 +59,9 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
             result.records += 1;
             result.points += usize::from(record.point.is_some());
             let fault = match &model {
-                Ok((hash, model)) => match record.model.as_ref().filter(|stored| *stored != hash) {
-                    Some(stored) if record.program == program.version || !is_intact_file(&instance.source, folder) => {
-                        Some(format!("it ran on a model with the hash {stored}, but the instance has {hash}"))
-                    }
-                    stored => {
-                        reread.extend(stored.map(|_| &instance.name));
-                        check(record, model)
-                    }
-                },
+                // An earlier release has checked its points against the hashed model.
+                Ok((hash, model)) => check(record, hash, model)
+                    .filter(|_| hashed.as_ref().is_none_or(|hashed| check(record, hash, hashed).is_some())),
                 Err(error) => record.model.as_ref().map(|_| format!("its instance cannot be made again: {error}")),
             };
             result.doubts.extend(model.as_ref().ok().and_then(|(_, model)| doubt(record, model)));
@@ -81,9 +74,6 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
         }
     }
 
-    for name in reread {
-        result.doubts.push(format!("{name}: its file is unchanged, but another version read it as a model with another hash, as when terms cancel to a rounding error"));
-    }
     if left_out > 0 {
         result.doubts.push(format!("this folder was published without {left_out} model files, so their hashes and points are not checked, and their jobs cannot run again"));
     }
@@ -115,18 +105,15 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
     Ok(result)
 }
 
-/// The copy of a model file is named after its content.
-fn is_intact_file(source: &Source, folder: &Folder) -> bool {
-    let Source::File(file) = source else { return false };
-    std::fs::read(folder.instance(&file.copy)).is_ok_and(|content| file.copy.starts_with(&fingerprint(content)))
-}
-
 fn is_self_contained(spec: &MethodSpec, program: &Program) -> bool {
     let runs_script = program.method(spec).is_ok_and(|method| !bicut_separation::scripts(&method).is_empty());
     !runs_script && spec.solver().is_none_or(|solver| solver == "builtin" || solver == "highs")
 }
 
-fn check(record: &Record, model: &Model) -> Option<String> {
+fn check(record: &Record, hash: &str, model: &Model) -> Option<String> {
+    if let Some(stored) = record.model.as_ref().filter(|stored| *stored != hash) {
+        return Some(format!("it ran on a model with the hash {stored}, but the instance has {hash}"));
+    }
     let Some(values) = &record.point else {
         return record.value.map(|value| format!("its `value` {value} is not that of its point"));
     };

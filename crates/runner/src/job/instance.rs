@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bicut_basics::fingerprint;
+use bicut_basics::{compensated, fingerprint};
 use bicut_formats::{InputError, NameFiles, read_named_model, unpacked_path};
 use bicut_model::{Expression, Model};
 use bicut_records::{Source, StoredFile};
@@ -34,6 +34,11 @@ pub fn load_model(source: &Source, locate: impl Fn(&str) -> PathBuf) -> Result<M
             })
         }
     }
+}
+
+/// The model that a record's hash is taken of. It differs from [`load_model`]'s where a file's terms cancel to a rounding error.
+pub fn load_hashed_model(source: &Source, locate: impl Fn(&str) -> PathBuf) -> Option<Model> {
+    matches!(source, Source::File(_)).then(|| compensated::in_plain_doubles(|| load_model(source, locate)).ok())?
 }
 
 /// A fingerprint of every number of a model. Stored records hold it, so it must never change.

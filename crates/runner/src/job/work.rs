@@ -14,7 +14,7 @@ use bicut_records::{Bounds, Folder, Record, Search, Sizes, Source, Step, StoreEr
 use bicut_separation::{FoundCut, Method, MethodError, loop_settings};
 
 use super::outline::outline;
-use super::{Request, Task, Update, load_model, model_fingerprint};
+use super::{Request, Task, Update, load_hashed_model, load_model, model_fingerprint};
 use crate::{Program, cuts_as_json};
 
 /// The least and the most time of the one descent from a method's own optimum.
@@ -76,8 +76,10 @@ impl<'p> Jobs<'p> {
             Some(loaded) => self.loaded.insert(loaded),
             None => {
                 let folder = Folder::at(request.folder.as_ref());
+                let hashed = load_hashed_model(&request.source, |copy| folder.instance(copy));
+                let hash = hashed.map(|hashed| model_fingerprint(&hashed));
                 let model = load_model(&request.source, |copy| folder.instance(copy))?;
-                let hash = model_fingerprint(&model);
+                let hash = hash.unwrap_or_else(|| model_fingerprint(&model));
                 self.loaded.insert((request.source.clone(), model, hash))
             }
         };
