@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use bicut_model::{FeasiblePoint, Model};
+use bicut_model::{FeasiblePoint, Interval, Model};
 
 use crate::{InputError, MAX_MODEL_BYTES, lp_names, numbers, read_text, unpacked_path};
 
@@ -25,7 +25,7 @@ const ADDED_VARIABLES: [&str; 10] = [
 /// Gurobi gives each row with a range a variable, named after it.
 const RANGE_PREFIXES: [&str; 2] = ["MPS_Rg", "Rg"];
 
-/// The value of each variable in a `.sol` file for the model of `model_file`. One that is left out is zero.
+/// The value of each variable in a `.sol` file for the model of `model_file`. One that is left out is zero, unless it is fixed.
 pub fn read_solution(path: &Path, model: &Model, model_file: &Path) -> Result<Vec<f64>, InputError> {
     let text = read_text(path, MAX_MODEL_BYTES)?.content;
     let is_qplib = unpacked_path(model_file).extension().is_some_and(|own| own.eq_ignore_ascii_case("qplib"));
@@ -71,7 +71,9 @@ fn parse_numbered(text: &str, model: &Model, is_from_qplib: bool) -> Result<Vec<
     if is_empty {
         return Err(InputError::new("is empty"));
     }
-    Ok(values.into_iter().map(|value| value.unwrap_or(0.0)).collect())
+    // Gurobi leaves out the fixed variable that it reads as the objective's constant.
+    let left_out = |bounds: Interval| if bounds.lower == bounds.upper { bounds.lower } else { 0.0 };
+    Ok(values.into_iter().zip(model.variables()).map(|(value, own)| value.unwrap_or(left_out(own.bounds))).collect())
 }
 
 /// A solution in Gurobi's form, which SCIP reads too. A name that would not be read back gets that of an exported file.

@@ -79,3 +79,11 @@ fn qplibs_own_solutions_number_the_variables_from_two() {
     assert_eq!(first_value("objvar -3\nx2 1\n"), Some(-3.0));
     assert_eq!(first_value("# Objective value = 5\nx2 1\n"), Some(5.0));
 }
+
+#[test]
+fn a_start_may_leave_out_a_fixed_variable() {
+    let lab = Lab::new("");
+    lab.write("m.lp", "min\n x + 7 Constant\nst\n [ x * x ] >= 1\nbounds\n x <= 2\n Constant = 1\nend");
+    lab.write("m.sol", "x 1\n");
+    assert_eq!(lab.json(0, "solve m.lp --start m.sol --json")["primal_bound"], 8.0);
+}
