@@ -20,9 +20,9 @@ use crate::checks::check_against;
 use crate::part::Part;
 use crate::stages;
 
-/// The nodes of a part's first turn, and the factor on them for each further one.
+/// The nodes of a part's first turn, and the factor on them for each further one. Each turn starts a new tree.
 const FIRST_NODES: usize = 200;
-const NODE_GROWTH: usize = 10;
+const NODE_GROWTH: usize = 100;
 /// A part is solved to this share of the gap. If the values then cancel, all are solved again to a smaller one.
 const GAP_SHARES: [f64; 2] = [0.9, 1e-3];
 /// A part with this share of all variables gets no first estimate, which would take longer than the others' turns.
