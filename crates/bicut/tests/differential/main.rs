@@ -20,7 +20,7 @@ use runs::{Tree, method_names, read, relax, solve};
 use tally::Tally;
 
 /// The share of the models on which a kind of run may end at a limit. Some awkward ones have no bounds to branch on.
-const UNFINISHED_AWKWARD_PERCENT: usize = 5;
+const UNFINISHED_AWKWARD_PERCENT: usize = 3;
 const UNFINISHED_TYPED_PERCENT: usize = 1;
 
 /// What the typed models must exercise.

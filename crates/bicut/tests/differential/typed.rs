@@ -12,7 +12,7 @@ use crate::enumeration::decimal;
 use crate::instance::{Instance, Relation, Row, Term, Variable};
 
 /// The variables of a model in several parts.
-const LARGE: Range<usize> = 15..45;
+const LARGE: Range<usize> = 15..53;
 /// Enumeration takes too long on a part with more.
 const MAX_VARIABLES_OF_A_PART: usize = 8;
 
