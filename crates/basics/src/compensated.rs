@@ -2,7 +2,7 @@
 //! dot product). In doubles alone, 0.1 x + 0.2 x − 0.3 x ≤ 0 would be read as 5.6e-17 x ≤ 0.
 
 use std::cell::Cell;
-use std::ops::{Add, Div, Mul};
+use std::ops::{Add, Div, Mul, Sub};
 
 use crate::decimal::{DATA_ERROR, Decimal, MAX_EXACT_POWER};
 
@@ -12,7 +12,7 @@ const CANCELLED: f64 = 1e-29;
 const SHORT: i128 = 1_000_000_000_000;
 
 /// A result as doubles give it, and what that lacks of the decimal result.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Compensated {
     value: f64,
     /// NaN if a number had too many digits to tell.
@@ -85,6 +85,14 @@ impl Add for Compensated {
         let size = self.size + other.size;
         let has_cancelled = (value + correction).abs() <= CANCELLED * size;
         Self { value, correction: if has_cancelled { -value } else { correction }, size }
+    }
+}
+
+impl Sub for Compensated {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + Self { value: -other.value, correction: -other.correction, ..other }
     }
 }
 

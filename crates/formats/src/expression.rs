@@ -1,6 +1,6 @@
 //! Expression trees, as NL and OSiL files hold them, expanded into polynomials without recursion.
 
-use bicut_basics::compensated::{self, Compensated};
+use bicut_basics::compensated::Compensated;
 use bicut_model::{Interval, MAX_DEGREE, ModelBuilder, Quadratic, VarId};
 
 use crate::limits::{Counted, MAX_DEPTH, MAX_EXPANSION};
@@ -192,7 +192,7 @@ impl Expander {
 #[derive(Clone, Default)]
 pub struct Body {
     pub terms: Quadratic,
-    pub constant: f64,
+    pub constant: Compensated,
 }
 
 impl Body {
@@ -202,18 +202,17 @@ impl Body {
         *count += terms.len();
         Counted::Terms.admit(*count)?;
         for (factors, a) in terms {
-            let a = numbers::moderate(a.value())?;
             if factors.is_empty() {
-                self.constant = compensated::sum([self.constant, a]);
+                self.constant = self.constant + a;
             }
-            builder.add_monomial(&mut self.terms, a, &factors);
+            builder.add_monomial(&mut self.terms, numbers::moderate(a.value())?, &factors);
             Counted::Variables.admit(builder.variable_count())?;
         }
         Ok(())
     }
 
     pub fn add_as_row(self, name: String, bounds: Interval, builder: &mut ModelBuilder) {
-        let [lower, upper] = [bounds.lower, bounds.upper].map(|side| compensated::sum([side, -self.constant]));
+        let [lower, upper] = [bounds.lower, bounds.upper].map(|side| (Compensated::from(side) - self.constant).value());
         builder.add_row(name, self.terms, Interval::new(lower, upper));
     }
 }

@@ -119,3 +119,9 @@ fn the_largest_product_in_an_objective_survives_the_doubling_of_its_bracket() {
     assert_eq!(parse_lp(&write_lp(&model)).unwrap(), model);
     assert_eq!(parse_lp("min\n [ 1.8e15 x * y\n ]\nend").unwrap_err().line, Some(2));
 }
+
+#[test]
+fn constants_that_cancel_leave_no_rounding_error() {
+    let model = parse_lp("min\n x\nst\n x + 0.1234567890123 + 0.2 + 0.7 <= 1.0234567890123\nend").unwrap();
+    assert_eq!(model.rows()[0].bounds.upper, 0.0);
+}

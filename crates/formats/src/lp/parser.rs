@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use bicut_basics::compensated;
+use bicut_basics::compensated::Compensated;
 use bicut_model::{Interval, MAX_DEGREE, Model, ModelBuilder, Quadratic, Sense, VarId};
 
 use super::dialect::{Evidence, Writer, ambiguous};
@@ -140,7 +140,7 @@ impl<'t> Parser<'t> {
         self.advance()?;
         self.label()?;
         let (terms, constant) = self.expression()?;
-        self.builder.set_objective(sense, terms, constant);
+        self.builder.set_objective(sense, terms, constant.value());
         Ok(())
     }
 
@@ -151,7 +151,7 @@ impl<'t> Parser<'t> {
             self.label()?.map_or_else(|| format!("R{}", self.rows), |label| self.originals.name(label).to_owned());
         let (terms, constant) = self.expression()?;
         let relation = self.relation("`+`, `-` or a relation (<=, >=, =)")?;
-        let bounds = side(relation, compensated::sum([self.limit()?, -constant]));
+        let bounds = side(relation, (Compensated::from(self.limit()?) - constant).value());
         let continues = !matches!(self.token, Token::Label(_) | Token::Section(_) | Token::EndOfFile);
         if continues && self.line == self.last_line {
             return Err(self.error(format!(
@@ -212,8 +212,8 @@ impl<'t> Parser<'t> {
     }
 
     /// Terms up to the first token that cannot go on with them, and the sum of the constants.
-    fn expression(&mut self) -> Parsed<(Quadratic, f64)> {
-        let (mut terms, mut constant) = (Quadratic::default(), 0.0);
+    fn expression(&mut self) -> Parsed<(Quadratic, Compensated)> {
+        let (mut terms, mut constant) = (Quadratic::default(), Compensated::default());
         let mut first = true;
         loop {
             let starts_term = matches!(self.token, Token::Number(_) | Token::Name(_) | Token::Symbol('['));
@@ -233,7 +233,7 @@ impl<'t> Parser<'t> {
             match (number, self.token) {
                 (number, Token::Name(name)) if Some(name) == self.originals.constant => {
                     self.advance()?;
-                    constant = compensated::sum([constant, sign * number.unwrap_or(1.0)]);
+                    constant = constant + Compensated::from(sign * number.unwrap_or(1.0));
                 }
                 (number, Token::Name(_)) if self.polynomial => {
                     let factors = self.factors()?;
@@ -262,7 +262,7 @@ impl<'t> Parser<'t> {
                     );
                     return Err(InputError::at(self.last_line, cause));
                 }
-                (Some(number), _) => constant = compensated::sum([constant, sign * number]),
+                (Some(number), _) => constant = constant + Compensated::from(sign * number),
                 (None, _) => return Err(self.expected("a number or a variable")),
             }
         }

@@ -283,7 +283,7 @@ impl Reader<'_, '_> {
             }
         }
         let objective = self.bodies.pop().unwrap_or_default();
-        self.builder.set_objective(self.sense, objective.terms, objective.constant);
+        self.builder.set_objective(self.sense, objective.terms, objective.constant.value());
         for ((body, name), sides) in self.bodies.into_iter().zip(self.row_names).zip(self.sides) {
             body.add_as_row(name, sides, &mut self.builder);
         }

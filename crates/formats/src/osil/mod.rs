@@ -48,7 +48,7 @@ fn read(file: &mut Elements<'_>) -> Parsed<ModelBuilder> {
     file.end()?;
     let Instance { mut builder, rows, objective, .. } = instance;
     let (sense, objective) = objective.unwrap_or_default();
-    builder.set_objective(sense, objective.terms, objective.constant);
+    builder.set_objective(sense, objective.terms, objective.constant.value());
     rows.into_iter().for_each(|(name, sides, body)| body.add_as_row(name, sides, &mut builder));
     Ok(builder)
 }
@@ -109,7 +109,7 @@ impl Instance {
     fn row(&mut self, file: &mut Elements<'_>, con: &Element<'_>) -> Parsed<usize> {
         let (sides, copies) = (bounds(con, f64::NEG_INFINITY)?, con.copies()?);
         Counted::Rows.admit(self.rows.len() + copies)?;
-        let body = Body { constant: con.coefficient("constant", 0.0)?, ..Body::default() };
+        let body = Body { constant: con.coefficient("constant", 0.0)?.into(), ..Body::default() };
         self.rows.extend(names(con, "c", self.rows.len(), copies)?.map(|name| (name, sides, body.clone())));
         file.end_of(con).map(|()| copies)
     }
@@ -119,7 +119,7 @@ impl Instance {
             return Err("several or weighted objectives are not supported; keep one, without a weight".to_owned());
         }
         let sense = crate::sense(obj.text("maxOrMin")?.as_deref().unwrap_or("min"))?;
-        let mut body = Body { constant: obj.coefficient("constant", 0.0)?, ..Body::default() };
+        let mut body = Body { constant: obj.coefficient("constant", 0.0)?.into(), ..Body::default() };
         file.list(obj, "numberOfObjCoef", "coef", |file, coef| {
             let variable = VarId::new(coef.index("idx", self.variables)?);
             body.terms.add_linear(numbers::coefficient(&file.content()?)?, variable);
