@@ -1,14 +1,15 @@
 //! A child process that does not outlive bicut, nor do its own children.
 
-use std::io;
+use std::io::{self, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
 use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 
-/// Waits for the end of its input, which the system closes however bicut ends, and then kills its process group.
-const GUARD: &str = "trap '' INT TERM HUP; read line; kill -s KILL 0";
+/// Is told the child's id, and waits for the end of its input, which the system closes however bicut ends. It then kills
+/// the group that the child may have made for itself, as `timeout` does, and its own.
+const GUARD: &str = "trap '' INT TERM HUP; read child; read end; [ $child ] && kill -s KILL -- -$child; kill -s KILL 0";
 
 /// A child, in a process group of its own with a guard. Dropping it kills all that it has started.
 pub struct GuardedChild {
@@ -24,14 +25,23 @@ impl GuardedChild {
         guard.args(["-c", GUARD]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
         let mut guard = guard.process_group(0).spawn()?;
         match command.process_group(guard.id() as i32).spawn() {
-            Ok(child) => Ok(Self { child, guard }),
+            Ok(child) => {
+                guard.stdin.as_mut().map(|input| writeln!(input, "{}", child.id()));
+                Ok(Self { child, guard })
+            }
             Err(error) => guard.wait().and(Err(error)),
         }
     }
 
     /// Passes Ctrl-C on, as a terminal would.
     pub fn interrupt(&self) {
-        killpg(Pid::from_raw(self.guard.id() as i32), Signal::SIGINT).ok();
+        self.signal_groups(Signal::SIGINT);
+    }
+
+    fn signal_groups(&self, signal: Signal) {
+        for leader in [&self.child, &self.guard] {
+            killpg(Pid::from_raw(leader.id() as i32), signal).ok();
+        }
     }
 }
 
@@ -41,7 +51,7 @@ impl Drop for GuardedChild {
         if matches!(self.child.try_wait(), Ok(None)) {
             kill_with_descendants(self.child.id() as i32);
         }
-        killpg(Pid::from_raw(self.guard.id() as i32), Signal::SIGKILL).ok();
+        self.signal_groups(Signal::SIGKILL);
         self.child.wait().ok();
         self.guard.wait().ok();
     }

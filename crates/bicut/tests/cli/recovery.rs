@@ -13,7 +13,7 @@ const LINGERING: &str = "sleep 600 &\necho $$ $! > ids.new\nmv ids.new ids\nwait
 fn no_script_or_solver_outlives_a_killed_command() {
     for (arguments, setting) in [
         ("bound h.lp --method script", "script=sh lingering"),
-        ("solve h.lp --method script", "script=sh lingering"),
+        ("solve h.lp --method script", "script=timeout 600 sh lingering"),
         ("solve h.lp --method mccormick --solver command", "command=sh lingering {model} {result}"),
     ] {
         let lab = Lab::new("");
