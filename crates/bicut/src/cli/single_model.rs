@@ -8,7 +8,7 @@ use bicut_basics::clock;
 use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Relaxation, Run, relax};
-use bicut_external::{make_linear, with_cuts};
+use bicut_external::{is_writable, make_linear, with_cuts};
 use bicut_formats::{InputError, ModelWriter, read_model};
 use bicut_model::{Model, Sense};
 use bicut_records::write_atomically;
@@ -112,6 +112,14 @@ pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome,
     if !result.status.is_failure() {
         if arguments.linear {
             make_linear(&model, &mut result, start + time);
+        }
+        let found = result.cuts.len();
+        result.cuts.retain(|found| is_writable(&found.cut));
+        if result.cuts.len() < found {
+            tell(format!(
+                "warning: {} cuts are left out, since their numbers would pass 1e15",
+                found - result.cuts.len()
+            ));
         }
         let extended =
             with_cuts(&model, &result.cuts).map_err(|error| InputError::new(error.to_string()).in_file(&input.file))?;

@@ -218,7 +218,7 @@ fn solver_options_reach_the_solver_and_bad_ones_are_refused_before_any_work() {
         ("gurobi", "WorkLimit = 0"),
         ("gurobi", "MIPGapAbs = 0.9, Presolve = 0"),
     ];
-    run(0, limits.map(|(solver, options)| method(solver, options)).concat());
+    run(0, limits.map(|(solver, options)| method(solver, options) + &format!("label = \"{options}\"\n")).concat());
     assert!(
         lab.runs().iter().all(|row| row["status"] == "solver-limit" && !row["bound"].is_empty()),
         "{:?}",
@@ -233,4 +233,13 @@ fn solver_options_reach_the_solver_and_bad_ones_are_refused_before_any_work() {
     assert_says(&run(2, method("gurobi", "TimeLimit = 9")), &["use `solve_time_limit`"]);
     assert_says(&run(2, method("builtin", "a = 1")), &["t.toml:4", "`solver_options` are for"]);
     assert_says(&run(2, method("scip", "a = [1]")), &["t.toml:7", "one value"]);
+}
+
+#[test]
+fn a_cut_on_a_box_too_narrow_to_write_is_left_out() {
+    let lab = Lab::new("");
+    lab.write("m.lp", "min\n 1e9 x + 1e9 y\nst\n [ 1e14 x * y ] >= 2.5e-5\nbounds\n x <= 1e-9\n y <= 1e-9\nend");
+    let printed =
+        lab.expect(0, "export m.lp --method square-root+rlt+eigenvector+row-hull --time-limit 60 --out out.lp");
+    assert_says(&printed, &["cuts are left out", "wrote the model"]);
 }

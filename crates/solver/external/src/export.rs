@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use bicut_cut_loop::{Relaxation, RootBox};
 use bicut_lp::linearised;
-use bicut_model::{Axis, Interval, Model, ModelBuilder, ModelError, Quadratic, Support, VarId};
+use bicut_model::{Axis, Interval, MAX_MAGNITUDE, Model, ModelBuilder, ModelError, Quadratic, Support, VarId};
 use bicut_separation::{Cut, FoundCut, Method, Piece, SquareRoot, SquareRootKey, coefficients};
 
 use crate::error::SetupError;
@@ -30,7 +30,15 @@ pub fn make_linear(model: &Model, relaxation: &mut Relaxation, deadline: Instant
     }
 }
 
-/// The model, followed by the cuts and their auxiliary variables. A minimum of pieces is a variable
+/// On a box that has shrunk to almost nothing, a cut's numbers in the model's own coordinates pass what a file may hold.
+pub fn is_writable(cut: &Cut) -> bool {
+    let magnification = |axis: &Axis| (1.0 + axis.origin.abs()) / axis.span;
+    let of_term =
+        |Support { x, y, .. }: &Support| magnification(x) * y.map_or(1.0, |(y, _)| magnification(&y).max(1.0));
+    4.0 * cut.terms.iter().map(|term| of_term(&term.support)).sum::<f64>() < MAX_MAGNITUDE
+}
+
+/// The model, followed by the [writable](is_writable) cuts and their auxiliary variables. A minimum of pieces is a variable
 /// below each piece. A square root is a variable v in the second-order cone v² + d² ≤ s², where s and d are
 /// half the sum and half the difference of its factors: the form that SCIP and Gurobi know to be convex.
 pub fn with_cuts(model: &Model, cuts: &[FoundCut]) -> Result<Model, ModelError> {
@@ -41,7 +49,7 @@ pub fn with_cuts(model: &Model, cuts: &[FoundCut]) -> Result<Model, ModelError> 
         prefix.push('_');
     }
     let mut export = Export { builder: ModelBuilder::from(model), prefix, square_roots: HashMap::new() };
-    for (index, cut) in cuts.iter().map(|found| &found.cut).enumerate() {
+    for (index, cut) in cuts.iter().map(|found| &found.cut).filter(|cut| is_writable(cut)).enumerate() {
         let (mut sum, unit) = (Sum::default(), cut.scale());
         for (position, term) in cut.terms.iter().enumerate() {
             if let [piece] = term.pieces[..] {
