@@ -66,3 +66,14 @@ fn a_member_that_refuses_its_settings_is_named() {
     assert_eq!(result.status, Status::NotApplicable);
     assert!(result.message.is_some_and(|message| message.contains("`row-hull`") && message.contains("`aggregate`")));
 }
+
+#[test]
+fn no_member_is_prepared_past_the_deadline() {
+    let (model, method) = (random_model(Kind::Covering, 0, 2, 1.0), auto(1.0));
+    let domain = method.domain(&model).unwrap();
+    let members = |seconds| {
+        let deadline = bicut_basics::clock::after(seconds);
+        method.families()[0].prepare_by(&model, &domain, method.settings(), deadline).unwrap().members()
+    };
+    assert!(!members(600.0).is_empty() && members(0.0).is_empty());
+}

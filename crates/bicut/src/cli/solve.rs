@@ -33,8 +33,9 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     check_flags(arguments)?;
     // The limit and the times count from here.
     let began = Instant::now();
+    let time_limit = solver.settings().real("solve_time_limit");
     let model = read_model(&input.file)?.with_tolerance(solver.settings().real("tolerance"));
-    let start = arguments.start.as_ref().map(|path| read_start(path, &model, &input.file)).transpose()?;
+    let start = arguments.start.as_ref().map(|path| read_start(path, &model, &input.file, time_limit)).transpose()?;
     tell(format!(
         "{} variables, {} products, {} rows; method {}",
         model.variables().len(),
@@ -60,7 +61,7 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     run.start = start.as_ref();
     run.threads = arguments.threads.into();
     let is_builtin = solver.settings().word("solver") == "builtin";
-    let limit = arguments.time_limit.or(is_builtin.then(|| solver.settings().real("solve_time_limit")));
+    let limit = arguments.time_limit.or(is_builtin.then_some(time_limit));
     run.deadline = limit.map(|seconds| began + Duration::from_secs_f64(seconds));
     let witness = bicut_runner::script_witness(&model, &method, input.seed, run.deadline);
     run.known_points = witness.as_slice();

@@ -12,7 +12,7 @@ const START_TOLERANCE: f64 = 1e-4;
 const MENDING_SECONDS: f64 = 10.0;
 
 /// The values of a file are rounded, and meet another solver's tolerance, so they are moved onto the rows first.
-pub fn read_start(path: &Path, model: &Model, model_file: &Path) -> Result<FeasiblePoint, InputError> {
+pub fn read_start(path: &Path, model: &Model, model_file: &Path, time_limit: f64) -> Result<FeasiblePoint, InputError> {
     let values = read_solution(path, model, model_file)?;
     let refused = |cause: String| InputError::new(format!("is no solution of the model: {cause}")).in_file(path);
     for (variable, &value) in model.variables().iter().zip(&values) {
@@ -22,7 +22,7 @@ pub fn read_start(path: &Path, model: &Model, model_file: &Path) -> Result<Feasi
             return Err(refused(format!("variable `{}` cannot be {value}", variable.name)));
         }
     }
-    let mended = mend(model, &values, clock::after(MENDING_SECONDS));
+    let mended = mend(model, &values, clock::after(MENDING_SECONDS.min(time_limit)));
     mended.map_or_else(|| model.solution(values), Ok).map_err(|violation| {
         refused(format!("{violation}; if your solver allows that much, set `tolerance` to allow it here"))
     })

@@ -100,7 +100,7 @@ fn the_latest_releases_jobs_keep_their_keys_and_their_cuts() {
     lab.expect(0, "merge results/stored --out merged");
     lab.expect(0, "run study.toml --out new");
     // The terms of `shares.lp` cancel to a rounding error, which that release kept.
-    assert_says(&lab.expect(0, "compare results/stored new/results/stored --tolerance 0.001"), &["36 agree"]);
+    assert_says(&lab.expect(0, "compare results/stored new/results/stored --tolerance 0.001"), &["36 runs agree"]);
     let files = Vec::from_iter(std::fs::read_dir(lab.path("results/stored/cuts")).unwrap().map(Result::unwrap));
     assert_eq!(files.len(), 36);
     for file in files {

@@ -64,6 +64,9 @@ fn a_solvers_point_is_mended_or_dropped_and_its_bound_stays() {
     let plant = "max\n x - 200 z\nst\n x - 1e8 z <= 0\nbounds\n x <= 100\nbinary\n z\nend";
     let leak = answered(plant, r#"{"status": "optimal", "dual_bound": 100, "solution": {"x": 100, "z": 1e-6}}"#);
     assert!(leak["status"] == "solver-failure", "{leak}");
+    let beside = plant.replace("<= 0", "+ 1e8 w <= 1e8").replace("binary", " w = 1\nbinary");
+    let leak = answered(&beside, r#"{"status": "optimal", "dual_bound": 100, "solution": {"x": 100, "z": 0, "w": 1}}"#);
+    assert!(leak["status"] == "solver-failure", "{leak}");
 }
 
 #[test]
@@ -86,4 +89,32 @@ fn a_start_may_leave_out_a_fixed_variable() {
     lab.write("m.lp", "min\n x + 7 Constant\nst\n [ x * x ] >= 1\nbounds\n x <= 2\n Constant = 1\nend");
     lab.write("m.sol", "x 1\n");
     assert_eq!(lab.json(0, "solve m.lp --start m.sol --json")["primal_bound"], 8.0);
+}
+
+#[test]
+fn a_start_that_uses_the_tolerance_does_not_make_the_bound_invalid() {
+    let lab = Lab::new("");
+    lab.write(
+        "m.lp",
+        "min\n 1000 x + y + z\nst\n [ x * x ] <= 0\n [ y * z ] >= 1\nbounds\n -1 <= x <= 1\n y <= 2\n z <= 2\nend",
+    );
+    lab.write("m.sol", "x -9e-4\ny 1\nz 1\n");
+    let result = lab.json(0, "solve m.lp --set tolerance=1e-6 --start m.sol --json");
+    assert!(
+        result["status"] == "optimal" && result["dual_bound"].as_f64() <= result["primal_bound"].as_f64(),
+        "{result}"
+    );
+}
+
+#[test]
+#[ignore = "needs SCIP: just setup-solvers"]
+fn scip_reads_a_solution_back() {
+    let lab = Lab::new("");
+    lab.write("h.lp", HYPERBOLA);
+    lab.expect(0, "solve h.lp --solution h.sol");
+    let script = "import pyscipopt
+m = pyscipopt.Model(); m.readProblem('h.lp'); s = m.readSolFile('h.sol')
+assert m.checkSol(s, original=True) and abs(m.getSolObjVal(s) - 1) < 1e-4";
+    let mut python = std::process::Command::new(std::env::var_os("BICUT_PYTHON").unwrap());
+    expect(0, python.args(["-c", script]).current_dir(lab.path("")));
 }

@@ -76,7 +76,9 @@ impl Queued {
         pointers.sort_by_key(|pointer| (pointer.array.cluster.clone(), pointer.array.id.clone()));
         let mut queued = Self::default();
         for of_cluster in pointers.chunk_by(|a, b| a.array.cluster == b.array.cluster) {
-            let live = live_tasks(of_cluster[0].array.cluster.as_deref())?;
+            let live = live_tasks(of_cluster[0].array.cluster.as_deref()).map_err(|error| {
+                RunError::System(format!("{error}. If none is, delete the files `*.array` in {}", logs.display()))
+            })?;
             for Pointer { array, submission } in of_cluster {
                 let tasks = Vec::from_iter(live.iter().filter(|task| task.0 == array.id).map(|task| task.1));
                 let submission = (!tasks.is_empty()).then(|| Submission::read(&logs.join(submission))).transpose()?;

@@ -7,7 +7,14 @@ use bicut_outcome::SolveResult;
 
 /// Fails a result whose bound, or claim of infeasibility, contradicts a solution. An invalid result keeps no bound.
 pub fn check_against(result: &mut SolveResult, model: &Model, known: &[FeasiblePoint]) {
-    if let Some(best) = known.iter().chain(&result.solution).map(FeasiblePoint::cost).reduce(f64::min) {
+    // A solution that uses the user's tolerance may well beat a bound on the exact ones.
+    let is_tolerant = model.tolerance() > 0.0;
+    if let Some(primal) = result.end.primal.filter(|_| is_tolerant) {
+        result.end.dual = result.end.dual.map(|dual| dual.min(primal));
+    }
+    if let Some(best) =
+        known.iter().chain(result.solution.iter().filter(|_| !is_tolerant)).map(FeasiblePoint::cost).reduce(f64::min)
+    {
         let overshoots = result.end.dual.is_some_and(|dual| tolerance::overshoots(dual, best));
         if result.status == Status::Infeasible || overshoots {
             let value = model.sense().sign() * best;

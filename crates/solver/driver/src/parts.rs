@@ -10,7 +10,6 @@ use bicut_basics::clock;
 use bicut_basics::decimal::enclosure;
 use bicut_basics::rounding::add_down;
 use bicut_basics::status::Status;
-use bicut_basics::tolerance::ABSOLUTE_GAP;
 use bicut_model::FeasiblePoint;
 use bicut_outcome::{Progress, SolveResult, SolveSettings, Task, is_news};
 use bicut_presolve::components;
@@ -23,14 +22,18 @@ use crate::stages;
 /// The nodes of a part's first turn, and the factor on them for each further one. Each turn starts a new tree.
 const FIRST_NODES: usize = 200;
 const NODE_GROWTH: usize = 100;
-/// A part is solved to this share of the gap. If the values then cancel, all are solved again to a smaller one.
-const GAP_SHARES: [f64; 2] = [0.9, 1e-3];
+/// A part is solved to this share of the gap. If the values then cancel, all are solved again to the second share.
+const GAP_SHARE: f64 = 0.9;
+const SECOND_GAP_SHARE: f64 = 1e-3;
 /// A part with this share of all variables gets no first estimate, which would take longer than the others' turns.
-const DOMINANT_SHARE: f64 = 0.8;
+const DOMINANT_SHARE: f64 = 0.95;
 /// The parts' solutions are joined this many times in a round.
 const JOINS: usize = 20;
 
-/// `None` unless the model falls into parts. The status `Ok` says that their results do not settle the model.
+/// The status of a search whose parts' results do not settle the model. It is then solved in one tree.
+const UNSETTLED: Status = Status::Ok;
+
+/// `None` unless the model falls into parts.
 pub fn solve(task: Task<'_>, start: Instant) -> Option<SolveResult> {
     if clock::has_passed(task.deadline(start)) {
         return None;
@@ -45,8 +48,11 @@ pub fn solve(task: Task<'_>, start: Instant) -> Option<SolveResult> {
         result: Status::Ok.into(),
     };
     search.estimate();
-    let status = GAP_SHARES.into_iter().find_map(|share| search.solve_to(share * task.settings.gap));
-    Some(search.finish(status.unwrap_or(Status::Ok)))
+    let first = SolveSettings { gap: GAP_SHARE * task.settings.gap, ..task.settings.clone() };
+    let absolute_gap = task.settings.absolute_gap / search.parts.len() as f64;
+    let second = SolveSettings { gap: SECOND_GAP_SHARE * task.settings.gap, absolute_gap, ..first.clone() };
+    let status = search.solve_to(&first).or_else(|| search.solve_to(&second));
+    Some(search.finish(status.unwrap_or(UNSETTLED)))
 }
 
 struct Search<'a> {
@@ -75,12 +81,12 @@ impl Search<'_> {
         self.join();
     }
 
-    /// Solves every part to a gap. Returns the status of the model, unless only its own gap is still open.
-    fn solve_to(&mut self, gap: f64) -> Option<Status> {
+    /// Solves every part to the gap of some settings. Returns the status of the model, unless only its own gap is still open.
+    fn solve_to(&mut self, settings: &SolveSettings) -> Option<Status> {
         self.parts.iter_mut().for_each(|part| part.is_solved = false);
         let mut nodes = FIRST_NODES;
         while self.parts.iter().any(|part| !part.is_solved) {
-            let status = self.round(gap, nodes).err();
+            let status = self.round(settings, nodes).err();
             self.join();
             match status {
                 Some(status) if !status.is_limit() => return Some(status),
@@ -93,7 +99,7 @@ impl Search<'_> {
     }
 
     /// One turn for each open part.
-    fn round(&mut self, gap: f64, nodes: usize) -> Result<(), Status> {
+    fn round(&mut self, settings: &SolveSettings, nodes: usize) -> Result<(), Status> {
         let open = Vec::from_iter((0..self.parts.len()).filter(|&index| !self.parts[index].is_solved));
         let mut unsolved = open.len();
         for (position, &index) in open.iter().enumerate() {
@@ -106,7 +112,7 @@ impl Search<'_> {
             }
             let is_last = unsolved == 1;
             let node_limit = if is_last { nodes_left } else { nodes.min(nodes_left.div_ceil(open.len() - position)) };
-            self.turn(index, &SolveSettings { gap, node_limit, ..self.task.settings.clone() }, is_last)?;
+            self.turn(index, &SolveSettings { node_limit, ..settings.clone() }, is_last)?;
             unsolved -= usize::from(self.parts[index].is_solved);
             if position % open.len().div_ceil(JOINS) == 0 {
                 self.join();
@@ -118,18 +124,18 @@ impl Search<'_> {
     /// Each solution of the last part is one of the model at once.
     fn turn(&mut self, index: usize, settings: &SolveSettings, is_last: bool) -> Result<(), Status> {
         let (part, best, whole_accepts) = (&self.parts[index], &self.best, self.task.accepts);
-        let (model, others) = (self.task.model, is_last.then(|| self.values_without(index)).flatten());
+        let (model, others) = (self.task.model, is_last.then(|| self.values_without(Some(index))).flatten());
         let accepts = |own: &FeasiblePoint| {
             let Some(mut values) = others.clone() else { return true };
             part.component.put(&own.point().variables, &mut values);
             model.solution(values).ok().filter(whole_accepts).map(|whole| best.offer(whole)).is_some()
         };
-        let watch = |own: &Progress| self.note_progress(index, own);
+        let watch = |own: &Progress| self.note_progress(Some(index), own);
         let mut run = *self.task.run;
         run.known_points = &part.known;
         run.start = part.solution.as_ref();
         if run.start.is_some_and(|start| !accepts(start)) {
-            return Err(Status::Ok);
+            return Err(UNSETTLED);
         }
         let own =
             Task { model: &part.component.model, settings, run: &run, watch: &watch, accepts: &accepts, ..self.task };
@@ -143,7 +149,7 @@ impl Search<'_> {
 
     fn take(&mut self, index: usize, own: SolveResult) -> Result<(), Status> {
         if index + 1 == self.parts.len() && self.result.root.is_empty() {
-            self.result.root = own.root.iter().map(|round| self.progress(index, round)).collect();
+            self.result.root = own.root.iter().map(|round| self.progress(Some(index), round)).collect();
         }
         self.result.end.nodes += own.end.nodes;
         self.result.end.cuts += own.end.cuts;
@@ -164,9 +170,9 @@ impl Search<'_> {
     }
 
     /// The values of all variables, if every other part has a solution.
-    fn values_without(&self, index: usize) -> Option<Vec<f64>> {
+    fn values_without(&self, index: Option<usize>) -> Option<Vec<f64>> {
         let mut values = vec![0.0; self.task.model.variables().len()];
-        for (_, part) in self.parts.iter().enumerate().filter(|(other, _)| *other != index) {
+        for (_, part) in self.parts.iter().enumerate().filter(|(other, _)| Some(*other) != index) {
             part.component.put(&part.solution.as_ref()?.point().variables, &mut values);
         }
         Some(values)
@@ -174,17 +180,18 @@ impl Search<'_> {
 
     /// Makes a solution of the model from those of its parts.
     fn join(&self) {
-        let whole = self.values_without(self.parts.len()).and_then(|values| self.task.model.solution(values).ok());
+        let whole = self.values_without(None).and_then(|values| self.task.model.solution(values).ok());
         whole.filter(self.task.accepts).into_iter().for_each(|whole| self.best.offer(whole));
-        self.note_progress(0, &Progress::default());
+        self.note_progress(None, &Progress::default());
     }
 
-    /// The state of the model while one part is being solved.
-    fn progress(&self, index: usize, own: &Progress) -> Progress {
+    /// The state of the model, with that of the part that is being solved, if one is.
+    fn progress(&self, index: Option<usize>, own: &Progress) -> Progress {
         let (mut dual, mut whole) = (enclosure(self.task.model.cost_constant()).lower, *own);
         whole.certified = true;
         for (position, part) in self.parts.iter().enumerate() {
-            let (bound, certified) = if position == index { part.bound_with(own) } else { (part.dual, part.certified) };
+            let (bound, certified) =
+                if Some(position) == index { part.bound_with(own) } else { (part.dual, part.certified) };
             dual = add_down(dual, bound);
             whole.certified &= certified && bound.is_finite();
         }
@@ -195,7 +202,7 @@ impl Search<'_> {
         whole
     }
 
-    fn note_progress(&self, index: usize, own: &Progress) {
+    fn note_progress(&self, index: Option<usize>, own: &Progress) {
         let (mut trace, mut now) = (self.trace.borrow_mut(), *own);
         now.seconds = self.start.elapsed().as_secs_f64();
         now.primal = self.best.cost();
@@ -207,15 +214,15 @@ impl Search<'_> {
     }
 
     fn closes_gap(&self) -> bool {
-        let Progress { dual: Some(dual), primal: Some(primal), .. } = self.progress(0, &Progress::default()) else {
+        let Progress { dual: Some(dual), primal: Some(primal), .. } = self.progress(None, &Progress::default()) else {
             return false;
         };
         let relative = self.task.settings.gap * primal.abs().min(dual.abs());
-        primal - dual <= relative.max(ABSOLUTE_GAP * self.task.model.cost().scale().min(1.0))
+        primal - dual <= relative.max(self.task.settings.absolute_gap * self.task.model.cost().scale().min(1.0))
     }
 
     fn finish(mut self, status: Status) -> SolveResult {
-        let mut end = self.progress(0, &Progress::default());
+        let mut end = self.progress(None, &Progress::default());
         end.seconds = self.start.elapsed().as_secs_f64();
         (self.task.watch)(&end);
         self.result.status = status;

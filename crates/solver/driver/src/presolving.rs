@@ -37,7 +37,7 @@ fn or_else(first: Option<SolveResult>, task: Task<'_>, solve: impl FnOnce(Task<'
     let (mut run, start) = (*task.run, better(first.solution, task.run.start.cloned()));
     run.start = start.as_ref();
     let mut second = solve(Task { run: &run, ..task });
-    if first.status == Status::Ok && second.status.is_limit() && first.end.dual > second.end.dual {
+    if second.status.is_limit() && first.end.dual > second.end.dual {
         second.end.dual = first.end.dual;
         second.end.certified = first.end.certified;
     }

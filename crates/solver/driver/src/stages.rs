@@ -7,8 +7,9 @@ use bicut_basics::status::Status;
 use bicut_basics::tolerance::FEASIBILITY;
 use bicut_cut_loop::{Relaxation, RootBox, Run, widened_message};
 use bicut_model::{FeasiblePoint, Model, ModelBuilder, Quadratic, Sense};
-use bicut_outcome::{SolveResult, SolveSettings, Task};
+use bicut_outcome::{SolveResult, SolveSettings, Task, add_message};
 
+use crate::best::add_solution;
 use crate::{boxing, rays};
 
 /// The least time that the tree gets to confirm an external solver's word.
@@ -35,6 +36,9 @@ pub fn solve_in_tree(task: Task<'_>, start: Instant) -> SolveResult {
 pub fn solve_externally(task: Task<'_>) -> SolveResult {
     let start = Instant::now();
     let mut result = bicut_external::solve(task);
+    if result.status == Status::Infeasible && result.end.certified {
+        say_if_nearly_feasible(task, start, &mut result);
+    }
     if !matches!(result.status, Status::Infeasible | Status::Unbounded) || result.end.certified {
         return result;
     }
@@ -86,32 +90,40 @@ pub fn search(task: Task<'_>, start: Instant) -> SolveResult {
     let root = first.as_ref().and_then(|known| boxing::around_optimum(task, known, deadline)).unwrap_or(root);
     let mut run = *task.run;
     run.start = first.as_ref();
-    let result = bicut_tree::solve(Task { run: &run, ..task }, &root, start);
+    let mut result = bicut_tree::solve(Task { run: &run, ..task }, &root, start);
+    // The limit may have come before the tree was set up.
+    add_solution(&mut result, first);
     result.solution.as_ref().filter(|_| result.end.dual.is_none()).and_then(unbounded_from).unwrap_or(result)
 }
 
 /// A model without an exact solution may have one within the tolerance, if its data was rounded.
 fn settle_infeasibility(task: Task<'_>, start: Instant, mut first: SolveResult) -> SolveResult {
-    // The least widening that serves changes the optimum least. Zero stands for the one by bicut's own rule.
-    let shares = TOLERANCE_SHARES.into_iter().filter(|_| task.model.tolerance() > 0.0).chain([0.0]);
-    for model in shares.map(|share| task.model.clone().with_tolerance(share * task.model.tolerance())) {
+    for tolerance in tolerances_to_try(task.model.tolerance()) {
+        let model = task.model.clone().with_tolerance(tolerance);
         let widened = model.widened();
         if let Some(conflict) = widened.conflict() {
             first.message = Some(conflict);
             continue;
         }
         let mut second = solve_widened(task, &widened, start);
-        let is_undecided = second.status.is_limit() && task.model.tolerance() > 0.0;
-        if second.solution.is_some() || second.status == Status::Unbounded || is_undecided {
+        if second.solution.is_some() || second.status == Status::Unbounded {
             second.message.get_or_insert_with(|| widened_message(&model));
             return second;
         }
+        if second.status.is_limit() && task.model.tolerance() > 0.0 {
+            second.message = Some("the model has no exact solution, and none within `tolerance` is known".to_owned());
+            return second;
+        }
     }
-    if has_usual_solution(task, start, first.end.nodes) {
-        let cause = first.message.map_or_else(String::new, |cause| format!("{cause}; "));
-        first.message = Some(format!("{cause}{NEARLY_FEASIBLE}"));
-    }
+    say_if_nearly_feasible(task, start, &mut first);
     first
+}
+
+/// The least widening that serves changes the optimum least. Without a tolerance, a model is widened by bicut's own rule.
+fn tolerances_to_try(users: f64) -> Vec<f64> {
+    let mut tolerances = if users > 0.0 { TOLERANCE_SHARES.map(|share| share * users).to_vec() } else { Vec::new() };
+    tolerances.push(0.0);
+    tolerances
 }
 
 /// Only solutions of the task's own model count.
@@ -127,16 +139,18 @@ fn solve_widened(task: Task<'_>, widened: &Model, start: Instant) -> SolveResult
     result
 }
 
-/// Whether a search about as long as the proof of infeasibility finds a point that other solvers would accept.
-fn has_usual_solution(task: Task<'_>, start: Instant, nodes: usize) -> bool {
+/// Searches for a point that other solvers would accept, about as long as the proof of infeasibility took.
+fn say_if_nearly_feasible(task: Task<'_>, start: Instant, result: &mut SolveResult) {
     if task.model.tolerance() >= FEASIBILITY {
-        return false;
+        return;
     }
     let usual = without_objective(task.model).with_tolerance(FEASIBILITY);
-    let node_limit = (2 * nodes).max(MIN_USUAL_NODES).min(task.settings.node_limit);
+    let node_limit = (2 * result.end.nodes).max(MIN_USUAL_NODES).min(task.settings.node_limit);
     let (run, settings) = (bare(task.run), SolveSettings { node_limit, ..task.settings.clone() });
     let task = Task { model: &usual, run: &run, settings: &settings, watch: &|_| {}, ..task };
-    solve_widened(task, &usual.widened(), start).solution.is_some()
+    if solve_widened(task, &usual.widened(), start).solution.is_some() {
+        add_message(result, Some(NEARLY_FEASIBLE.to_owned()));
+    }
 }
 
 fn without_objective(model: &Model) -> Model {

@@ -6,7 +6,7 @@ use std::time::Instant;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::BOUND_OVERSHOOT;
 use bicut_model::{FeasiblePoint, Model};
-use bicut_outcome::{SolveResult, Task};
+use bicut_outcome::{SolveResult, Task, add_message};
 use serde::Deserialize;
 
 use crate::error::Failure;
@@ -95,10 +95,4 @@ impl Answer {
         }
         Ok(())
     }
-}
-
-/// Puts a message after the one that a result has.
-pub fn add_message(result: &mut SolveResult, message: Option<String>) {
-    result.message =
-        result.message.take().into_iter().chain(message).reduce(|first, second| format!("{first}; {second}"));
 }

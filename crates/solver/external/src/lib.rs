@@ -17,10 +17,10 @@ use bicut_basics::status::Status;
 use bicut_cut_loop::relax;
 use bicut_heuristics::better;
 use bicut_model::{Domain, DomainError};
-use bicut_outcome::{Handoff, SolveResult, SolverKind, Task};
+use bicut_outcome::{Handoff, SolveResult, SolverKind, Task, add_message};
 pub use command::{check_installed, options_warning};
 pub use error::SetupError;
-pub use export::{check_exportable, make_linear, with_cuts};
+pub use export::{check_exportable, is_writable, make_linear, with_cuts};
 pub use template::template;
 
 /// The least and the most time for moving a solver's solution onto the rows.
@@ -82,7 +82,7 @@ pub fn solve(task: Task<'_>) -> SolveResult {
         result.status = root.status;
         result.message = root.message;
     }
-    answer::add_message(&mut result, options_warning(task.settings));
+    add_message(&mut result, options_warning(task.settings));
     result.trace.push(result.end);
     (task.watch)(&result.end);
     result

@@ -9,8 +9,10 @@ use bicut_model::{FeasiblePoint, Model, Point};
 
 use crate::error::Failure;
 
-/// The loosest of SCIP's and Gurobi's default tolerances, as a share of a value's size if that is above one.
+/// No solver's default tolerance is above this, as a share of a value's or a row's size if that is above one.
 const SOLVER_TOLERANCE: f64 = 1e-5;
+/// For a point's value to count, no row's size counts as larger: a big M would excuse any miss.
+const MAX_SIZE: f64 = 1e3;
 /// A local search may lose this share of the point's value. Any more, and its solution is not the solver's.
 const MAX_LOSS: f64 = 1e-3;
 
@@ -40,16 +42,16 @@ pub fn check(model: &Model, named: &HashMap<String, f64>, deadline: Instant) -> 
     let message = match (model.solution(values), &solution) {
         (Ok(_), _) => None,
         (Err(violation), Some(_)) => Some(format!("the solver's point was mended, since {violation}")),
-        (Err(violation), None) if is_tolerated(model, &given) => {
+        (Err(violation), None) if is_tolerated(model, &given, f64::INFINITY) => {
             Some(format!("the solver's point was dropped, since {violation}; its bound and status stand"))
         }
         (Err(violation), None) => return Err(violation.into()),
     };
-    Ok(Checked { solution, tolerated_cost: is_tolerated(model, &rounded).then(|| cost(&rounded)), message })
+    Ok(Checked { solution, tolerated_cost: is_tolerated(model, &rounded, MAX_SIZE).then(|| cost(&rounded)), message })
 }
 
-fn is_tolerated(model: &Model, point: &Point) -> bool {
-    let is_small = |miss: f64, size: f64| miss <= SOLVER_TOLERANCE * size.max(1.0);
+fn is_tolerated(model: &Model, point: &Point, most_size: f64) -> bool {
+    let is_small = |miss: f64, size: f64| miss <= SOLVER_TOLERANCE * size.clamp(1.0, most_size);
     let are_variables_met = model.variables().iter().zip(&point.variables).all(|(variable, &value)| {
         let is_integral = !variable.integer || is_small((value - value.round()).abs(), 1.0);
         is_integral && is_small(variable.bounds.distance(value), value.abs())

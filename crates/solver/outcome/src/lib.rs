@@ -4,6 +4,6 @@ mod result;
 mod settings;
 mod task;
 
-pub use result::{Progress, SolveResult, is_news};
+pub use result::{Progress, SolveResult, add_message, is_news};
 pub use settings::{Handoff, SolveSettings, SolverKind, solve_parameters};
 pub use task::Task;

@@ -99,3 +99,9 @@ impl From<&Relaxation> for SolveResult {
         }
     }
 }
+
+/// Puts a message after the one that a result has.
+pub fn add_message(result: &mut SolveResult, message: Option<String>) {
+    let messages = result.message.take().into_iter().chain(message);
+    result.message = messages.reduce(|first, second| format!("{first}; {second}"));
+}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bicut_basics::parameters::{Admits, Parameter, Value};
-use bicut_basics::tolerance::OPTIMALITY;
+use bicut_basics::tolerance::{ABSOLUTE_GAP, OPTIMALITY};
 use serde::Deserialize;
 
 /// The values of [`solve_parameters`], which say what each one does.
@@ -14,6 +14,9 @@ pub struct SolveSettings {
     pub solve_time_limit: f64,
     pub node_limit: usize,
     pub gap: f64,
+    /// No parameter, but a model's independent parts have to share it.
+    #[serde(default = "absolute_gap")]
+    pub absolute_gap: f64,
     pub tolerance: f64,
     pub presolve: bool,
     pub tree_cuts: bool,
@@ -21,6 +24,10 @@ pub struct SolveSettings {
     pub command: String,
     pub handoff: Handoff,
     pub solver_options: BTreeMap<String, Value>,
+}
+
+fn absolute_gap() -> f64 {
+    ABSOLUTE_GAP
 }
 
 /// The form in which an external solver gets the cuts.

@@ -101,7 +101,8 @@ pub fn tighten_coefficients(draft: &mut Draft) {
     }
 }
 
-/// On the form sign · sum ≥ rhs. The largest coefficients go first, and the rest is added up without them: a big M
+/// On the form a z + rest ≥ rhs, in which the rest is at least `least`. For a > 0 the coefficient becomes rhs − least.
+/// For a < 0 it becomes a − rhs + least, and the side becomes `least`. The largest coefficients go first, and the rest is added up without them: a big M
 /// that was added and taken away again would leave its rounding error behind.
 fn tighten_inequality(draft: &mut Draft, index: usize, sign: f64) {
     let is_switch = |term: Term| matches!(term, Term::Linear(z) if draft.is_binary(z));

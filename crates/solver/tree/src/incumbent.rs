@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use bicut_basics::random::Random;
-use bicut_basics::tolerance::{ABSOLUTE_GAP, FEASIBILITY, TIGHT_FEASIBILITY};
+use bicut_basics::tolerance::{FEASIBILITY, TIGHT_FEASIBILITY};
 use bicut_handlers::Handlers;
 use bicut_heuristics::{LocalSearch, better, polish};
 use bicut_model::{Domain, FeasiblePoint, Model, Point};
@@ -46,7 +46,7 @@ impl<'m> Incumbent<'m> {
             handlers,
             accepts: task.accepts,
             gap: task.settings.gap,
-            absolute_gap: ABSOLUTE_GAP * task.model.cost().scale().min(1.0),
+            absolute_gap: task.settings.absolute_gap * task.model.cost().scale().min(1.0),
             deadline,
             search: LocalSearch::new(task.model, domain, deadline),
             random: Random::new(task.run.seed, "tree heuristics"),
