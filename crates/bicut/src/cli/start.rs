@@ -5,7 +5,7 @@ use std::path::Path;
 use bicut_basics::clock;
 use bicut_formats::{InputError, read_solution};
 use bicut_heuristics::mend;
-use bicut_model::{FeasiblePoint, Model};
+use bicut_model::{FeasiblePoint, Model, Violation};
 
 /// A starting value may miss a bound or an integer by this much, which is more than solvers allow themselves.
 const START_TOLERANCE: f64 = 1e-4;
@@ -24,6 +24,10 @@ pub fn read_start(path: &Path, model: &Model, model_file: &Path, time_limit: f64
     }
     let mended = mend(model, &values, clock::after(MENDING_SECONDS.min(time_limit)));
     mended.map_or_else(|| model.solution(values), Ok).map_err(|violation| {
-        refused(format!("{violation}; if your solver allows that much, set `tolerance` to allow it here"))
+        let cure = match violation {
+            Violation::Row { amount, .. } if amount < START_TOLERANCE => "set `tolerance` to allow that much",
+            _ => "a variable that is left out counts as zero",
+        };
+        refused(format!("{violation}; {cure}"))
     })
 }

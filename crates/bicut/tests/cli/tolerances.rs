@@ -118,3 +118,15 @@ assert m.checkSol(s, original=True) and abs(m.getSolObjVal(s) - 1) < 1e-4";
     let mut python = std::process::Command::new(std::env::var_os("BICUT_PYTHON").unwrap());
     expect(0, python.args(["-c", script]).current_dir(lab.path("")));
 }
+
+#[test]
+#[ignore = "needs SCIP and Gurobi: just setup-solvers"]
+fn a_solver_that_finds_no_point_within_its_own_tolerance_gets_the_widened_model() {
+    let lab = Lab::new("");
+    let rows = "x + y <= 0.001\n x + y >= 0.00105\n [ u * v ] >= 1";
+    lab.write("m.lp", format!("min\n x + u + v\nst\n {rows}\nbounds\n u <= 2\n v <= 2\nend"));
+    for solver in ["scip", "gurobi"] {
+        let result = lab.json(0, &format!("solve m.lp -m mccormick --solver {solver} --set tolerance=1e-4 --json"));
+        assert!(result["status"] == "optimal" && result["message"].to_string().contains("widened"), "{result}");
+    }
+}

@@ -50,6 +50,8 @@ pub fn solve_externally(task: Task<'_>) -> SolveResult {
         result.status = own.status;
         result.end.certified = own.end.certified;
         result.message = own.message;
+    } else if own.solution.is_some() && result.status == Status::Infeasible && task.model.tolerance() > 0.0 {
+        return solve_widened_externally(task);
     } else if own.solution.is_some() && result.status == Status::Infeasible {
         // The last check names the contradiction.
         result.solution = own.solution;
@@ -58,6 +60,20 @@ pub fn solve_externally(task: Task<'_>) -> SolveResult {
             Some(format!("the solver says `{}`, but bicut's own tree ends with `{}`", result.status, own.status));
         result.status = Status::SolverFailure;
     }
+    result
+}
+
+/// The model has solutions within the user's tolerance, and none within the solver's own.
+fn solve_widened_externally(task: Task<'_>) -> SolveResult {
+    let widened = task.model.widened().with_tolerance(0.0);
+    let mut result = bicut_external::solve(Task { model: &widened, ..task });
+    result.solution = result.solution.and_then(|found| task.model.solution(found.point().variables.clone()).ok());
+    result.end.primal = result.solution.as_ref().map(FeasiblePoint::cost);
+    if matches!(result.status, Status::Infeasible | Status::Unbounded) {
+        result.message = Some(format!("the solver says `{}`, but bicut's own tree finds a solution", result.status));
+        result.status = Status::SolverFailure;
+    }
+    add_message(&mut result, Some(widened_message(task.model)));
     result
 }
 

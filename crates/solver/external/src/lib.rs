@@ -16,7 +16,7 @@ use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::relax;
 use bicut_heuristics::better;
-use bicut_model::{Domain, DomainError};
+use bicut_model::{Domain, DomainError, FeasiblePoint};
 use bicut_outcome::{Handoff, SolveResult, SolverKind, Task, add_message};
 pub use command::{check_installed, options_warning};
 pub use error::SetupError;
@@ -25,6 +25,8 @@ pub use template::template;
 
 /// The least and the most time for moving a solver's solution onto the rows.
 const REPAIR_SECONDS: (f64, f64) = (0.25, 10.0);
+/// A point that misses no row by more than this share of its largest coefficient is exact but for rounding.
+const EXACT: f64 = 1e-13;
 /// A cut loop that is shorter than this does not come out of the solver's time.
 const NEGLIGIBLE_SECONDS: f64 = 0.1;
 
@@ -75,7 +77,9 @@ pub fn solve(task: Task<'_>) -> SolveResult {
     }
     result.solution = better(result.solution.take(), task.run.start.cloned());
     result.end.primal = result.solution.as_ref().map(|solution| solution.cost());
-    if let Some(solution) = &result.solution {
+    // The solver has had the cuts. If its point misses both them and the rows, that is its tolerance.
+    let is_witness = |solution: &&FeasiblePoint| solution.violation() <= EXACT || task.run.start == Some(solution);
+    if let Some(solution) = result.solution.as_ref().filter(is_witness) {
         root.check_against(task.model, solution);
     }
     if matches!(root.status, Status::InvalidCut | Status::InvalidBound) {
