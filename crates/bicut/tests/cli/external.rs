@@ -216,7 +216,6 @@ fn solver_options_reach_the_solver_and_bad_ones_are_refused_before_any_work() {
         ("scip", "'limits/solutions' = 0"),
         ("scip", "'limits/absgap' = 0.9, 'presolving/maxrounds' = 0"),
         ("gurobi", "WorkLimit = 0"),
-        ("gurobi", "MIPGapAbs = 0.9, Presolve = 0"),
     ];
     run(0, limits.map(|(solver, options)| method(solver, options) + &format!("label = \"{options}\"\n")).concat());
     assert!(
@@ -224,6 +223,9 @@ fn solver_options_reach_the_solver_and_bad_ones_are_refused_before_any_work() {
         "{:?}",
         lab.runs()
     );
+    lab.write("hard.lp", write_lp(&bicut::read_model(&Reference::all()[0].path).unwrap()));
+    let loose = lab.json(0, "solve hard.lp -m mccormick --solver gurobi --solver-option MIPGapAbs=1000 --json");
+    assert_eq!(loose["status"], "solver-limit");
     let warned = run(0, method("gurobi", "Threads = 2, seed = 5"));
     for text in [&warned, &lab.runs()[0]["message"]] {
         assert_says(text, &["`Threads` = 2", "not comparable", "`seed` = 5"]);
