@@ -42,7 +42,7 @@ pub use bicut_formats::{
 };
 pub use bicut_generator::{Generator, GeneratorError, all as generators, find as generator};
 pub use bicut_model as model;
-pub use bicut_program::Bound;
+pub use bicut_relaxation::Bound;
 pub use bicut_separation::{
     ColumnRow, Context, Cut, CutFamily, Description, FoundCut, LpColumn, LpRow, Method, MethodError, NotApplicable,
     Piece, Prepared, Quantity, Separator, Tableau, Term,

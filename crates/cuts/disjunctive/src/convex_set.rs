@@ -4,8 +4,7 @@ use std::time::Instant;
 
 use bicut_conic::{Cone, ConeProgram, Multipliers};
 use bicut_model::Interval;
-use bicut_program::Stop;
-use bicut_program::{Affine, Column, Lagrangian, LinearRow};
+use bicut_relaxation::{Affine, Column, Lagrangian, LinearRow, Stop};
 
 /// Rows and cones over columns in [0, 1].
 #[derive(Clone)]

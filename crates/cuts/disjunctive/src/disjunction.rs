@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use bicut_basics::rounding::exact_scale;
 use bicut_model::Interval;
-use bicut_program::Affine;
+use bicut_relaxation::Affine;
 
 use crate::ConvexSet;
 

@@ -3,10 +3,9 @@
 use std::time::Instant;
 
 use bicut_basics::random::Random;
-use bicut_handlers::{Handlers, Needs};
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::{Domain, Model, Point};
-use bicut_program::Layout;
+use bicut_relaxation::{Handlers, Layout, Needs};
 use bicut_separation::Cut;
 
 /// A near-optimal point is the optimum after each cost has moved by up to this share of the mean cost.

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use bicut_conic::{Cone, ConeProgram, Multipliers};
 use bicut_model::Interval;
-use bicut_program::{Column, LinearRow};
+use bicut_relaxation::{Column, LinearRow};
 
 use crate::ConvexSet;
 

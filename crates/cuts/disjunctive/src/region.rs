@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use bicut_basics::rounding::add_down;
 use bicut_model::Interval;
-use bicut_program::LinearRow;
+use bicut_relaxation::LinearRow;
 
 use crate::blocks::SubBlock;
 use crate::directions::Pair;

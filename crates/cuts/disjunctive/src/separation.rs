@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use bicut_basics::clock::has_passed;
 use bicut_basics::random::Random;
 use bicut_model::{Domain, Interval, Model};
-use bicut_program::LinearRow;
+use bicut_relaxation::LinearRow;
 use bicut_separation::{Context, Cut, NotApplicable, Separator};
 
 use crate::blocks::{self, SubBlock};

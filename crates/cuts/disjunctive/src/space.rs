@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use bicut_basics::rounding::add_up;
 use bicut_model::{Axis, Domain, Form, Interval, Model, Point, ProductId, SeparableRow, Support, VarId};
-use bicut_program::LinearRow;
+use bicut_relaxation::LinearRow;
 use bicut_separation::{Cut, Piece, Term};
 
 pub struct Space {

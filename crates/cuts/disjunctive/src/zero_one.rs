@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use bicut_basics::random::Random;
 use bicut_model::Interval;
-use bicut_program::{Affine, LinearRow};
+use bicut_relaxation::{Affine, LinearRow};
 
 use crate::projection::Projection;
 use crate::{ConvexSet, Disjunction};

@@ -9,7 +9,7 @@ use bicut_cut_loop::{Relaxation, Run, relax};
 use bicut_disjunctive::{ConvexSet, Direction, Disjunction, Disjunctive, intervals_for, vertices};
 use bicut_formats::parse_lp;
 use bicut_model::Model;
-use bicut_program::Affine;
+use bicut_relaxation::Affine;
 use bicut_testkit::{assert_valid_without_audit, cost, method, slack};
 
 const FOUR_PRODUCTS: &str = "min\n [ - x1 * y1 - x1 * y2 - x2 * y1 + x2 * y2 ]\nbounds\n -1 <= x1 <= 1\n -1 <= x2 <= 1\n \

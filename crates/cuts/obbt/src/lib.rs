@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use bicut_basics::clock;
 use bicut_basics::parameters::{Admits, Parameter, Settings};
-use bicut_handlers::Handlers;
+use bicut_relaxation::Handlers;
 use bicut_lp::Extremes;
 use bicut_model::{Domain, Interval, Model, Point, VarId};
 use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator, Tableau};

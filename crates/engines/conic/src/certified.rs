@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_lp::{ActiveRows, Limits, Objective};
-use bicut_program::{Bound, Lagrangian, Scaling, Stop};
+use bicut_relaxation::{Bound, Lagrangian, Scaling, Stop};
 
 use crate::ConeProgram;
 use crate::cone_program::Iterate;

@@ -6,7 +6,7 @@ use bicut_basics::rounding::{add_up, mul_up, sum_error};
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_dense::Matrix;
 use bicut_model::Interval;
-use bicut_program::{Affine, Column, Lagrangian, LinearRow};
+use bicut_relaxation::{Affine, Column, Lagrangian, LinearRow};
 use clarabel::solver::SupportedConeT;
 
 /// Affine functions, each a row minus its lower bound, that together lie in a cone.

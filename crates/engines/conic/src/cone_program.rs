@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use bicut_basics::clock;
 use bicut_basics::rounding::exact_scale;
 use bicut_model::Interval;
-use bicut_program::{Column, Lagrangian, LinearRow, Scaling, Stop};
+use bicut_relaxation::{Column, Lagrangian, LinearRow, Scaling, Stop};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use bicut_handlers::{Handlers, Needs};
 use bicut_model::{Domain, Interval, Point, ProductId, VarId};
-use bicut_program::{Affine, Bound, Engine, Layout, Stop, envelope};
+use bicut_relaxation::{Affine, Bound, Engine, Handlers, Layout, Needs, Stop, envelope};
 use bicut_separation::{Cut, SquareRoot, Term};
 
 use crate::cone::{Cone, triangle};

@@ -9,7 +9,7 @@ use std::time::Instant;
 use bicut_basics::decimal::{enclosure, enclosure_of};
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::Interval;
-use bicut_program::{Bound, Column, Lagrangian, LinearRow, Scaling, Stop};
+use bicut_relaxation::{Bound, Column, Lagrangian, LinearRow, Scaling, Stop};
 
 use crate::{ActiveRows, LpStatus, ScaledLp};
 

@@ -2,9 +2,8 @@
 
 use std::time::Instant;
 
-use bicut_handlers::{Handlers, Needs};
 use bicut_model::{Domain, Interval, Model, Point, VarId};
-use bicut_program::{Engine, Stop};
+use bicut_relaxation::{Engine, Handlers, Needs, Stop};
 use bicut_separation::Cut;
 
 use crate::LpRelaxation;

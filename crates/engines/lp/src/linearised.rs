@@ -8,9 +8,8 @@ use std::time::Instant;
 
 use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::CUT_VIOLATION;
-use bicut_handlers::{Handlers, Needs};
 use bicut_model::{Domain, Interval, Model, Point, Support};
-use bicut_program::{Affine, Layout, LinearRow};
+use bicut_relaxation::{Affine, Handlers, Layout, LinearRow, Needs};
 use bicut_separation::{Cut, Piece, SquareRoot, SquareRootKey, Term, active_piece, coefficients, pieces};
 
 use crate::pool::nearest_slope;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Domain, Interval, Point};
-use bicut_program::{Affine, Layout, LinearRow};
+use bicut_relaxation::{Affine, Layout, LinearRow};
 use bicut_separation::{Cut, SquareRoot, active_piece};
 
 /// The slope α of a tangent plane stays within this factor of one, to keep rows well scaled.

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use bicut_model::{Domain, Model};
-use bicut_program::{Bound, LinearRow, Scaling, Stop};
+use bicut_relaxation::{Bound, LinearRow, Scaling, Stop};
 
 use crate::{ActiveRows, LpStatus, Objective, ScaledLp, Solved};
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::Interval;
-use bicut_program::{Bound, Column, Lagrangian, LinearRow, Scaling};
+use bicut_relaxation::{Bound, Column, Lagrangian, LinearRow, Scaling};
 
 use bicut_simplex::Place;
 

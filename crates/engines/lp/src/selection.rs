@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bicut_program::{Column, LinearRow};
+use bicut_relaxation::{Column, LinearRow};
 
 /// Of two violated rows whose normals have a larger cosine, only the more efficacious one is added.
 const MAX_PARALLELISM: f64 = 0.999;

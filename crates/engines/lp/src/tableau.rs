@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use bicut_basics::rounding::{add_down, sum_error};
 use bicut_model::{Axis, Interval, Model, ProductId, Support, VarId};
-use bicut_program::{Layout, LinearRow};
+use bicut_relaxation::{Layout, LinearRow};
 use bicut_separation::{ColumnRow, Cut, LpColumn, LpRow, Piece, Quantity, Tableau, Term};
 
 use crate::ActiveRows;

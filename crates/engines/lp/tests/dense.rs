@@ -4,7 +4,7 @@ use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::Interval;
-use bicut_program::{Column, Lagrangian, LinearRow, Scaling};
+use bicut_relaxation::{Column, Lagrangian, LinearRow, Scaling};
 
 /// Small whole numbers make for many ties.
 fn number(random: &mut Random, is_degenerate: bool) -> f64 {

@@ -7,7 +7,7 @@ use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::Interval;
-use bicut_program::{Column, LinearRow};
+use bicut_relaxation::{Column, LinearRow};
 
 /// Undisturbed, HiGHS takes many seconds to solve this dense LP.
 #[test]

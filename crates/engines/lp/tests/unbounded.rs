@@ -1,10 +1,9 @@
 //! Relaxations with columns that lack bounds.
 
 use bicut_basics::clock;
-use bicut_handlers::{Handlers, Needs};
 use bicut_lp::{Extremes, LpRelaxation};
 use bicut_model::{Domain, Interval, Model, ModelBuilder, Quadratic, Sense, VarId};
-use bicut_program::Engine;
+use bicut_relaxation::{Engine, Handlers, Needs};
 
 /// Minimises Σ (xᵢ − xᵢ₊₁)² + x₀² − x₀ / 3 in free variables.
 fn least_squares(count: usize) -> Model {

@@ -5,10 +5,9 @@ use std::time::Instant;
 use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
-use bicut_handlers::Handlers;
 use bicut_lp::{LpRelaxation, suits_first_order};
 use bicut_model::{FeasiblePoint, Model};
-use bicut_program::{Bound, Engine, Stop};
+use bicut_relaxation::{Bound, Engine, Handlers, Stop};
 use bicut_separation::{EngineKind, LoopSettings, Method, loop_settings};
 
 use crate::{
@@ -67,7 +66,7 @@ fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) ->
     let start = Instant::now();
     let handlers = Handlers::new(model);
     // Only the LP engine has tangents for the convex forms that lack bounds.
-    let needs_tangents = handlers.convex_forms().iter().any(|form| form.is_open(&domain));
+    let needs_tangents = handlers.needs_tangents(&domain);
     // McCormick's bound is what others are measured against, so on its own it is computed exactly.
     let has_cuts = settings.max_rounds > 0 && method.name() != "mccormick";
     let lp = || LpRelaxation::new(&handlers, &domain, separation.needs(), settings.tangent_gain);

@@ -3,7 +3,7 @@
 use bicut_basics::status::Status;
 use bicut_basics::tolerance;
 use bicut_model::{DomainError, FeasiblePoint, Model, Point};
-use bicut_program::Bound;
+use bicut_relaxation::Bound;
 use bicut_separation::FoundCut;
 
 use crate::checks::check_against;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Instant;
 
 use bicut_basics::clock;
-use bicut_handlers::Handlers;
+use bicut_relaxation::Handlers;
 use bicut_lp::Extremes;
 use bicut_model::{Domain, DomainError, MAX_MAGNITUDE, Model, Point, VarId};
 

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use bicut_basics::tolerance::overshoots;
 use bicut_heuristics::better;
 use bicut_model::FeasiblePoint;
-use bicut_outcome::SolveResult;
+use bicut_plugins::SolveResult;
 
 /// The best solution of any thread. Which one that is does not depend on the order in which they came.
 pub struct Best(Mutex<Option<FeasiblePoint>>);

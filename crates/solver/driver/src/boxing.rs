@@ -7,7 +7,7 @@ use bicut_basics::parameters::Settings;
 use bicut_cut_loop::{RootBox, Run, relax};
 use bicut_heuristics::{Budget, better, find_solution};
 use bicut_model::FeasiblePoint;
-use bicut_outcome::Task;
+use bicut_plugins::Task;
 
 const RESTARTS: usize = 50;
 /// The relaxation only has to point the search the right way.

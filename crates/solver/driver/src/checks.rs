@@ -3,7 +3,7 @@
 use bicut_basics::status::Status;
 use bicut_basics::tolerance;
 use bicut_model::{FeasiblePoint, Model};
-use bicut_outcome::SolveResult;
+use bicut_plugins::SolveResult;
 
 /// Fails a result whose bound, or claim of infeasibility, contradicts a solution. An invalid result keeps no bound.
 pub fn check_against(result: &mut SolveResult, model: &Model, known: &[FeasiblePoint]) {

@@ -18,8 +18,8 @@ use bicut_cut_loop::Run;
 use bicut_external::{SetupError, template};
 use bicut_heuristics::{best_corner, better};
 use bicut_model::Model;
-pub use bicut_outcome::{Progress, SolveResult, solve_parameters};
-use bicut_outcome::{SolveSettings, SolverKind, Task};
+pub use bicut_plugins::{Progress, SolveResult, solve_parameters};
+use bicut_plugins::{SolveSettings, SolverKind, Task};
 use bicut_separation::{Method, MethodError};
 
 /// Why there is no such solver. Each message says what to do.

@@ -8,7 +8,7 @@ use bicut_basics::parameters::Settings;
 use bicut_cut_loop::{Run, relax};
 use bicut_heuristics::{Budget, best_corner, better, find_solution};
 use bicut_model::{Domain, FeasiblePoint, Interval, Model};
-use bicut_outcome::{Progress, Task};
+use bicut_plugins::{Progress, Task};
 use bicut_presolve::Component;
 
 /// The work of the first descent on a part.

@@ -11,7 +11,7 @@ use bicut_basics::decimal::enclosure;
 use bicut_basics::rounding::add_down;
 use bicut_basics::status::Status;
 use bicut_model::FeasiblePoint;
-use bicut_outcome::{Progress, SolveResult, SolveSettings, Task, is_news};
+use bicut_plugins::{Progress, SolveResult, SolveSettings, Task, is_news};
 use bicut_presolve::components;
 
 use crate::best::Best;

@@ -6,7 +6,7 @@ use bicut_basics::status::Status;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_heuristics::{better, mend};
 use bicut_model::FeasiblePoint;
-use bicut_outcome::{SolveResult, Task};
+use bicut_plugins::{SolveResult, Task};
 use bicut_presolve::{Presolved, presolve};
 
 use crate::best::{Best, add_solution};

@@ -7,7 +7,7 @@ use bicut_basics::status::Status;
 use bicut_basics::tolerance::FEASIBILITY;
 use bicut_cut_loop::{Relaxation, RootBox, Run, widened_message};
 use bicut_model::{FeasiblePoint, Model, ModelBuilder, Quadratic, Sense};
-use bicut_outcome::{SolveResult, SolveSettings, Task, add_message};
+use bicut_plugins::{SolveResult, SolveSettings, Task, add_message};
 
 use crate::best::add_solution;
 use crate::{boxing, rays};

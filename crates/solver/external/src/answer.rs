@@ -6,7 +6,7 @@ use std::time::Instant;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::BOUND_OVERSHOOT;
 use bicut_model::{FeasiblePoint, Model};
-use bicut_outcome::{SolveResult, Task, add_message};
+use bicut_plugins::{SolveResult, Task, add_message};
 use serde::Deserialize;
 
 use crate::error::Failure;

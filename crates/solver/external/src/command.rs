@@ -8,7 +8,7 @@ use std::process::Command;
 
 use bicut_basics::parameters::Value;
 use bicut_cut_loop::Relaxation;
-use bicut_outcome::{SolveSettings, SolverKind, Task};
+use bicut_plugins::{SolveSettings, SolverKind, Task};
 
 use crate::answer::Answer;
 use crate::error::{Failure, SetupError};

@@ -17,7 +17,7 @@ use bicut_basics::status::Status;
 use bicut_cut_loop::relax;
 use bicut_heuristics::better;
 use bicut_model::{Domain, DomainError, FeasiblePoint};
-use bicut_outcome::{Handoff, SolveResult, SolverKind, Task, add_message};
+use bicut_plugins::{Handoff, SolveResult, SolverKind, Task, add_message};
 pub use command::{check_installed, options_warning};
 pub use error::SetupError;
 pub use export::{check_exportable, is_writable, make_linear, with_cuts};

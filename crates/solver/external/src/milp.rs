@@ -4,10 +4,10 @@
 use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::Relaxation;
-use bicut_handlers::{Handlers, Needs};
+use bicut_relaxation::{Handlers, Needs};
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::{Domain, Model, VarId};
-use bicut_outcome::Task;
+use bicut_plugins::Task;
 
 use crate::answer::Answer;
 use crate::error::{Failure, SetupError};

@@ -6,7 +6,7 @@ use std::time::Instant;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_lp::{Basis, LpStatus, ScaledLp};
 use bicut_model::{Expression, Interval, Model, Point};
-use bicut_program::{Affine, Column, LinearRow, Scaling};
+use bicut_relaxation::{Affine, Column, LinearRow, Scaling};
 
 /// Each step has a new matrix. Up to this many rows, our own simplex method starts faster than HiGHS.
 const MAX_DENSE_ROWS: usize = 200;

@@ -9,7 +9,7 @@ use bicut_basics::clock;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::{FeasiblePoint, Interval, Model, Point, Row, VarId};
-use bicut_program::{Affine, Column, Scaling};
+use bicut_relaxation::{Affine, Column, Scaling};
 
 const MAX_STEPS: usize = 6;
 /// A point that misses a row by more than this share of its size or its largest coefficient is not near.

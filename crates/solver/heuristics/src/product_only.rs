@@ -9,7 +9,7 @@ use bicut_basics::random::Random;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_lp::{LpStatus, MAX_DENSE_KERNEL, ScaledLp};
 use bicut_model::{FeasiblePoint, Interval, Model, PairCost, Point};
-use bicut_program::{Affine, Column, LinearRow, Scaling};
+use bicut_relaxation::{Affine, Column, LinearRow, Scaling};
 
 /// The slope of f is infinite at zero. It is taken no nearer to zero than this.
 const SMALLEST_PRODUCT: f64 = 1e-4;

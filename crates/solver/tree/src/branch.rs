@@ -1,7 +1,7 @@
 //! Where a box can be divided.
 
 use bicut_basics::tolerance::FEASIBILITY;
-use bicut_handlers::{Dimension, Handlers};
+use bicut_relaxation::{Dimension, Handlers};
 use bicut_model::{Domain, Interval, Model, Point, VarId};
 
 /// A range below this share of its size cannot be divided usefully.

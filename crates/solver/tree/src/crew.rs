@@ -7,7 +7,7 @@ use bicut_basics::status::Status;
 use bicut_cut_loop::{Run, Separation};
 use bicut_lp::LpRelaxation;
 use bicut_model::FeasiblePoint;
-use bicut_outcome::Task;
+use bicut_plugins::Task;
 
 use crate::node::Node;
 use crate::pseudo_costs::PseudoCosts;

@@ -4,10 +4,10 @@ use std::time::Instant;
 
 use bicut_basics::random::Random;
 use bicut_basics::tolerance::{FEASIBILITY, TIGHT_FEASIBILITY};
-use bicut_handlers::Handlers;
+use bicut_relaxation::Handlers;
 use bicut_heuristics::{LocalSearch, better, polish};
 use bicut_model::{Domain, FeasiblePoint, Model, Point};
-use bicut_outcome::Task;
+use bicut_plugins::Task;
 
 use crate::grid::Grid;
 
@@ -115,7 +115,7 @@ impl<'m> Incumbent<'m> {
     /// The longer the solution has stood, the less likely it is to fall.
     fn is_owed_work(&self, point: &Point, tree_work: u64) -> bool {
         let freshness = (self.improved_at + FRESH_WORK) as f64 / (tree_work + FRESH_WORK) as f64;
-        let most = if self.handlers.is_concave_program() { CONCAVE_SHARE } else { WORK_SHARE };
+        let most = if self.handlers.repairs_every_point() { CONCAVE_SHARE } else { WORK_SHARE };
         let share = if self.best.is_some() { most * (0.03 + 0.97 * freshness).sqrt() } else { SHARE_WITHOUT_SOLUTION };
         // With its integers settled, a point is a far better start.
         let share = if self.has_fractions(point) { share / 3.0 } else { share };

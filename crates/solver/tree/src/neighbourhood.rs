@@ -4,7 +4,7 @@
 
 use bicut_basics::random::Random;
 use bicut_basics::tolerance::FEASIBILITY;
-use bicut_handlers::Dimension;
+use bicut_relaxation::Dimension;
 use bicut_model::{Domain, Interval, Point};
 
 use crate::branch::integers;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use bicut_handlers::Dimension;
+use bicut_relaxation::Dimension;
 use bicut_lp::Snapshot;
 use bicut_model::{Domain, Interval};
 

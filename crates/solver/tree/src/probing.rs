@@ -1,7 +1,7 @@
 //! Bound tightening by LPs with the incumbent (Gleixner, Berthold, Müller and Weltge), at the root and at the nodes
 //! where it pays.
 
-use bicut_handlers::Dimension;
+use bicut_relaxation::Dimension;
 use bicut_model::{Domain, VarId};
 
 use crate::state::{Halt, NodeState, Tree};
@@ -57,7 +57,7 @@ impl Tree<'_> {
         let limits = self.limits();
         let mut has_changed = false;
         for (id, kept) in self.lp.probe_ranges(factors, limits, work) {
-            has_changed |= bicut_handlers::narrow(&mut domain.variables[id.index()], kept);
+            has_changed |= bicut_relaxation::narrow(&mut domain.variables[id.index()], kept);
         }
         if !has_changed {
             return Ok(NodeState::Solved);

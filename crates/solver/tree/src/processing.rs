@@ -2,9 +2,8 @@
 
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Place, Scope, factors_along, unbounded_message};
-use bicut_handlers::Dimension;
 use bicut_model::Domain;
-use bicut_program::{Engine, Stop};
+use bicut_relaxation::{Dimension, Engine, Stop};
 
 use crate::branch;
 use crate::node::Node;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use bicut_lp::LpRelaxation;
 use bicut_model::Domain;
-use bicut_program::Engine;
+use bicut_relaxation::Engine;
 
 use crate::crew::Crew;
 use crate::state::{Halt, NodeState, Phase, Tree};
@@ -77,7 +77,7 @@ pub struct Root<'m> {
 
 impl Root<'_> {
     pub fn wants_turn(&mut self, tree: &Tree<'_>) -> bool {
-        let least = if tree.handlers.is_concave_program() { MIN_CONCAVE_WORK } else { MIN_WORK };
+        let least = if tree.handlers.repairs_every_point() { MIN_CONCAVE_WORK } else { MIN_WORK };
         let is_time = tree.foreseen_work(self.failures)
             > (self.work + least).max((GROWTH * (1 + self.failures) as f64 * self.work as f64) as u64);
         if !is_time {

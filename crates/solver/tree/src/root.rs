@@ -5,7 +5,7 @@ use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
 use bicut_cut_loop::{CutLoop, Scope, StoppingRule};
 use bicut_model::Domain;
-use bicut_program::Engine;
+use bicut_relaxation::Engine;
 use bicut_separation::{EngineKind, LoopSettings, loop_settings};
 
 use crate::restart::{Budget, Root};
@@ -30,7 +30,7 @@ impl<'m> Tree<'m> {
         self.phase = Phase::Root;
         self.current = f64::NEG_INFINITY;
         let is_hasty = self.separation.paces_itself() && self.task.settings.node_limit >= FEW_NODES;
-        let is_concave = self.handlers.is_concave_program();
+        let is_concave = self.handlers.repairs_every_point();
         self.separation.haste = if is_hasty && is_concave { f64::INFINITY } else { HASTE };
         let waits = is_hasty && !is_concave;
         let has_linear_rows = self.task.model.rows().iter().all(|row| row.expression.products.is_empty());

@@ -5,9 +5,9 @@ use std::time::Instant;
 use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::{RootBox, Separation};
-use bicut_handlers::Handlers;
+use bicut_relaxation::Handlers;
 use bicut_lp::LpRelaxation;
-use bicut_outcome::{SolveResult, Task};
+use bicut_plugins::{SolveResult, Task};
 use bicut_separation::loop_settings;
 
 use crate::crew::Crew;
@@ -81,7 +81,7 @@ impl Tree<'_> {
             let node = next.take().unwrap_or_else(|| {
                 self.dives += 1;
                 let wants_solution = self.incumbent.best.is_none() || self.dives.is_multiple_of(DEEP_DIVES);
-                is_deep = wants_solution && !self.handlers.is_concave_program();
+                is_deep = wants_solution && !self.handlers.repairs_every_point();
                 self.queue.pop().expect("a gap needs a node")
             });
             self.current = node.bound;

@@ -5,11 +5,10 @@ use std::time::Instant;
 
 use bicut_basics::status::Status;
 use bicut_cut_loop::{RoundError, Separation};
-use bicut_handlers::Handlers;
 use bicut_lp::{Limits, LpRelaxation, Snapshot};
 use bicut_model::{Domain, Point, Propagator, VarId};
-use bicut_outcome::{Progress, SolveResult, Task, is_news};
-use bicut_program::{Bound, Engine};
+use bicut_plugins::{Progress, SolveResult, Task, is_news};
+use bicut_relaxation::{Bound, Engine, Handlers};
 
 use crate::frequency::Frequency;
 use crate::incumbent::Incumbent;

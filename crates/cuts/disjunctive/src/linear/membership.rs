@@ -7,7 +7,7 @@
 use bicut_basics::clock;
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::Interval;
-use bicut_program::{Column, LinearRow};
+use bicut_relaxation::{Column, LinearRow};
 use bicut_separation::{ColumnRow, Context, LpColumn};
 use bicut_splits::{Lp, disjunctive_cut, nearer_end};
 

@@ -9,9 +9,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_basics::tolerance::CUT_VIOLATION;
-use bicut_handlers::{ConvexForm, Handlers, Needs, ReducedCosts};
 use bicut_model::{Domain, Interval, Point, ProductId, VarId};
-use bicut_program::{Bound, Engine, Layout, LinearRow, Stop, envelope};
+use bicut_relaxation::{Bound, Engine, Handlers, Layout, LinearRow, Needs, ReducedCosts, Stop, envelope};
 use bicut_separation::{Cut, Tableau};
 
 pub use self::nodes::RootLp;
@@ -151,7 +150,7 @@ impl<'m> LpRelaxation<'m> {
         let mut refines = self.global.has_nonlinear()
             || self.local.has_nonlinear()
             || self.stage > Stage::CutLoop
-            || self.open_forms().next().is_some();
+            || self.needs_tangents();
         for pass in 0..MAX_PASSES.max(policy.nonlinear_passes) {
             refines &= pass < policy.nonlinear_passes;
             if best.value >= limits.cutoff {
@@ -247,10 +246,9 @@ impl<'m> LpRelaxation<'m> {
             }
         }
         // The cut loop's bound is McCormick's, wherever that has all its inequalities.
-        let has_tangents =
-            |form: &&ConvexForm| with_nonlinear && (self.stage > Stage::CutLoop || form.is_open(&self.domain));
-        for form in self.handlers.convex_forms().iter().filter(has_tangents) {
-            made.extend(form.violated_tangent(&self.layout, &self.domain, point, MIN_VIOLATION));
+        let only_unbounded = self.stage == Stage::CutLoop;
+        for handler in self.handlers.iter().filter(|_| with_nonlinear) {
+            made.extend(handler.tangents(&self.layout, &self.domain, point, MIN_VIOLATION, only_unbounded));
         }
         rows.extend(made.into_iter().filter(|row| self.is_violated(row)).map(Arc::new));
 

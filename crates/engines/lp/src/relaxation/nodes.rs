@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use bicut_basics::rounding::add_up;
-use bicut_handlers::{Dimension, Handlers};
 use bicut_model::{Domain, Interval, VarId};
-use bicut_program::{Layout, LinearRow, Stop};
+use bicut_relaxation::{Dimension, Handlers, Layout, LinearRow, Stop};
 
 use super::LpRelaxation;
 use crate::extremes::padded;
@@ -107,7 +106,7 @@ impl<'m> LpRelaxation<'m> {
     /// Starts a node from the end of one above it, with new envelopes along the range that was branched on.
     pub fn start_node(&mut self, parent: &Snapshot, domain: &Domain, branched: Option<Dimension>) {
         debug_assert_eq!(self.stage, Stage::Nodes);
-        bicut_program::Engine::set_domain(self, domain);
+        bicut_relaxation::Engine::set_domain(self, domain);
         self.active.leave_highs(&self.layout.columns);
         let mut envelopes = Vec::new();
         if let Some(dimension) = branched {

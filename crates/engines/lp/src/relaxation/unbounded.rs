@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Instant;
 
-use bicut_handlers::ConvexForm;
 use bicut_model::{Domain, Interval, Model, Point, ProductId, VarId};
-use bicut_program::{Bound, Engine, Stop};
+use bicut_relaxation::{Bound, Engine, Stop};
 
 use super::LpRelaxation;
 use crate::{Limits, LpStatus, Objective, Solved};
@@ -15,10 +14,9 @@ use crate::{Limits, LpStatus, Objective, Solved};
 const TANGENT_DISTANCES: [f64; 5] = [1.0, 1e2, 1e4, 1e7, 1e10];
 
 impl LpRelaxation<'_> {
-    /// The convex forms that lack bounds, and whose tangents matter to the objective in hand.
-    pub(super) fn open_forms(&self) -> impl Iterator<Item = &ConvexForm> {
-        let is_loose = |form: &ConvexForm| form.squares().any(|square| self.loose_squares.contains(&square));
-        self.handlers.convex_forms().iter().filter(move |form| form.is_open(&self.domain) && !is_loose(form))
+    /// Whether the objective in hand may be unbounded without tangents.
+    pub(super) fn needs_tangents(&self) -> bool {
+        self.handlers.iter().any(|handler| handler.needs_tangents(&self.domain, &self.loose_squares))
     }
 
     /// For an LP whose objectives will be single variables. A square that nothing holds down meets any tangent by
@@ -34,10 +32,10 @@ impl LpRelaxation<'_> {
         };
         let mut solved = solve(self);
         for distance in TANGENT_DISTANCES {
-            if !matches!(solved, Err(Stop::Unbounded)) || self.open_forms().next().is_none() {
+            if !matches!(solved, Err(Stop::Unbounded)) || !self.needs_tangents() {
                 break;
             }
-            let tangents = self.open_forms().flat_map(|form| form.far_tangents(&self.layout, &self.domain, distance));
+            let tangents = self.handlers.iter().flat_map(|handler| handler.far_tangents(&self.layout, &self.domain, &self.loose_squares, distance));
             self.active.add(tangents.map(Arc::new).collect());
             solved = solve(self).map_err(|stop| if matches!(stop, Stop::Failure(_)) { Stop::Unbounded } else { stop });
         }
@@ -58,7 +56,7 @@ impl LpRelaxation<'_> {
         self.active.lp.set_objective(&self.layout.columns);
         self.optimum = None;
         // To go without a bound is safe, so that answer needs no proof.
-        let is_open = !self.layout.columns[column].bounds.is_bounded() && self.open_forms().next().is_none();
+        let is_open = !self.layout.columns[column].bounds.is_bounded() && !self.needs_tangents();
         if is_open && self.active.lp.solve(deadline) == LpStatus::Unbounded {
             return Err(Stop::Unbounded);
         }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use bicut_model::Interval;
-use bicut_program::{LinearRow, Scaling};
+use bicut_relaxation::{LinearRow, Scaling};
 use bicut_simplex::{Limits, Outcome, Place, Simplex};
 
 use super::LpStatus;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use bicut_basics::clock;
 use bicut_model::Interval;
-use bicut_program::{LinearRow, Scaling};
+use bicut_relaxation::{LinearRow, Scaling};
 use highs_sys::*;
 
 use super::LpStatus;

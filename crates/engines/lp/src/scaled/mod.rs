@@ -12,7 +12,7 @@ use std::time::Instant;
 pub use backend::Basis;
 use backend::{Backend, Stops};
 use bicut_model::Interval;
-use bicut_program::{Column, LinearRow, Scaling};
+use bicut_relaxation::{Column, LinearRow, Scaling};
 use bicut_simplex::Simplex;
 use handle::Handle;
 pub use handle::highs_version;

@@ -42,7 +42,7 @@ pub struct Layout {
 
 impl Layout {
     /// The columns of a model, given those of each product's factors.
-    pub fn new(model: &Model, domain: &Domain, pairs: Vec<PairColumns>) -> Self {
+    pub(crate) fn new(model: &Model, domain: &Domain, pairs: Vec<PairColumns>) -> Self {
         debug_assert_eq!(pairs.len(), model.products().len());
         let mut layout = Self {
             columns: Vec::new(),

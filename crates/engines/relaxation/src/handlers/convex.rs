@@ -1,11 +1,12 @@
 //! Convex quadratic forms, which lie above their tangent planes whatever the bounds of their factors.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use bicut_basics::rounding::{add_up, mul_up, sum_error};
 use bicut_dense::Matrix;
 use bicut_model::{Domain, Expression, Interval, Model, Point, ProductId, VarId};
-use bicut_program::{Affine, Layout, LinearRow};
+
+use crate::{Affine, Handler, Layout, LinearRow};
 
 /// A larger form is not examined: that takes the cube of its size.
 const MAX_FACTORS: usize = 200;
@@ -13,8 +14,43 @@ const MAX_FACTORS: usize = 200;
 /// Along an axis with less than this share of the largest curvature, a form is flat.
 const FLAT: f64 = 1e-10;
 
+/// The forms that have tangents, whichever handlers their products belong to.
+pub struct ConvexForms(Vec<ConvexForm>);
+
+impl ConvexForms {
+    pub fn new(model: &Model) -> Self {
+        Self(ConvexForm::all(model))
+    }
+
+    fn open(&self, domain: &Domain, loose: &BTreeSet<ProductId>) -> impl Iterator<Item = &ConvexForm> {
+        self.0.iter().filter(|form| form.is_open(domain) && !form.squares().any(|square| loose.contains(&square)))
+    }
+}
+
+impl Handler for ConvexForms {
+    fn tangents(
+        &self,
+        layout: &Layout,
+        domain: &Domain,
+        point: &Point,
+        tolerance: f64,
+        only_unbounded: bool,
+    ) -> Vec<LinearRow> {
+        let forms = self.0.iter().filter(|form| !only_unbounded || form.is_open(domain));
+        forms.filter_map(|form| form.violated_tangent(layout, domain, point, tolerance)).collect()
+    }
+
+    fn needs_tangents(&self, domain: &Domain, loose: &BTreeSet<ProductId>) -> bool {
+        self.open(domain, loose).next().is_some()
+    }
+
+    fn far_tangents(&self, layout: &Layout, domain: &Domain, loose: &BTreeSet<ProductId>, distance: f64) -> Vec<LinearRow> {
+        self.open(domain, loose).flat_map(|form| form.far_tangents(layout, domain, distance)).collect()
+    }
+}
+
 /// A square, or a connected part of the products of a row or the objective that is convex.
-pub struct ConvexForm {
+struct ConvexForm {
     factors: Vec<VarId>,
     terms: Vec<(ProductId, (VarId, VarId), f64)>,
     /// The form is proven convex once this multiple of each square is added.
@@ -23,7 +59,7 @@ pub struct ConvexForm {
 
 impl ConvexForm {
     /// Every square, and the larger forms on the side of a row on which a tangent helps.
-    pub fn all(model: &Model) -> Vec<Self> {
+    fn all(model: &Model) -> Vec<Self> {
         let squares = model.products().iter().enumerate().filter(|(_, (x, y))| x == y);
         let squares = squares.map(|(index, &(x, _))| Self {
             factors: vec![x],
@@ -81,17 +117,17 @@ impl ConvexForm {
     }
 
     /// The products that are squares.
-    pub fn squares(&self) -> impl Iterator<Item = ProductId> {
+    fn squares(&self) -> impl Iterator<Item = ProductId> {
         self.terms.iter().filter(|(_, (x, y), _)| x == y).map(|term| term.0)
     }
 
     /// Whether a factor lacks a bound, so that McCormick's inequalities alone may leave the form unbounded.
-    pub fn is_open(&self, domain: &Domain) -> bool {
+    fn is_open(&self, domain: &Domain) -> bool {
         self.factors.iter().any(|factor| !domain.variables[factor.index()].is_bounded())
     }
 
     /// The tangent at a point, if the form lies too low there by more than this share of its range or of one.
-    pub fn violated_tangent(
+    fn violated_tangent(
         &self,
         layout: &Layout,
         domain: &Domain,
@@ -108,7 +144,7 @@ impl ConvexForm {
     }
 
     /// The tangents at some distance both ways along each principal axis. The further out, the steeper they are.
-    pub fn far_tangents(&self, layout: &Layout, domain: &Domain, distance: f64) -> Vec<LinearRow> {
+    fn far_tangents(&self, layout: &Layout, domain: &Domain, distance: f64) -> Vec<LinearRow> {
         let Some((curvatures, axes)) = self.matrix().eigenvectors() else { return Vec::new() };
         let steps = (0..curvatures.len())
             .filter(|&axis| curvatures[axis] > FLAT * curvatures[curvatures.len() - 1])

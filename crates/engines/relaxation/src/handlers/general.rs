@@ -1,10 +1,9 @@
 //! Any product: McCormick's envelope, which gets tighter by branching on a factor.
 
 use bicut_model::{Domain, Expression, Interval, Model, Point, ProductId, VarId};
-use bicut_program::{Layout, LinearRow, envelope};
 
 use crate::tightening::narrow;
-use crate::{Dimension, Handler, ReducedCosts};
+use crate::{Dimension, Handler, Layout, LinearRow, ReducedCosts, envelope};
 
 /// A product that is violated by less than this share of its value is not branched on.
 const NOISE: f64 = 1e-13;

@@ -6,11 +6,10 @@
 
 use bicut_basics::rounding::sum_error;
 use bicut_model::{Domain, Interval, Model, PairCost, Point, ProductId, Support, VarId};
-use bicut_program::{Affine, Layout, LinearRow, PairColumns};
 use bicut_separation::Piece;
 
 use crate::tightening::{MIN_WIDTH, narrow};
-use crate::{Dimension, Handler, ReducedCosts};
+use crate::{Affine, Dimension, Handler, Layout, LinearRow, Needs, PairColumns, ReducedCosts};
 
 /// A pair whose cost is too low by less than this share is not branched on.
 const MIN_VIOLATION: f64 = 1e-10;
@@ -29,6 +28,8 @@ struct Pair {
 pub struct ProductOnly<'m> {
     model: &'m Model,
     pairs: Vec<Pair>,
+    /// Whether the model is a concave minimisation over linear rows in these products.
+    is_whole_model: bool,
 }
 
 impl<'m> ProductOnly<'m> {
@@ -43,20 +44,11 @@ impl<'m> ProductOnly<'m> {
             let factors = model.products()[index].into();
             pairs.push(Pair { product: ProductId::new(index), factors, cost, is_costly: own_costs[index] >= 0.0 });
         }
-        Self { model, pairs }
+        Self { model, pairs, is_whole_model: model.only_pair_costs().is_some() }
     }
 
     pub fn products(&self) -> impl ExactSizeIterator<Item = ProductId> {
         self.pairs.iter().map(|pair| pair.product)
-    }
-
-    /// With the columns w, x − w and y − w, McCormick's inequalities are three signs and one row. If
-    /// no cut needs x and y, one column for the pair's cost above the secant does, without a row.
-    pub fn choose_columns(&self, needs_factors: bool, columns: &mut [PairColumns]) {
-        for pair in &self.pairs {
-            let merged = PairColumns::Merged([pair.cost.x, pair.cost.y]);
-            columns[pair.product.index()] = if needs_factors { PairColumns::Shifted } else { merged };
-        }
     }
 
     fn secants_where(&self, layout: &Layout, domain: &Domain, passes: impl Fn(&Pair) -> bool) -> Vec<LinearRow> {
@@ -158,6 +150,25 @@ impl Pair {
 }
 
 impl Handler for ProductOnly<'_> {
+    /// With the columns w, x − w and y − w, McCormick's inequalities are three signs and one row. If
+    /// no cut needs x and y, one column for the pair's cost above the secant does, without a row.
+    fn choose_columns(&self, needs: Needs, columns: &mut [PairColumns]) {
+        for pair in &self.pairs {
+            columns[pair.product.index()] = match needs {
+                Needs::Factors => PairColumns::Shifted,
+                Needs::Costs => PairColumns::Merged([pair.cost.x, pair.cost.y]),
+            };
+        }
+    }
+
+    fn untied_products(&self) -> Vec<ProductId> {
+        self.products().collect()
+    }
+
+    fn repairs_every_point(&self) -> bool {
+        self.is_whole_model
+    }
+
     /// w + (x − w) + (y − w) ≤ 1, where the factors have columns.
     fn mccormick_rows(&self, layout: &Layout, _: &Domain) -> Vec<LinearRow> {
         let rows = self.pairs.iter().filter(|pair| pair.excess_column(layout).is_none()).map(|pair| {
