@@ -35,9 +35,34 @@ pub const CUT_VIOLATION: f64 = 1e-6;
 /// Coefficients of a row scaled to a largest coefficient of one that differ by less are a tie.
 pub const TIE: f64 = 1e-12;
 
-/// Whether a lower bound proves a value optimal, in a minimisation.
-pub fn closes_gap(bound: f64, value: f64) -> bool {
-    value - bound <= (OPTIMALITY * value.abs()).max(ABSOLUTE_GAP)
+/// How near a lower bound must come to a value to prove it optimal, in a minimisation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gap {
+    /// As a share.
+    pub relative: f64,
+    /// As a difference.
+    pub absolute: f64,
+}
+
+impl Gap {
+    /// That of a solve with default settings.
+    pub const DEFAULT: Self = Self { relative: OPTIMALITY, absolute: ABSOLUTE_GAP };
+
+    /// How far below a value a bound may lie. Solvers divide the difference by either of the two, and this meets both.
+    pub fn room(self, value: f64) -> f64 {
+        (self.relative / (1.0 + self.relative) * value.abs()).max(self.absolute)
+    }
+
+    /// Whether a bound proves a value optimal.
+    pub fn is_closed(self, bound: f64, value: f64) -> bool {
+        value - bound <= self.room(value)
+    }
+}
+
+/// The gap that is reported: the difference as a share of the larger size. Near zero, where the absolute gap
+/// decides, it is a share of the size at which the two default gaps agree.
+pub fn relative_gap(bound: f64, value: f64) -> f64 {
+    (value - bound) / value.abs().max(bound.abs()).max(ABSOLUTE_GAP / OPTIMALITY)
 }
 
 /// Whether a lower bound contradicts a feasible value, in a minimisation.

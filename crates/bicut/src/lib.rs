@@ -1,4 +1,4 @@
-//! bicut as a library: the list of families, the command line, and all that a new family needs.
+//! bicut as a library: the list of families, the command line, and all that a new family or plug-in needs.
 //!
 //! What this crate exports is bicut's stable interface. Without the default feature `cli` it has no
 //! command line, and needs neither polars nor plotters.
@@ -36,13 +36,18 @@ pub use bicut_basics::random::Random;
 pub use bicut_basics::rounding::sum_error as rounding_margin;
 pub use bicut_basics::status::Status;
 pub use bicut_cut_loop::{Relaxation, Round, Run, relax};
+pub use bicut_defaults::plugins;
 pub use bicut_driver::{Progress, SolveResult, Solver, SolverError};
 pub use bicut_formats::{
     InputError, parse_lp, parse_mps, parse_nl, parse_osil, parse_pip, parse_qplib, read_model, write_lp,
 };
 pub use bicut_generator::{Generator, GeneratorError, all as generators, find as generator};
 pub use bicut_model as model;
-pub use bicut_relaxation::Bound;
+pub use bicut_plugins::{
+    Branch, Branching, BranchingRule, Heuristic, Neighbourhood, NodeSelector, NodeView, Offer, OpenNode, Phase, Plugin,
+    PluginError, PluginKind, Searched, Setup, StrongBranch, Timing, TreeView,
+};
+pub use bicut_relaxation::{Bound, Dimension};
 pub use bicut_separation::{
     ColumnRow, Context, Cut, CutFamily, Description, FoundCut, LpColumn, LpRow, Method, MethodError, NotApplicable,
     Piece, Prepared, Quantity, Separator, Tableau, Term,
@@ -78,13 +83,24 @@ pub fn families() -> Vec<Arc<dyn CutFamily>> {
 /// thing in `main`: worker processes are the same binary, started again.
 #[cfg(feature = "cli")]
 pub fn main_with(families: Vec<Arc<dyn CutFamily>>) -> std::process::ExitCode {
-    let built_in = self::families().into_iter().map(|family| family.describe().name).collect::<Vec<_>>();
-    let has_own = families.iter().any(|family| !built_in.contains(&family.describe().name));
+    main_with_plugins(families, plugins())
+}
+
+/// As [`main_with`], and with these plug-ins, which must include the built-in ones.
+#[cfg(feature = "cli")]
+pub fn main_with_plugins(families: Vec<Arc<dyn CutFamily>>, plugins: Vec<Plugin>) -> std::process::ExitCode {
+    let names = |families: &[Arc<dyn CutFamily>], plugins: &[Plugin]| {
+        let of_families = families.iter().map(|family| family.describe().name);
+        Vec::from_iter(of_families.chain(plugins.iter().map(|plugin| plugin.name)))
+    };
+    let built_in = names(&self::families(), &self::plugins());
+    let has_own = names(&families, &plugins).iter().any(|name| !built_in.contains(name));
     // The build knows nothing of a user's sources, so their binary stands for them.
     let own_code = has_own.then(|| std::fs::read(std::env::current_exe().ok()?).ok()).flatten();
     let suffix = own_code.map_or_else(String::new, |binary| format!("+own.{:.8}", bicut_basics::fingerprint(binary)));
     cli::main(&bicut_runner::Program {
         families,
+        plugins,
         guide: "mccormick+row-hull",
         version: format!("{}{suffix}", env!("BICUT_VERSION")),
         commit: option_env!("BICUT_COMMIT").map(str::to_owned),

@@ -13,6 +13,7 @@ mod polynomial;
 mod product_only;
 mod propagation;
 mod separable;
+mod widening;
 
 pub use bicut_basics::rounding::Interval;
 pub use builder::{MAX_MAGNITUDE, ModelBuilder, ModelError, Quadratic};
@@ -24,3 +25,5 @@ pub use polynomial::{MAX_DEGREE, Monomial, Monomials};
 pub use product_only::PairCost;
 pub use propagation::Propagator;
 pub use separable::{Axis, Block, Form, RowSide, SeparableRow, Side, Support};
+#[doc(hidden)]
+pub use widening::{Retry, retry_widened};

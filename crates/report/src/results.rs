@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use bicut_basics::parameters::Value;
 use bicut_basics::spelling::counted;
 use bicut_basics::status::Status;
-use bicut_basics::tolerance::{ABSOLUTE_GAP, closes_gap, overshoots};
+use bicut_basics::tolerance::{ABSOLUTE_GAP, Gap, overshoots};
 use bicut_records::{
     Damage, Filter, Folder, Instance, Job, Level, Manifest, Quantity, Record, Search, Source, StoreError, is_among,
 };
@@ -45,9 +45,9 @@ impl Case {
             .filter(|_| all().any(|record| record.model.is_some()))
             .map(|given| (sign * given.value, given.is_optimal));
         let best_cost = found.into_iter().chain(given.map(|given| given.0)).reduce(f64::min);
-        let is_given = given.is_some_and(|(cost, _)| found.is_none_or(|found| !closes_gap(cost, found)));
+        let is_given = given.is_some_and(|(cost, _)| found.is_none_or(|found| !Gap::DEFAULT.is_closed(cost, found)));
         let optimum = given.filter(|given| given.1).map(|given| given.0);
-        let refutes_given = optimum.zip(found).is_some_and(|(optimum, found)| !closes_gap(found, optimum));
+        let refutes_given = optimum.zip(found).is_some_and(|(optimum, found)| !Gap::DEFAULT.is_closed(found, optimum));
         let witness =
             if best_cost == found { "a feasible point of value" } else { "the value in the table of optima," };
         let mccormick = all().find_map(|record| record.trace.first()).map(|step| step.bound);
@@ -59,8 +59,8 @@ impl Case {
                 record.message = Some(format!("{claim} contradicts {witness} {}", sign * cost));
                 (record.status, record.certified, record.trace) = (Status::InvalidBound, false, Vec::new());
             }
-            proven_optimal |=
-                !record.status.is_failure() && record.bound.is_some_and(|bound| closes_gap(sign * bound, cost));
+            proven_optimal |= !record.status.is_failure()
+                && record.bound.is_some_and(|bound| Gap::DEFAULT.is_closed(sign * bound, cost));
         }
         Self {
             name: instance.name,

@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use bicut_driver::{Solver, SolverError};
+use bicut_plugins::Plugin;
 use bicut_records::{MethodSpec, Provenance};
 use bicut_separation::{CutFamily, Method, MethodError};
 
-/// The families and the version of the running binary.
+/// The families, the plug-ins and the version of the running binary.
 #[derive(Clone)]
 pub struct Program {
     /// Every family that a config may name.
     pub families: Vec<Arc<dyn CutFamily>>,
+    /// Every plug-in that a config may name.
+    pub plugins: Vec<Plugin>,
     /// The method whose optimum the search for feasible points starts from.
     pub guide: &'static str,
     /// Differs between any two builds that may compute different results.
@@ -27,7 +30,7 @@ impl Program {
 
     /// The solver that was stored with `spec`, if it has one.
     pub fn solver(&self, spec: &MethodSpec) -> Result<Option<Solver>, SolverError> {
-        spec.global.as_ref().map(|settings| Solver::new(settings, &self.method(spec)?)).transpose()
+        spec.global.as_ref().map(|settings| Solver::among(settings, &self.method(spec)?, &self.plugins)).transpose()
     }
 
     pub(crate) fn provenance(&self, threads: usize) -> Provenance {

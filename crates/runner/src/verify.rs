@@ -3,7 +3,7 @@
 use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
-use bicut_basics::tolerance::{FEASIBILITY, closes_gap};
+use bicut_basics::tolerance::{FEASIBILITY, Gap};
 use bicut_heuristics::polish;
 use bicut_model::{Model, Row, Variable};
 use bicut_records::{Folder, MethodSpec, Record, Source};
@@ -148,7 +148,7 @@ fn doubt(record: &Record, model: &Model) -> Option<String> {
     let cause = model.solution(values.clone()).err()?;
     let polished = polish(model, values.clone(), clock::after(POLISH_SECONDS));
     let value = record.sign() * record.value?;
-    let is_sound = polished.is_some_and(|solution| closes_gap(value, solution.cost()));
+    let is_sound = polished.is_some_and(|solution| Gap::DEFAULT.is_closed(value, solution.cost()));
     (!is_sound)
         .then(|| format!("{}: its point passed an earlier, looser check, but {cause}; run the job again", record.job))
 }

@@ -31,6 +31,11 @@ impl Settings {
         self
     }
 
+    /// Those of these settings whose names pass a test.
+    pub fn only(&self, keeps: impl Fn(&str) -> bool) -> Self {
+        Self(self.0.iter().filter(|(name, _)| keeps(name)).map(|(name, value)| (name.clone(), value.clone())).collect())
+    }
+
     /// As [`validate`](Self::validate), with the error as text.
     pub fn resolve(&self, parameters: &[Parameter]) -> Result<Self, String> {
         Ok(self.validate(parameters)?)

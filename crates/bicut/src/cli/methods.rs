@@ -13,10 +13,13 @@ pub fn describe(program: &Program) -> String {
         text += &listed(&family.parameters);
     }
     text += &format!("\nThe cut loop of every method\n{}", listed(&bicut_separation::loop_parameters()));
-    text += &format!(
-        "\nBranch-and-bound, to which a method goes on if `solver` is given\n{}\nGenerators\n",
-        listed(&bicut_driver::solve_parameters())
-    );
+    text += "\nBranch-and-bound, to which a method goes on if `solver` is given\n";
+    text += &listed(&bicut_driver::solve_parameters(&[]));
+    for plugin in &program.plugins {
+        let (setting, parameters) = (plugin.kind().setting(), listed(&plugin.parameters));
+        text += &format!("\n{setting} = {}: {}\n{parameters}", plugin.name, plugin.about);
+    }
+    text += "\nGenerators\n";
     for generator in bicut_generator::all() {
         text += &format!("\n{}: {}\n{}", generator.name(), generator.about(), listed(&generator.parameters()));
     }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use bicut_basics::clock;
 use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
+use bicut_basics::tolerance::relative_gap;
 use bicut_cut_loop::Run;
 use bicut_driver::{Progress, SolveResult, Solver};
 use bicut_formats::{InputError, read_model, write_solution};
@@ -113,7 +114,7 @@ fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, S
     let settings =
         settings.with("solver_options", Value::Table(options)).with_all(&arguments.model.changed_settings()?);
     let method = Method::parse(&arguments.method, &program.families)?;
-    let (method, solver) = bicut_driver::with_settings(method, &settings)?;
+    let (method, solver) = bicut_driver::with_settings(method, &settings, &program.plugins)?;
     Ok((method, solver.expect("the settings name a solver")))
 }
 
@@ -129,9 +130,10 @@ fn log_number(value: f64) -> String {
 
 fn log_line(model: &Model, now: &Progress, mark: char) -> String {
     let [dual, primal] = bounds(model, now).map(|bound| bound.map_or("-".to_owned(), log_number));
-    let gap = now.dual.zip(now.primal).map_or("-".to_owned(), |(dual, primal)| {
-        format!("{:.3}%", 100.0 * (primal - dual) / primal.abs().max(dual.abs()).max(1e-2))
-    });
+    let gap = now
+        .dual
+        .zip(now.primal)
+        .map_or("-".to_owned(), |(dual, primal)| format!("{:.3}%", 100.0 * relative_gap(dual, primal)));
     format!(
         "{mark}{:>8.2} {:>9} {:>8} {:>8} {dual:>15} {primal:>15} {gap:>9}",
         now.seconds, now.nodes, now.open, now.cuts

@@ -10,6 +10,7 @@ pub fn solve(model: &bicut::model::Model, cuts: &str, settings: Settings) -> Sol
     let (method, solver) = with_settings(
         Method::named(&format!("mccormick+{cuts}").replace("+mccormick", ""), &families()).unwrap(),
         &settings,
+        &bicut::plugins(),
     )
     .unwrap();
     let mut run = Run::default();

@@ -1,13 +1,12 @@
-//! Optimization-based bound tightening, with the filtering of Gleixner, Berthold, Müller and Weltge, Three
-//! enhancements for optimization-based bound tightening.
+//! Optimization-based bound tightening as a family: passes over all factors, for as long as they pay.
 
 use std::time::Instant;
 
 use bicut_basics::clock;
 use bicut_basics::parameters::{Admits, Parameter, Settings};
+use bicut_lp::McCormickSides;
+use bicut_model::{Domain, Interval, Model, VarId};
 use bicut_relaxation::Handlers;
-use bicut_lp::Extremes;
-use bicut_model::{Domain, Interval, Model, Point, VarId};
 use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator, Tableau};
 use serde::Deserialize;
 
@@ -49,8 +48,9 @@ impl CutFamily for Obbt {
         domain: &Domain,
         settings: &Settings,
     ) -> Result<Box<dyn Separator>, NotApplicable> {
-        let general = model.products().iter().zip(model.pair_costs()).filter(|(_, cost)| cost.is_none());
-        let mut factors: Vec<VarId> = general.flat_map(|(&(x, y), _)| [x, y]).collect();
+        let handlers = Handlers::new(model);
+        let factors = model.products().iter().flat_map(|&(x, y)| [x, y]);
+        let mut factors: Vec<VarId> = factors.filter(|&factor| handlers.may_narrow(factor)).collect();
         factors.sort_unstable();
         factors.dedup();
         if factors.is_empty() || model.rows().is_empty() {
@@ -77,12 +77,6 @@ struct Passes {
     reached: Vec<Interval>,
 }
 
-/// The share of a range that a new lower end removes. An end that was missing counts in full.
-fn shrink(range: Interval, lower: f64) -> f64 {
-    let width = if range.is_bounded() { range.width() } else { range.lower.abs().max(1.0) };
-    if range.lower.is_finite() { (lower - range.lower) / width } else { 1.0 }
-}
-
 impl Separator for Passes {
     fn tighten(
         &mut self,
@@ -102,49 +96,39 @@ impl Separator for Passes {
         }
         let time_left = clock::time_left(context.deadline.unwrap_or_else(clock::never));
         let deadline = Instant::now() + time_left.mul_f64(1.0 - SPARED_TIME);
-        let range = |id: VarId, sign: f64| domain.variables[id.index()].scaled(sign);
-        let can_shrink = |&(id, sign): &(VarId, f64), point: &Point| {
-            shrink(range(id, sign), sign * point.variables[id.index()]) > MIN_SHRINK
-        };
-        let is_wide =
-            |id: &&VarId| range(**id, 1.0).width() > MIN_WIDTH * range(**id, 1.0).nearest(0.0).abs().max(MIN_WIDTH);
-        let mut sides: Vec<(VarId, f64)> =
-            self.factors.iter().rev().filter(is_wide).flat_map(|&id| [(id, -1.0), (id, 1.0)]).collect();
-        sides.retain(|side| can_shrink(side, context.point));
+        let mut obbt = bicut_lp::Obbt::new(model, domain, &self.factors, MIN_SHRINK);
+        obbt.retain(|side| {
+            let range = side.range(domain);
+            range.width() > MIN_WIDTH * range.nearest(0.0).abs().max(MIN_WIDTH)
+        });
+        obbt.filter(|variable| context.point.variables[variable.index()]);
 
         let handlers = Handlers::new(model);
-        let (mut extremes, mut found, mut best) = (Extremes::new(&handlers, domain), Vec::new(), 0f64);
-        tableau.into_iter().flat_map(Tableau::cuts).for_each(|cut| extremes.add_cut(cut));
+        let mut lp = McCormickSides::new(&handlers, domain);
+        tableau.into_iter().flat_map(Tableau::cuts).for_each(|cut| lp.add_cut(cut));
         let mut charged = 0;
-        while !clock::has_passed(deadline)
-            && !context.is_out_of_time()
-            && let Some((id, sign)) = sides.pop()
-        {
-            let extreme = extremes.find(id, sign, deadline);
-            context.charge(extremes.work() - charged);
-            charged = extremes.work();
-            let Ok(extreme) = extreme else { continue };
-            sides.retain(|side| can_shrink(side, &extreme.point));
-            let gain = shrink(range(id, sign), extreme.bounds.scaled(sign).lower);
-            if extreme.certified && gain > MIN_SHRINK {
-                best = best.max(gain);
-                self.reached[id.index()] = self.reached[id.index()].intersect(extreme.bounds);
-                found.push((id, extreme.bounds));
-            }
+        let mut found = obbt.run(&mut lp, deadline, |work, _| {
+            context.charge(work - std::mem::replace(&mut charged, work));
+            !context.is_out_of_time()
+        });
+        found.retain(|extreme| extreme.certified && extreme.shrink > MIN_SHRINK);
+        for extreme in &found {
+            let reached = &mut self.reached[extreme.variable.index()];
+            *reached = reached.intersect(extreme.bounds);
         }
-        match sides.last() {
+        match obbt.next_side() {
             // The next pass goes on where the limit on work has ended this one.
-            Some((next, _)) if !clock::has_passed(deadline) => {
-                let position = self.factors.iter().position(|id| id == next).unwrap_or(0);
+            Some(next) if !clock::has_passed(deadline) => {
+                let position = self.factors.iter().position(|&id| id == next.variable).unwrap_or(0);
                 self.factors.rotate_left(position);
             }
-            None if best > PAYING_SHRINK => self.left -= 1,
+            None if found.iter().any(|extreme| extreme.shrink > PAYING_SHRINK) => self.left -= 1,
             _ => self.left = 0,
         }
         if !found.is_empty() {
             self.last_round = context.round;
         }
-        found
+        found.iter().map(|extreme| (extreme.variable, extreme.bounds)).collect()
     }
 
     fn needs_vertex(&self) -> bool {

@@ -2,8 +2,8 @@
 //! root of the tree and its nodes.
 
 mod certified;
-mod extremes;
 mod linearised;
+mod obbt;
 mod pool;
 mod relaxation;
 mod rough;
@@ -14,9 +14,9 @@ mod stage;
 mod tableau;
 
 pub use certified::{Limits, Objective, Solved};
-pub use extremes::{Extreme, Extremes};
 pub use linearised::linearised;
-pub use relaxation::{LpRelaxation, RootLp};
+pub use obbt::{Extreme, Obbt, Side, SideLp};
+pub use relaxation::{LpRelaxation, McCormickSides, RootLp};
 pub use rough::suits_first_order;
 pub use rows::{ActiveRows, Snapshot};
 pub use scaled::{Basis, IntegerOutcome, LpStatus, MAX_DENSE_KERNEL, ScaledLp, highs_version};

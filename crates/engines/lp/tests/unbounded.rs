@@ -1,7 +1,7 @@
 //! Relaxations with columns that lack bounds.
 
 use bicut_basics::clock;
-use bicut_lp::{Extremes, LpRelaxation};
+use bicut_lp::{LpRelaxation, McCormickSides, Side, SideLp};
 use bicut_model::{Domain, Interval, Model, ModelBuilder, Quadratic, Sense, VarId};
 use bicut_relaxation::{Engine, Handlers, Needs};
 
@@ -30,9 +30,9 @@ fn reduced_costs_of_a_bound_without_a_certificate_are_not_given_as_certified() {
 fn a_square_that_no_row_holds_down_costs_no_more_than_one_quick_lp_a_side() {
     let model = least_squares(16);
     let (handlers, domain) = (Handlers::new(&model), Domain::any(&model).unwrap());
-    let mut extremes = Extremes::new(&handlers, &domain);
+    let mut lp = McCormickSides::new(&handlers, &domain);
     for (index, sign) in (0..16).flat_map(|index| [(index, 1.0), (index, -1.0)]) {
-        assert!(extremes.find(VarId::new(index), sign, clock::after(600.0)).is_err());
+        assert!(lp.minimise(Side { variable: VarId::new(index), sign }, clock::after(600.0)).is_none());
     }
-    assert!(extremes.work() < 32 * 200_000, "{}", extremes.work());
+    assert!(lp.work() < 32 * 200_000, "{}", lp.work());
 }

@@ -28,6 +28,11 @@ pub struct Bound {
 }
 
 impl Bound {
+    /// A bound that was proven in outward-rounded arithmetic.
+    pub fn proven(value: f64) -> Self {
+        Self { value, certified: true }
+    }
+
     /// The higher of two bounds; a certified one is kept unless the other is clearly higher.
     pub fn better(self, other: Self) -> Self {
         let merit =

@@ -4,6 +4,7 @@ use bicut_model::{Domain, Interval, Point, ProductId, VarId};
 
 /// One range of a domain.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Dimension {
     /// The bounds of a variable.
     Variable(VarId),

@@ -3,7 +3,7 @@
 use bicut_basics::rounding::{add_down, add_up, div_up};
 use bicut_model::Interval;
 
-use crate::{Layout};
+use crate::Layout;
 
 /// A bound moves only if it gains this share of the width.
 const MIN_SHRINK: f64 = 0.02;

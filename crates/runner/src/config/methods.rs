@@ -24,7 +24,7 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                 &bicut_separation::loop_parameters()
                     .into_iter()
                     .chain(families)
-                    .chain(solve_parameters())
+                    .chain(solve_parameters(&program.plugins))
                     .collect::<Vec<_>>(),
             )?;
         }
@@ -32,7 +32,7 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
         for cuts in names {
             let method = Method::parse(cuts.text()?, &program.families).map_err(|cause| cuts.error(cause))?;
             measures.extend(method.families().iter().flat_map(|family| family.describe().measures));
-            let parameters = [method.parameters(), solve_parameters()].concat();
+            let parameters = [method.parameters(), solve_parameters(&program.plugins)].concat();
             table.allow(&["cuts", "label"], &parameters)?;
             let sweep = table.sweep(&parameters)?;
             for given in &sweep {
@@ -47,12 +47,12 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                     }
                     None => label_with(&method.name(), given, |name| is_swept(name) || name == "solver"),
                 };
-                let (method, solver) = bicut_driver::with_settings(method.clone(), given)
+                let (method, solver) = bicut_driver::with_settings(method.clone(), given, &program.plugins)
                     .map_err(|cause| table.error(cause.to_string()))?;
                 let method = with_scripts_in(base, method, table)?;
                 let of_solver = solver.as_ref().and_then(bicut_driver::code_fingerprint);
                 let code = of_solver.into_iter().chain(scripts::code_fingerprints(&method)).reduce(|a, b| a + &b);
-                let global = solver.map(|solver| stored_settings(solver.settings()));
+                let global = solver.as_ref().map(bicut_driver::stored_settings);
                 let spec = MethodSpec { label, cuts: method.name(), settings: method.settings().clone(), global, code };
                 check_new(&spec, &specs, table)?;
                 specs.push(spec);
@@ -60,12 +60,6 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
         }
     }
     Ok((specs, measures))
-}
-
-/// They are a part of a job's key. Release 190cc08 had no `tolerance`, so its default is left out.
-fn stored_settings(all: &Settings) -> Settings {
-    let kept = all.iter().filter(|(name, value)| *name != "tolerance" || value.as_number() != Some(0.0));
-    kept.fold(Settings::default(), |stored, (name, value)| stored.with(name, value.clone()))
 }
 
 /// A script's files are looked for beside the config, and then in the current folder.

@@ -14,8 +14,10 @@ pub fn config_schema(program: &Program) -> Value {
     let names: Vec<&str> = families.iter().map(|family| family.name).collect();
     let cuts = json!({ "type": "string", "examples": names, "description": "a cut family, or several joined by +" });
     let of_families = families.iter().flat_map(|family| family.parameters.clone());
-    let parameters =
-        bicut_separation::loop_parameters().into_iter().chain(of_families).chain(bicut_driver::solve_parameters());
+    let parameters = bicut_separation::loop_parameters()
+        .into_iter()
+        .chain(of_families)
+        .chain(bicut_driver::solve_parameters(&program.plugins));
     let method =
         table(&["cuts"], json!({ "cuts": listed(cuts), "label": text("its name in tables and figures") }), parameters);
 

@@ -6,19 +6,13 @@ use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
 use bicut_lp::{LpRelaxation, suits_first_order};
-use bicut_model::{FeasiblePoint, Model};
+use bicut_model::{FeasiblePoint, Model, Retry, retry_widened};
 use bicut_relaxation::{Bound, Engine, Handlers, Stop};
 use bicut_separation::{EngineKind, LoopSettings, Method, loop_settings};
 
 use crate::{
     Found, Place, Relaxation, RootBox, Round, RoundError, Run, Scope, Separation, StoppingRule, unbounded_message,
 };
-
-/// The message of a result that comes from the [widened](Model::widened) model.
-pub fn widened_message(model: &Model) -> String {
-    let room = if model.tolerance() > 0.0 { format!("{:.1e}", model.tolerance()) } else { "half of it".to_owned() };
-    format!("the model is feasible only to within the tolerance on its rows, so they were widened by {room}")
-}
 
 /// The loop ends once its cuts have this many terms in all, which take about 1 GB.
 const MAX_TERMS: usize = 5_000_000;
@@ -31,15 +25,13 @@ pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
     let deadline = run.deadline.map_or(own, |deadline| deadline.min(own));
     let mut result = run_loop(model, method, run, deadline);
     if result.status == Status::Infeasible {
-        let widened = model.widened();
-        let second = run_loop(&widened, method, run, deadline);
-        if second.bound().is_some() {
-            result = second;
-            result.message.get_or_insert_with(|| widened_message(model));
-        } else if second.status == Status::Infeasible {
-            result.message = widened.conflict().or(result.message);
-        } else if second.status != Status::TimeLimit {
-            result = second;
+        let is_news = |second: &Relaxation| {
+            second.bound().is_some() || !matches!(second.status, Status::Infeasible | Status::TimeLimit)
+        };
+        let attempt = |widened: &Model| Some(run_loop(widened, method, run, deadline)).filter(is_news);
+        match retry_widened(model, &[model.tolerance()], attempt) {
+            Retry::Served(second, note) => result = Relaxation { message: second.message.or(Some(note)), ..second },
+            Retry::Failed(conflict) => result.message = conflict.or(result.message),
         }
     }
     run.known_points.iter().for_each(|point| result.check_against(model, point));

@@ -14,7 +14,7 @@ mod signature;
 mod stopping;
 
 pub use checks::InvalidCut;
-pub use cut_loop::{CutLoop, relax, widened_message};
+pub use cut_loop::{CutLoop, relax};
 pub use result::{Relaxation, Round};
 pub use root_box::{RootBox, factors_along, unbounded_message};
 pub use run::Run;

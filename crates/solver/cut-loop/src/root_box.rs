@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::time::Instant;
 
 use bicut_basics::clock;
-use bicut_relaxation::Handlers;
-use bicut_lp::Extremes;
+use bicut_lp::{Extreme, McCormickSides, Obbt};
 use bicut_model::{Domain, DomainError, MAX_MAGNITUDE, Model, Point, VarId};
+use bicut_relaxation::Handlers;
 
 /// The LPs end after this much work without a new bound, which is about a second's.
 const MAX_IDLE_WORK: u64 = 1_000_000_000;
@@ -31,21 +31,18 @@ impl RootBox {
             if open.is_empty() || clock::has_passed(deadline) {
                 return Ok(root);
             }
-            let handlers = Handlers::new(model);
-            let (mut extremes, mut variables) = (Extremes::new(&handlers, &root.domain), root.domain.variables.clone());
-            let mut paid_work = 0;
-            for (id, sign) in open.into_iter().flat_map(|id| [(id, 1.0), (id, -1.0)]) {
-                let bounds = &mut variables[id.index()];
-                if bounds.scaled(sign).lower.is_infinite()
-                    && !clock::has_passed(deadline)
-                    && extremes.work() < paid_work + MAX_IDLE_WORK
-                    && let Ok(extreme) = extremes.find(id, sign, deadline)
-                    && extreme.bounds.nearest(0.0).abs() < MAX_MAGNITUDE
-                {
-                    *bounds = bounds.intersect(extreme.bounds);
-                    root.certified &= extreme.certified;
-                    paid_work = extremes.work();
-                }
+            let is_usable = |extreme: &&Extreme| extreme.bounds.nearest(0.0).abs() < MAX_MAGNITUDE;
+            let mut obbt = Obbt::new(model, &root.domain, &Vec::from_iter(open), 0.0);
+            obbt.retain(|side| side.range(&root.domain).lower.is_infinite());
+            let found =
+                obbt.run(&mut McCormickSides::new(&Handlers::new(model), &root.domain), deadline, |work, found| {
+                    work < found.iter().rfind(is_usable).map_or(0, |last| last.work) + MAX_IDLE_WORK
+                });
+            let mut variables = root.domain.variables.clone();
+            for extreme in found.iter().filter(is_usable) {
+                let bounds = &mut variables[extreme.variable.index()];
+                *bounds = bounds.intersect(extreme.bounds);
+                root.certified &= extreme.certified;
             }
             if variables == root.domain.variables {
                 return Ok(root);

@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
-use bicut_relaxation::Needs;
 use bicut_model::{Domain, FeasiblePoint, Model, Point};
+use bicut_relaxation::Needs;
 use bicut_separation::{Context, CutFamily, FoundCut, Method, Prepared, Separator, Tableau, prepare_family};
 
 use crate::checks::Checker;

@@ -18,8 +18,8 @@ use bicut_cut_loop::Run;
 use bicut_external::{SetupError, template};
 use bicut_heuristics::{best_corner, better};
 use bicut_model::Model;
-pub use bicut_plugins::{Progress, SolveResult, solve_parameters};
-use bicut_plugins::{SolveSettings, SolverKind, Task};
+use bicut_plugins::{Choice, Plugin, PluginError, SolveSettings, SolverKind, Task, choice_parameters};
+pub use bicut_plugins::{Progress, SolveResult};
 use bicut_separation::{Method, MethodError};
 
 /// Why there is no such solver. Each message says what to do.
@@ -41,11 +41,40 @@ pub enum SolverError {
     /// There are `solver_options` for a solver that takes none.
     #[error("`solver_options` are for solver = \"scip\" or \"gurobi\"; set that, or remove them")]
     UnusedOptions,
+    /// The plug-ins are refused.
+    #[error(transparent)]
+    Plugin(#[from] PluginError),
+    /// There is a plug-in's setting for a solver that has none.
+    #[error("`{0}` steers solver = \"builtin\" only; set that, or remove it")]
+    UnusedPlugin(String),
+}
+
+/// The parameters of branch-and-bound, with those that choose plug-ins and those of some plug-ins.
+pub fn solve_parameters(plugins: &[Plugin]) -> Vec<Parameter> {
+    let of_plugins = plugins.iter().flat_map(|plugin| plugin.parameters.clone());
+    bicut_plugins::solve_parameters().into_iter().chain(choice_parameters()).chain(of_plugins).collect()
+}
+
+/// The settings by which a solver's results are stored. Those that release 190cc08 lacked are left out at their
+/// defaults, so that its results keep their keys.
+pub fn stored_settings(solver: &Solver) -> Settings {
+    let tolerance = bicut_plugins::solve_parameters().into_iter().filter(|parameter| parameter.name == "tolerance");
+    let later: Vec<Parameter> = tolerance.chain(solver.plugins.parameters()).collect();
+    let is_default = |name: &str| {
+        let default =
+            later.iter().find(|parameter| parameter.name == name).and_then(|parameter| parameter.default.as_ref());
+        default.zip(solver.given.get(name)).is_some_and(|(default, value)| default.same_as(value))
+    };
+    solver.given.only(|name| !is_default(name))
 }
 
 /// Gives each setting to the method or to its solver, which it has if any setting is for that.
-pub fn with_settings(method: Method, given: &Settings) -> Result<(Method, Option<Solver>), SolverError> {
-    let (of_method, of_solver) = (method.parameters(), solve_parameters());
+pub fn with_settings(
+    method: Method,
+    given: &Settings,
+    plugins: &[Plugin],
+) -> Result<(Method, Option<Solver>), SolverError> {
+    let (of_method, of_solver) = (method.parameters(), solve_parameters(plugins));
     let (mut for_method, mut for_solver) = (Settings::default(), None::<Settings>);
     for (name, value) in given.iter() {
         let declares = |parameters: &[Parameter]| parameters.iter().any(|parameter| parameter.name == name);
@@ -59,7 +88,7 @@ pub fn with_settings(method: Method, given: &Settings) -> Result<(Method, Option
         }
     }
     let method = method.configured(&for_method)?;
-    let solver = for_solver.map(|settings| Solver::new(&settings, &method)).transpose()?;
+    let solver = for_solver.map(|settings| Solver::among(&settings, &method, plugins)).transpose()?;
     Ok((method, solver))
 }
 
@@ -78,14 +107,28 @@ pub fn options_warning(solver: &Solver) -> Option<String> {
 pub struct Solver {
     given: Settings,
     settings: SolveSettings,
+    plugins: Choice,
 }
 
 impl Solver {
     /// A solver for the cuts of `method`. The settings are those of a config: `solver`, which must be
     /// given, and `solve_time_limit`, `node_limit`, `gap` and so on.
     pub fn new(settings: &Settings, method: &Method) -> Result<Self, SolverError> {
-        let given = settings.validate(&solve_parameters())?;
+        Self::among(settings, method, &bicut_defaults::plugins())
+    }
+
+    /// As [`new`](Self::new), with the plug-ins that `branching`, `node_selection` and `heuristics` may name.
+    pub fn among(settings: &Settings, method: &Method, plugins: &[Plugin]) -> Result<Self, SolverError> {
+        let (own, all) = (bicut_plugins::solve_parameters(), solve_parameters(plugins));
+        let is_of_plugins = |name: &str| all[own.len()..].iter().any(|parameter| parameter.name == name);
+        let is_own = |name: &str| own.iter().any(|parameter| parameter.name == name) || !is_of_plugins(name);
+        let (given, for_plugins) = (settings.only(is_own).validate(&own)?, settings.only(|name| !is_own(name)));
+        let plugins = Choice::new(&for_plugins, plugins)?;
         let settings: SolveSettings = given.read()?;
+        let given = if settings.solver == SolverKind::Builtin { given.with_all(plugins.settings()) } else { given };
+        if let Some((name, _)) = for_plugins.iter().next().filter(|_| settings.solver != SolverKind::Builtin) {
+            return Err(SolverError::UnusedPlugin(name.to_owned()));
+        }
         if settings.solver == SolverKind::Command {
             template(&settings.command)?;
         } else if !settings.command.is_empty() {
@@ -97,7 +140,7 @@ impl Solver {
         if settings.solver != SolverKind::Builtin {
             bicut_external::check_exportable(method)?;
         }
-        Ok(Self { given, settings })
+        Ok(Self { given, settings, plugins })
     }
 
     /// A value for every parameter.
@@ -114,7 +157,8 @@ impl Solver {
     pub fn solve(&self, model: &Model, method: &Method, run: &Run<'_>, watch: &dyn Fn(&Progress)) -> SolveResult {
         let tolerant = (self.settings.tolerance > 0.0).then(|| model.clone().with_tolerance(self.settings.tolerance));
         let model = tolerant.as_ref().unwrap_or(model);
-        let task = Task { model, method, settings: &self.settings, run, watch, accepts: &|_| true };
+        let task =
+            Task { model, method, settings: &self.settings, plugins: &self.plugins, run, watch, accepts: &|_| true };
         let mut result = match self.settings.solver {
             SolverKind::Builtin => solve_builtin(task),
             _ => stages::solve_externally(task),

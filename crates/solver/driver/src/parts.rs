@@ -217,8 +217,7 @@ impl Search<'_> {
         let Progress { dual: Some(dual), primal: Some(primal), .. } = self.progress(None, &Progress::default()) else {
             return false;
         };
-        let relative = self.task.settings.gap * primal.abs().min(dual.abs());
-        primal - dual <= relative.max(self.task.settings.absolute_gap * self.task.model.cost().scale().min(1.0))
+        self.task.gap().is_closed(dual, primal)
     }
 
     fn finish(mut self, status: Status) -> SolveResult {

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::FEASIBILITY;
-use bicut_cut_loop::{Relaxation, RootBox, Run, widened_message};
-use bicut_model::{FeasiblePoint, Model, ModelBuilder, Quadratic, Sense};
+use bicut_cut_loop::{Relaxation, RootBox, Run};
+use bicut_model::{FeasiblePoint, Model, ModelBuilder, Quadratic, Retry, Sense, retry_widened};
 use bicut_plugins::{SolveResult, SolveSettings, Task, add_message};
 
 use crate::best::add_solution;
@@ -65,15 +65,19 @@ pub fn solve_externally(task: Task<'_>) -> SolveResult {
 
 /// The model has solutions within the user's tolerance, and none within the solver's own.
 fn solve_widened_externally(task: Task<'_>) -> SolveResult {
-    let widened = task.model.widened().with_tolerance(0.0);
-    let mut result = bicut_external::solve(Task { model: &widened, ..task });
+    let attempt =
+        |widened: &Model| Some(bicut_external::solve(Task { model: &widened.clone().with_tolerance(0.0), ..task }));
+    let (mut result, note) = match retry_widened(task.model, &[task.model.tolerance()], attempt) {
+        Retry::Served(result, note) => (result, Some(note)),
+        Retry::Failed(conflict) => (Status::Infeasible.into(), conflict),
+    };
     result.solution = result.solution.and_then(|found| task.model.solution(found.point().variables.clone()).ok());
     result.end.primal = result.solution.as_ref().map(FeasiblePoint::cost);
     if matches!(result.status, Status::Infeasible | Status::Unbounded) {
         result.message = Some(format!("the solver says `{}`, but bicut's own tree finds a solution", result.status));
         result.status = Status::SolverFailure;
     }
-    add_message(&mut result, Some(widened_message(task.model)));
+    add_message(&mut result, note);
     result
 }
 
@@ -114,25 +118,23 @@ pub fn search(task: Task<'_>, start: Instant) -> SolveResult {
 
 /// A model without an exact solution may have one within the tolerance, if its data was rounded.
 fn settle_infeasibility(task: Task<'_>, start: Instant, mut first: SolveResult) -> SolveResult {
-    for tolerance in tolerances_to_try(task.model.tolerance()) {
-        let model = task.model.clone().with_tolerance(tolerance);
-        let widened = model.widened();
-        if let Some(conflict) = widened.conflict() {
-            first.message = Some(conflict);
-            continue;
+    let is_settled = |second: &SolveResult| second.solution.is_some() || second.status == Status::Unbounded;
+    let is_open = |second: &SolveResult| second.status.is_limit() && task.model.tolerance() > 0.0;
+    let attempt = |widened: &Model| {
+        Some(solve_widened(task, widened, start)).filter(|second| is_settled(second) || is_open(second))
+    };
+    match retry_widened(task.model, &tolerances_to_try(task.model.tolerance()), attempt) {
+        Retry::Served(mut second, note) => {
+            let open = "the model has no exact solution, and none within `tolerance` is known";
+            second.message = if is_settled(&second) { second.message.or(Some(note)) } else { Some(open.to_owned()) };
+            second
         }
-        let mut second = solve_widened(task, &widened, start);
-        if second.solution.is_some() || second.status == Status::Unbounded {
-            second.message.get_or_insert_with(|| widened_message(&model));
-            return second;
-        }
-        if second.status.is_limit() && task.model.tolerance() > 0.0 {
-            second.message = Some("the model has no exact solution, and none within `tolerance` is known".to_owned());
-            return second;
+        Retry::Failed(conflict) => {
+            first.message = conflict.or(first.message);
+            say_if_nearly_feasible(task, start, &mut first);
+            first
         }
     }
-    say_if_nearly_feasible(task, start, &mut first);
-    first
 }
 
 /// The least widening that serves changes the optimum least. Without a tolerance, a model is widened by bicut's own rule.
@@ -164,7 +166,8 @@ fn say_if_nearly_feasible(task: Task<'_>, start: Instant, result: &mut SolveResu
     let node_limit = (2 * result.end.nodes).max(MIN_USUAL_NODES).min(task.settings.node_limit);
     let (run, settings) = (bare(task.run), SolveSettings { node_limit, ..task.settings.clone() });
     let task = Task { model: &usual, run: &run, settings: &settings, watch: &|_| {}, ..task };
-    if solve_widened(task, &usual.widened(), start).solution.is_some() {
+    if retry_widened(&usual, &[FEASIBILITY], |widened| solve_widened(task, widened, start).solution).result().is_some()
+    {
         add_message(result, Some(NEARLY_FEASIBLE.to_owned()));
     }
 }

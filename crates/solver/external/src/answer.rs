@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use bicut_basics::status::Status;
-use bicut_basics::tolerance::BOUND_OVERSHOOT;
+use bicut_basics::tolerance::{BOUND_OVERSHOOT, relative_gap};
 use bicut_model::{FeasiblePoint, Model};
 use bicut_plugins::{SolveResult, Task, add_message};
 use serde::Deserialize;
@@ -86,7 +86,9 @@ impl Answer {
             return Ok(());
         }
         let (value, bound) = (value.ok_or(Failure::Leak)?, result.end.dual.unwrap_or(f64::NEG_INFINITY));
-        if value - bound > GAP_ALLOWANCE * (task.settings.gap * value.abs().max(bound.abs())).max(BOUND_OVERSHOOT) {
+        if value - bound > GAP_ALLOWANCE * BOUND_OVERSHOOT
+            && relative_gap(bound, value) > GAP_ALLOWANCE * task.settings.gap
+        {
             if dual.is_some() {
                 let sign = task.model.sense().sign();
                 return Err(Failure::OpenGap { bound: sign * bound + 0.0, value: sign * value + 0.0 });

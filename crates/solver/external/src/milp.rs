@@ -4,10 +4,10 @@
 use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_cut_loop::Relaxation;
-use bicut_relaxation::{Handlers, Needs};
 use bicut_lp::{LpStatus, ScaledLp};
-use bicut_model::{Domain, Model, VarId};
+use bicut_model::{Domain, Model, VarId, retry_widened};
 use bicut_plugins::Task;
+use bicut_relaxation::{Handlers, Needs};
 
 use crate::answer::Answer;
 use crate::error::{Failure, SetupError};
@@ -32,7 +32,9 @@ pub fn check_exact(model: &Model) -> Result<(), SetupError> {
 pub fn call(Task { model, settings, .. }: Task<'_>, root: &Relaxation, seconds: f64) -> Result<Answer, Failure> {
     let handlers = Handlers::new(model);
     // A bound becomes a big M, through which HiGHS's tolerance on an integer leaks. So it should be tight.
-    let declared = Domain::of(model).or_else(|_| Domain::of(&model.widened()))?;
+    let declared = Domain::of(model).or_else(|error| {
+        retry_widened(model, &[model.tolerance()], |widened| Domain::of(widened).ok()).result().ok_or(error)
+    })?;
     let mut tight = declared.clone();
     let domain = if handlers.propagator().tighten_all(&mut tight) { tight } else { declared };
     let (layout, mut rows) = handlers.mccormick(&domain, Needs::Factors);

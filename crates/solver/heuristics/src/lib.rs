@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use bicut_basics::clock;
 use bicut_basics::random::Random;
-use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point};
+use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point, retry_widened};
 use bicut_presolve::presolve;
 pub use choice::better;
 pub use corners::best_corner;
@@ -62,8 +62,8 @@ fn search_model(model: &Model, start: Option<&Point>, budget: Budget, deadline: 
         Ok(domain) => search_in(model, &domain, start, budget, deadline),
         // Bounds may cross by their rounding.
         Err(DomainError::Empty) => {
-            let widened = model.widened();
-            let found = search_in(&widened, &Domain::any(&widened).ok()?, start, budget, deadline)?;
+            let attempt = |widened: &Model| search_in(widened, &Domain::any(widened).ok()?, start, budget, deadline);
+            let found = retry_widened(model, &[model.tolerance()], attempt).result()?;
             model.solution(found.point().variables.clone()).ok()
         }
         Err(_) => None,

@@ -1,23 +1,26 @@
 //! Spatial branch-and-cut, whose root is the cut loop.
 //!
-//! The handlers say what to branch on, and give each child a tighter envelope. Every bound is
-//! recomputed from the duals with outward rounding before it prunes anything. Nothing depends on the
-//! clock but the time limit, so a node limit gives the same result every time.
+//! The handlers say what can be branched on, and plug-ins choose. Every bound is recomputed from the duals with outward
+//! rounding before it prunes anything. Nothing depends on the clock but the time limit, so a node limit gives the same
+//! result every time.
 
-mod branch;
 mod branching;
-mod crew;
+mod candidates;
+mod exploring;
 mod frequency;
-mod grid;
+mod heuristics;
 mod incumbent;
-mod neighbourhood;
+mod ledger;
 mod node;
-mod probing;
+mod obbt;
+mod objective_step;
 mod processing;
 mod pseudo_costs;
+mod queue;
 mod restart;
 mod root;
 mod search;
 mod state;
+mod workers;
 
 pub use search::solve;

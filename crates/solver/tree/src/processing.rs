@@ -3,11 +3,12 @@
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Place, Scope, factors_along, unbounded_message};
 use bicut_model::Domain;
+use bicut_plugins::{Phase, Timing};
 use bicut_relaxation::{Dimension, Engine, Stop};
 
-use crate::branch;
+use crate::candidates;
 use crate::node::Node;
-use crate::state::{Halt, NodeState, Phase, Tree};
+use crate::state::{Halt, NodeState, Tree};
 
 /// A node whose LP fails is branched, but the search gives up after this many failures without a bound between them.
 const MAX_FAILED_SOLVES: usize = 200;
@@ -19,16 +20,17 @@ impl Tree<'_> {
     /// Returns the node's children.
     pub(crate) fn process(&mut self, node: &Node) -> Result<Vec<Node>, Halt> {
         self.nodes += 1;
+        self.depth = node.open.depth;
         let (Some(mut domain), parent) = (node.domain(&self.root), &node.parent) else { return Ok(Vec::new()) };
-        if self.prunes(node.bound) || !self.propagate_from(&mut domain, parent.branch.dimension) {
+        if self.prunes(node.open.bound) || !self.propagate_from(&mut domain, parent.split.dimension) {
             return Ok(Vec::new());
         }
-        self.lp.start_node(&parent.lp, &domain, Some(parent.branch.dimension));
+        self.lp.start_node(&parent.lp, &domain, Some(parent.split.dimension));
         let mut state = self.solve_lp(&domain)?;
-        let reached = if state == NodeState::Pruned { self.incumbent.cutoff() } else { self.current };
+        let reached = if state == NodeState::Pruned { self.incumbent.cutoff() } else { self.ledger.in_hand() };
         let gain = reached - parent.bound;
         if gain.is_finite() {
-            self.pseudo_costs.observe(&parent.branch, node.side, gain);
+            self.pseudo_costs.observe(&parent.split, node.side, gain);
         }
         state = self.search_and_tighten(&mut domain, state)?;
         if state == NodeState::Solved
@@ -38,15 +40,15 @@ impl Tree<'_> {
         {
             state = self.cut_once(&mut domain)?;
         }
-        if state == NodeState::Solved && self.phase == Phase::Nodes && self.probing.is_due(self.work()) {
-            state = self.probe_node(&mut domain)?;
+        if state == NodeState::Solved && self.phase == Phase::Nodes && self.tightening.is_due(self.work()) {
+            state = self.obbt_at_node(&mut domain)?;
         }
         self.branch(domain, state)
     }
 
     /// A second round gains less than the same time spent on more nodes.
     fn cut_once(&mut self, domain: &mut Domain) -> Result<NodeState, Halt> {
-        let (before, work) = (self.current, self.work());
+        let (before, work) = (self.ledger.in_hand(), self.work());
         let mut state = NodeState::Solved;
         if self.separate(domain, 1, Scope::Local)? {
             state = self.solve_lp(domain)?;
@@ -95,9 +97,9 @@ impl Tree<'_> {
     fn propagate_changes(&mut self, domain: &mut Domain, changed: Vec<Dimension>) -> bool {
         if self.handlers.can_propagate_objective() {
             let value = self.incumbent.value();
-            let limit = self.incumbent.grid.map_or(value, |grid| grid.cutoff_below(value).max(self.incumbent.cutoff()));
+            let limit = self.incumbent.step.map_or(value, |step| step.cutoff_below(value).max(self.incumbent.cutoff()));
             self.propagator.set_cutoff(limit);
-            self.abandoned = self.abandoned.min(limit);
+            self.ledger.give_up(limit);
         }
         self.box_work += WORK_OF_A_BOX + WORK_OF_A_RANGE * (domain.variables.len() + domain.products.len()) as u64;
         let variables = domain.variables.len();
@@ -112,8 +114,8 @@ impl Tree<'_> {
     }
 
     pub(crate) fn search_and_tighten(&mut self, domain: &mut Domain, state: NodeState) -> Result<NodeState, Halt> {
-        if let Some(point) = self.lp.point().filter(|_| state == NodeState::Solved) {
-            self.incumbent.offer(point, self.work());
+        if let Some(point) = self.lp.point().filter(|_| state == NodeState::Solved).cloned() {
+            self.run_heuristics(domain, &point, Timing::AfterSolve);
         }
         self.tighten(domain, state)
     }
@@ -123,7 +125,7 @@ impl Tree<'_> {
         if state != NodeState::Solved {
             return Ok(state);
         }
-        if self.prunes(self.current) {
+        if self.prunes(self.ledger.in_hand()) {
             return Ok(NodeState::Pruned);
         }
         // A node was propagated before its LP was solved; the root was not.
@@ -139,7 +141,8 @@ impl Tree<'_> {
 
     fn tighten_by_reduced_costs(&mut self, domain: &mut Domain) -> bool {
         let cutoff = self.incumbent.cutoff();
-        let Some(costs) = self.lp.reduced_costs(cutoff, self.certified).filter(|_| cutoff.is_finite()) else {
+        let Some(costs) = self.lp.reduced_costs(cutoff, self.ledger.is_certified()).filter(|_| cutoff.is_finite())
+        else {
             return false;
         };
         let mut changed = false;
@@ -147,7 +150,7 @@ impl Tree<'_> {
             changed |= handler.tighten_by_reduced_costs(&costs, domain);
         }
         if changed {
-            self.abandoned = self.abandoned.min(cutoff);
+            self.ledger.give_up(cutoff);
         }
         changed
     }
@@ -160,7 +163,7 @@ impl Tree<'_> {
         if factors.is_empty() {
             return Err(Halt::because(Status::Unbounded, message));
         }
-        let Some(factor) = branch::least_explored(&factors, domain) else {
+        let Some(factor) = candidates::least_explored(&factors, domain) else {
             return Err(Halt::because(Status::SolverFailure, message));
         };
         self.unbounded_message = Some(message);
@@ -172,15 +175,15 @@ impl Tree<'_> {
         match self.lp.solve_within(self.limits()) {
             Ok(bound) => {
                 self.failed_solves = 0;
-                self.current = self.trusted(bound).max(self.current);
-                Ok(if self.prunes(self.current) { NodeState::Pruned } else { NodeState::Solved })
+                self.ledger.raise(bound);
+                Ok(if self.prunes(self.ledger.in_hand()) { NodeState::Pruned } else { NodeState::Solved })
             }
             Err(Stop::Infeasible { certified }) => {
-                self.certified &= certified;
+                self.ledger.give_up_infeasible(certified);
                 Ok(NodeState::Pruned)
             }
             Err(Stop::TimeLimit) => Err(Status::TimeLimit.into()),
-            Err(Stop::Unbounded) if self.current == f64::NEG_INFINITY => self.unbounded(domain),
+            Err(Stop::Unbounded) if self.ledger.in_hand() == f64::NEG_INFINITY => self.unbounded(domain),
             Err(stop) if self.failed_solves == MAX_FAILED_SOLVES => Err(Halt::because(Status::SolverFailure, stop)),
             Err(_) => {
                 self.failed_solves += 1;

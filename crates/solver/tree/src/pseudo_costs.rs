@@ -1,13 +1,12 @@
 //! Pseudo-costs (Achterberg, Koch and Martin, Branching rules revisited).
 
 use bicut_model::Model;
+use bicut_relaxation::Dimension;
 
-use crate::branch::Branch;
+use crate::candidates::Split;
 
-/// Each observation leaves the earlier ones of its dimension this much of their weight.
+/// Each observation leaves the earlier ones of its dimension this much of their weight, since boxes shrink.
 const MEMORY: f64 = 0.9;
-/// In a score, the weaker child counts for at least this share of the stronger one.
-const WEAKER_CHILD_FLOOR: f64 = 0.1;
 
 #[derive(Clone, Copy, Default)]
 struct History {
@@ -44,14 +43,13 @@ impl PseudoCosts {
         Self { variables, histories, overall: Default::default() }
     }
 
-    fn position(&self, branch: &Branch) -> usize {
-        branch.dimension.position(self.variables)
+    fn of(&self, dimension: Dimension) -> [History; 2] {
+        self.histories.get(dimension.position(self.variables)).copied().unwrap_or_default()
     }
 
-    pub fn observe(&mut self, branch: &Branch, side: usize, gain: f64) {
-        let position = self.position(branch);
-        self.histories[position][side].add(gain, branch.units[side], MEMORY);
-        self.overall[side].add(gain, branch.units[side], 1.0);
+    pub fn observe(&mut self, split: &Split, side: usize, gain: f64) {
+        self.histories[split.dimension.position(self.variables)][side].add(gain, split.violations[side], MEMORY);
+        self.overall[side].add(gain, split.violations[side], 1.0);
     }
 
     /// Takes over each history of which another thread has seen more.
@@ -64,21 +62,15 @@ impl PseudoCosts {
     }
 
     /// How often the less tried side was observed.
-    pub fn observations(&self, branch: &Branch) -> usize {
-        let [down, up] = self.histories[self.position(branch)];
+    pub fn observations(&self, dimension: Dimension) -> usize {
+        let [down, up] = self.of(dimension);
         down.count.min(up.count)
     }
 
-    pub fn expected_gains(&self, branch: &Branch) -> [f64; 2] {
+    pub fn expected_gains(&self, dimension: Dimension, violations: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|side| {
-            let own = self.histories[self.position(branch)][side].gain_per_unit();
-            branch.units[side] * own.or(self.overall[side].gain_per_unit()).unwrap_or(1.0)
+            let own = self.of(dimension)[side].gain_per_unit();
+            violations[side] * own.or(self.overall[side].gain_per_unit()).unwrap_or(1.0)
         })
     }
-}
-
-/// The product rule: a branch is as good as both of its children.
-pub fn score([down, up]: [f64; 2]) -> f64 {
-    let floor = WEAKER_CHILD_FLOOR * down.max(up) + 1e-30;
-    down.max(floor) * up.max(floor)
 }

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use bicut_lp::LpRelaxation;
 use bicut_model::Domain;
-use bicut_relaxation::Engine;
+use bicut_plugins::Phase;
+use bicut_relaxation::{Bound, Engine};
 
-use crate::crew::Crew;
-use crate::state::{Halt, NodeState, Phase, Tree};
+use crate::state::{Halt, NodeState, Tree};
+use crate::workers::Workers;
 
 /// The root has its next turn when all work has grown to this multiple, or by `MIN_WORK`. Each failure adds as much.
 const GROWTH: f64 = 3.0;
@@ -46,7 +47,7 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(tree: &Tree<'_>, work: u64) -> Self {
-        Self { work, start: tree.work(), bound: tree.current }
+        Self { work, start: tree.work(), bound: tree.ledger.in_hand() }
     }
 
     pub fn left(&self, tree: &Tree<'_>) -> u64 {
@@ -96,34 +97,34 @@ impl<'m> Tree<'m> {
     /// The work of all threads, with what the tree would get during a turn that began now. So a turn
     /// begins early, unless the last one came to nothing.
     fn foreseen_work(&self, failures: usize) -> u64 {
-        let done = self.work() + self.helpers_work;
+        let done = self.work() + self.workers_work;
         if self.task.run.threads > 1 && failures == 0 { (done as f64 / (1.0 - ROOT_SHARE)) as u64 } else { done }
     }
 
     /// Raises the floor to the bound of the tree, whose nodes must all be in the queue. Returns whether a gap is left.
     fn note_tree_bound(&mut self) -> bool {
-        self.floor = self.floor.max(self.queue.least_bound().min(self.abandoned).min(self.incumbent.value()));
+        self.ledger.keep_as_floor(self.queue.least_bound(), self.incumbent.value());
         self.has_gap()
     }
 
     /// The cuts of one turn, which ends early if the other threads exhaust the tree.
-    fn cut_root(&mut self, domain: &mut Domain, budget: &mut Budget, crew: &mut Crew) -> Result<NodeState, Halt> {
-        let stretch = budget.work / REPORTS;
-        let mut due_at = self.work() + stretch;
-        crew.stand_in(self, stretch);
+    fn cut_root(&mut self, domain: &mut Domain, budget: &mut Budget, workers: &mut Workers) -> Result<NodeState, Halt> {
+        let step = budget.work / REPORTS;
+        let mut due_at = self.work() + step;
+        workers.stand_in(self, step);
         let mut goes_on = |tree: &mut Self| {
             if tree.work() < due_at {
                 return Ok(true);
             }
-            due_at = tree.work() + stretch;
-            crew.gather(tree, Ok(()))?;
+            due_at = tree.work() + step;
+            workers.gather(tree, Ok(()))?;
             let has_gap = tree.note_tree_bound();
-            crew.stand_in(tree, stretch);
+            workers.stand_in(tree, step);
             Ok(has_gap)
         };
         let state =
             self.solve_lp(domain).and_then(|state| self.tighten_and_cut(domain, state, 0, None, budget, &mut goes_on));
-        let state = crew.gather(self, state)?;
+        let state = workers.gather(self, state)?;
         self.note_tree_bound();
         Ok(state)
     }
@@ -136,13 +137,13 @@ impl<'m> Tree<'m> {
         was_cut_short: bool,
     ) -> Result<Root<'m>, Halt> {
         let (lp, state) = self.enter_nodes(&mut domain, state)?;
-        let bound = self.current;
+        let bound = self.ledger.in_hand();
         self.branch_root(domain, state)?;
         Ok(Root {
             lp,
             bound,
             cutoff: self.incumbent.cutoff(),
-            work: self.work() + self.helpers_work,
+            work: self.work() + self.workers_work,
             seen_bound: self.dual_bound(),
             was_cut_short,
             failures: 0,
@@ -165,7 +166,7 @@ impl<'m> Tree<'m> {
         self.separation.work_limit = u64::MAX;
         if state == NodeState::Solved {
             state = self.solve_lp(domain)?;
-            state = self.probe_root(domain, state)?;
+            state = self.obbt_at_root(domain, state)?;
         }
         Ok((root_lp, state))
     }
@@ -176,47 +177,48 @@ impl<'m> Tree<'m> {
         let children = self.branch(domain, state)?;
         self.root_lp = children.first().map(|child| Arc::clone(&child.parent.lp));
         children.into_iter().for_each(|child| self.queue.push(child));
-        self.current = f64::INFINITY;
+        self.ledger.put_down();
         self.phase = Phase::Nodes;
         Ok(())
     }
 
     /// A turn of the root. The solution, the pseudo-costs and the tree's bound stay in any case.
-    pub(crate) fn return_to_root(&mut self, last: Root<'m>, crew: &mut Crew) -> Result<Root<'m>, Halt> {
+    pub(crate) fn return_to_root(&mut self, last: Root<'m>, workers: &mut Workers) -> Result<Root<'m>, Halt> {
         self.check_limits()?;
-        self.floor = self.dual_bound();
+        self.ledger.raise_floor(Bound::proven(self.dual_bound()));
 
         self.phase = Phase::Root;
-        self.current = last.bound;
+        self.depth = 0;
+        self.ledger.take_up(last.bound);
         let work = MIN_ROOT_WORK.max((ROOT_SHARE * self.foreseen_work(last.failures) as f64) as u64);
         let (tree_lp, mut domain) = (self.change_lp(last.lp), self.root.clone());
         let mut budget = Budget::new(self, work);
-        let state = self.cut_root(&mut domain, &mut budget, crew)?;
+        let state = self.cut_root(&mut domain, &mut budget, workers)?;
         let was_cut_short = budget.left(self) == 0;
         let (lp, state) = self.enter_nodes(&mut domain, state)?;
 
-        let gap = (self.incumbent.cutoff() - last.bound).min(last.bound.abs().max(self.floor.abs()));
-        let wanted = (MIN_GAIN.0 * (self.floor - last.bound)).max(MIN_GAIN.1 * gap);
+        let gap = (self.incumbent.cutoff() - last.bound).min(last.bound.abs().max(self.ledger.floor().abs()));
+        let wanted = (MIN_GAIN.0 * (self.ledger.floor() - last.bound)).max(MIN_GAIN.1 * gap);
         let (mut bound, mut failures) = (last.bound, last.failures + 1);
         let cutoff = self.incumbent.cutoff();
 
-        let is_near = cutoff - self.current <= MAX_GAP_RATIO * (cutoff - self.floor);
-        if state == NodeState::Pruned || (is_near && self.current - last.bound > wanted) {
-            (bound, failures) = (self.current, 0);
+        let is_near = cutoff - self.ledger.in_hand() <= MAX_GAP_RATIO * (cutoff - self.ledger.floor());
+        if state == NodeState::Pruned || (is_near && self.ledger.in_hand() - last.bound > wanted) {
+            (bound, failures) = (self.ledger.in_hand(), 0);
             self.queue.take_all();
             self.branch_root(domain, state)?;
         } else {
             self.change_lp(tree_lp);
             self.root = domain;
-            self.floor = self.floor.max(self.current.min(self.abandoned).min(self.incumbent.value()));
-            self.current = f64::INFINITY;
+            self.ledger.keep_as_floor(self.ledger.in_hand(), self.incumbent.value());
+            self.ledger.put_down();
             self.phase = Phase::Nodes;
         }
         Ok(Root {
             lp,
             bound,
             cutoff: self.incumbent.cutoff(),
-            work: self.work() + self.helpers_work,
+            work: self.work() + self.workers_work,
             seen_bound: self.dual_bound(),
             was_cut_short,
             failures,

@@ -5,11 +5,12 @@ use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
 use bicut_cut_loop::{CutLoop, Scope, StoppingRule};
 use bicut_model::Domain;
+use bicut_plugins::{Phase, Timing};
 use bicut_relaxation::Engine;
 use bicut_separation::{EngineKind, LoopSettings, loop_settings};
 
 use crate::restart::{Budget, Root};
-use crate::state::{Halt, NodeState, Phase, Tree};
+use crate::state::{Halt, NodeState, Tree};
 
 /// The root looks for its first solution after this many rounds, when the LP's optimum is a good guide.
 const ROUNDS_BEFORE_SEARCH: usize = 3;
@@ -28,7 +29,7 @@ impl<'m> Tree<'m> {
     pub(crate) fn process_root(&mut self) -> Result<Root<'m>, Halt> {
         self.nodes = 1;
         self.phase = Phase::Root;
-        self.current = f64::NEG_INFINITY;
+        self.ledger.take_up(f64::NEG_INFINITY);
         let is_hasty = self.separation.paces_itself() && self.task.settings.node_limit >= FEW_NODES;
         let is_concave = self.handlers.repairs_every_point();
         self.separation.haste = if is_hasty && is_concave { f64::INFINITY } else { HASTE };
@@ -74,15 +75,14 @@ impl<'m> Tree<'m> {
             let Some(round) = cut_loop.next_round(&mut self.separation, engine, self.incumbent.best.as_ref()) else {
                 break;
             };
-            let bound = self.trusted(round.bound);
             if conic.is_some() {
-                self.floor = bound;
+                self.ledger.raise_floor(round.bound);
             } else {
-                self.current = bound;
+                self.ledger.raise(round.bound);
             }
             self.note_root_round();
             if let Some(point) = cut_loop.result.point.as_ref().filter(|_| cut_loop.rounds() >= ROUNDS_BEFORE_SEARCH) {
-                self.incumbent.offer(point, self.work());
+                self.run_heuristics(&self.separation.domain().clone(), point, Timing::AfterSolve);
             }
         }
         let (rounds, result) = (cut_loop.rounds(), cut_loop.result);
@@ -118,10 +118,10 @@ impl<'m> Tree<'m> {
     ) -> Result<NodeState, Halt> {
         let settings = self.loop_settings();
         let mccormick = self.result.root.first().and_then(|first| first.dual);
-        let mut rule = StoppingRule::new(settings, mccormick.unwrap_or(self.current));
-        rule.resume(self.current);
+        let mut rule = StoppingRule::new(settings, mccormick.unwrap_or(self.ledger.in_hand()));
+        rule.resume(self.ledger.in_hand());
         for round in rounds + 1.. {
-            let (before, bound) = (domain.clone(), self.current);
+            let (before, bound) = (domain.clone(), self.ledger.in_hand());
             state = self.search_and_tighten(domain, state)?;
             let is_tighter = before != *domain;
             budget.renew_if_paying(self);
@@ -136,7 +136,7 @@ impl<'m> Tree<'m> {
             }
             self.note_root_round();
             let has_stalled = !had_cuts && self.share_closed(bound, state) < MIN_TIGHTENING_GAIN;
-            if has_stalled || rule.ends(had_cuts || is_tighter, self.current) || round >= settings.max_rounds {
+            if has_stalled || rule.ends(had_cuts || is_tighter, self.ledger.in_hand()) || round >= settings.max_rounds {
                 return self.search_and_tighten(domain, state);
             }
         }

@@ -7,18 +7,21 @@ use bicut_basics::status::Status;
 use bicut_cut_loop::{RoundError, Separation};
 use bicut_lp::{Limits, LpRelaxation, Snapshot};
 use bicut_model::{Domain, Point, Propagator, VarId};
-use bicut_plugins::{Progress, SolveResult, Task, is_news};
-use bicut_relaxation::{Bound, Engine, Handlers};
+use bicut_plugins::{
+    BranchingRule, Heuristic, Neighbourhood, NodeSelector, NodeView, Phase, Progress, Setup, SolveResult, Task,
+    TreeView, is_news,
+};
+use bicut_relaxation::{Engine, Handlers};
 
 use crate::frequency::Frequency;
 use crate::incumbent::Incumbent;
-use crate::neighbourhood::Neighbourhoods;
-use crate::node::Queue;
+use crate::ledger::Ledger;
 use crate::pseudo_costs::PseudoCosts;
+use crate::queue::Queue;
 
 /// The share of a node's gap that a round of cuts, or of bound tightening by LPs, must close to pay.
 const PAYING_CUTS: f64 = 0.1;
-const PAYING_PROBES: f64 = 0.3;
+const PAYING_OBBT: f64 = 0.3;
 
 /// Why the search stops before the tree is exhausted.
 pub struct Halt {
@@ -57,15 +60,6 @@ pub enum NodeState {
     Unbounded(VarId),
 }
 
-/// What the node in hand belongs to.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Phase {
-    Root,
-    Nodes,
-    /// A search for solutions alone, whose bounds prove nothing.
-    Neighbourhood,
-}
-
 /// The search of one thread.
 pub struct Tree<'m> {
     pub task: Task<'m>,
@@ -77,37 +71,30 @@ pub struct Tree<'m> {
     pub lp: LpRelaxation<'m>,
     pub separation: Separation<'m>,
     pub cutting: Frequency,
-    pub probing: Frequency,
-    pub neighbourhoods: Neighbourhoods,
+    pub tightening: Frequency,
+    /// It is out of its place while it chooses.
+    pub rule: Option<Box<dyn BranchingRule + 'm>>,
+    pub selector: Box<dyn NodeSelector + 'm>,
+    pub heuristics: Vec<Box<dyn Heuristic + 'm>>,
+    /// Those that are to be searched after the node in hand, each with the position of its heuristic.
+    pub neighbourhoods: Vec<(usize, Neighbourhood)>,
     pub phase: Phase,
-    /// The optimum of the node in hand, if a search of a neighbourhood is due.
-    pub guide: Option<Point>,
+    /// The number of branches above the node in hand.
+    pub depth: usize,
     /// The LP with which the root ended.
     pub root_lp: Option<Arc<Snapshot>>,
     pub propagator: Propagator<'m>,
     pub incumbent: Incumbent<'m>,
     pub pseudo_costs: PseudoCosts,
     pub queue: Queue,
-    /// The bound of the node in hand.
-    pub current: f64,
-    /// The least bound of all that was given up: pruned within the gap, or too small to branch on.
-    pub abandoned: f64,
-    /// The least bound of the open nodes that are set aside, or are with other threads.
-    pub elsewhere: f64,
-    /// A bound from the conic engine or from before a restart, which the LP need not reach.
-    pub floor: f64,
-    pub certified: bool,
+    pub ledger: Ledger,
     pub nodes: usize,
-    /// The dives that have started from the queue.
-    pub dives: usize,
     /// The work on boxes, which neither the LP nor the families count.
     pub box_work: u64,
-    /// The part of all work that went into strong branching.
-    pub strong_work: u64,
     /// The work of the LPs that are set aside or gone.
     pub idle_work: u64,
     /// The work of the other threads.
-    pub helpers_work: u64,
+    pub workers_work: u64,
     /// The LPs that failed since the last one that gave a bound.
     pub failed_solves: usize,
     /// What to say if the search ends without a dual bound.
@@ -125,6 +112,12 @@ impl<'m> Tree<'m> {
         start: Instant,
     ) -> Self {
         let (root, deadline) = (separation.domain().clone(), task.deadline(start));
+        let dimensions = Vec::from_iter(handlers.iter().flat_map(|handler| handler.dimensions()));
+        let mut setup = Setup::new(task.model, &root, task.plugins.settings());
+        setup.seed = task.run.seed;
+        setup.deadline = deadline;
+        setup.dimensions = &dimensions;
+        setup.repairs_every_point = handlers.repairs_every_point();
         Self {
             task,
             start,
@@ -133,48 +126,61 @@ impl<'m> Tree<'m> {
             lp,
             separation,
             cutting: Frequency::new(PAYING_CUTS),
-            probing: Frequency::new(PAYING_PROBES),
-            neighbourhoods: Neighbourhoods::new(task.run.seed),
+            tightening: Frequency::new(PAYING_OBBT),
+            rule: Some(task.plugins.branching_rule(&setup)),
+            selector: task.plugins.node_selector(&setup),
+            heuristics: task.plugins.heuristics(&setup),
+            neighbourhoods: Vec::new(),
             phase: Phase::Nodes,
-            guide: None,
+            depth: 0,
             root_lp: None,
             propagator: handlers.propagator(),
             incumbent: Incumbent::new(task, handlers, &root, deadline),
             root,
             pseudo_costs: PseudoCosts::new(task.model),
             queue: Queue::default(),
-            current: f64::INFINITY,
-            abandoned: f64::INFINITY,
-            elsewhere: f64::INFINITY,
-            floor: f64::NEG_INFINITY,
-            certified: true,
+            ledger: Ledger::new(true),
             nodes: 0,
-            dives: 0,
             box_work: 0,
-            strong_work: 0,
             idle_work: 0,
-            helpers_work: 0,
+            workers_work: 0,
             failed_solves: 0,
             unbounded_message: None,
             result: Status::Ok.into(),
         }
     }
 
-    /// A reproducible stand-in for the time so far, without the local search, in about nanoseconds.
+    /// A reproducible stand-in for the time so far, without the heuristics, in about nanoseconds.
     pub fn work(&self) -> u64 {
         self.lp.work() + self.idle_work + self.separation.work + self.box_work
     }
 
     /// The share of the node's gap by which its bound has risen.
     pub fn share_closed(&self, before: f64, state: NodeState) -> f64 {
-        let gap = (self.incumbent.cutoff() - before).min(before.abs().max(self.current.abs()));
-        if state == NodeState::Pruned { 1.0 } else { (self.current - before) / gap.max(f64::MIN_POSITIVE) }
+        let gap = (self.incumbent.cutoff() - before).min(before.abs().max(self.ledger.in_hand().abs()));
+        if state == NodeState::Pruned { 1.0 } else { (self.ledger.in_hand() - before) / gap.max(f64::MIN_POSITIVE) }
     }
 
     pub fn dual_bound(&self) -> f64 {
-        let open = self.current.min(self.queue.least_bound()).min(self.elsewhere);
-        let proven = open.min(self.abandoned).max(self.floor);
-        self.incumbent.grid.map_or(proven, |grid| grid.round_up(proven)).min(self.incumbent.value()).max(self.floor)
+        let proven = self.ledger.bound(self.queue.least_bound());
+        let raised = self.incumbent.step.map_or(proven, |step| step.round_up(proven));
+        raised.min(self.incumbent.value()).max(self.ledger.floor())
+    }
+
+    /// The view borrows only the two fields that it is given, so a plug-in among the others can be called with it.
+    pub fn view_of<'a>(&self, root: &'a Domain, incumbent: &'a Incumbent<'_>) -> TreeView<'a> {
+        let mut view = TreeView::new(root);
+        view.phase = self.phase;
+        view.best = incumbent.best.as_ref();
+        view.cutoff = incumbent.cutoff();
+        view.least_open_bound = self.queue.least_bound();
+        view.nodes = self.nodes;
+        view.work = self.work();
+        view
+    }
+
+    pub fn node_view<'a>(&'a self, domain: &'a Domain, point: &'a Point) -> NodeView<'a> {
+        NodeView::new(self.view_of(&self.root, &self.incumbent), domain, point, self.ledger.in_hand(), self.depth)
     }
 
     pub fn limits(&self) -> Limits {
@@ -185,26 +191,19 @@ impl<'m> Tree<'m> {
     pub fn prunes(&mut self, bound: f64) -> bool {
         let prunes = bound >= self.incumbent.cutoff();
         if prunes {
-            self.abandoned = self.abandoned.min(bound);
+            self.ledger.give_up(bound);
         }
         prunes
-    }
-
-    /// A bound that lacks its certificate only because a variable has no finite bound is the best
-    /// there is for such a model. The LP engine has had it confirmed. It is used, and the result says that it is not certified.
-    pub fn trusted(&mut self, bound: Bound) -> f64 {
-        self.certified &= bound.certified;
-        bound.value
     }
 
     pub fn progress(&self) -> Progress {
         let mut progress = Progress::default();
         progress.seconds = self.start.elapsed().as_secs_f64();
         progress.dual = Some(self.dual_bound()).filter(|bound| bound.is_finite());
-        progress.certified = self.certified && self.dual_bound() > f64::NEG_INFINITY;
+        progress.certified = self.ledger.is_certified() && self.dual_bound() > f64::NEG_INFINITY;
         progress.primal = Some(self.incumbent.value()).filter(|value| value.is_finite());
         progress.nodes = self.nodes;
-        progress.open = self.queue.len() + usize::from(self.current < self.incumbent.cutoff());
+        progress.open = self.queue.len() + usize::from(self.ledger.in_hand() < self.incumbent.cutoff());
         progress.cuts = self.separation.cuts;
         progress
     }

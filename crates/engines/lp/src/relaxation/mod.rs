@@ -2,6 +2,7 @@
 //! are made again by the handlers, and come back when the optimum violates them.
 
 mod nodes;
+mod sides;
 mod unbounded;
 
 use std::collections::{BTreeSet, HashSet};
@@ -14,6 +15,7 @@ use bicut_relaxation::{Bound, Engine, Handlers, Layout, LinearRow, Needs, Reduce
 use bicut_separation::{Cut, Tableau};
 
 pub use self::nodes::RootLp;
+pub use self::sides::McCormickSides;
 use crate::pool::{Linearisation, Pool};
 use crate::rows::ActiveRows;
 use crate::selection::select;

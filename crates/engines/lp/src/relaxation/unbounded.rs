@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Instant;
 
-use bicut_model::{Domain, Interval, Model, Point, ProductId, VarId};
-use bicut_relaxation::{Bound, Engine, Stop};
+use bicut_model::{Domain, Interval, Model, ProductId, VarId};
+use bicut_relaxation::{Bound, Stop};
 
 use super::LpRelaxation;
 use crate::{Limits, LpStatus, Objective, Solved};
@@ -35,7 +35,10 @@ impl LpRelaxation<'_> {
             if !matches!(solved, Err(Stop::Unbounded)) || !self.needs_tangents() {
                 break;
             }
-            let tangents = self.handlers.iter().flat_map(|handler| handler.far_tangents(&self.layout, &self.domain, &self.loose_squares, distance));
+            let tangents = self
+                .handlers
+                .iter()
+                .flat_map(|handler| handler.far_tangents(&self.layout, &self.domain, &self.loose_squares, distance));
             self.active.add(tangents.map(Arc::new).collect());
             solved = solve(self).map_err(|stop| if matches!(stop, Stop::Failure(_)) { Stop::Unbounded } else { stop });
         }
@@ -43,12 +46,7 @@ impl LpRelaxation<'_> {
     }
 
     /// Replaces the objective by a multiple of one variable, and solves.
-    pub(crate) fn minimise_variable(
-        &mut self,
-        variable: VarId,
-        cost: f64,
-        deadline: Instant,
-    ) -> Result<(Bound, Point), Stop> {
+    pub(crate) fn minimise_variable(&mut self, variable: VarId, cost: f64, deadline: Instant) -> Result<Bound, Stop> {
         let column = self.layout.own_column(variable);
         self.layout.columns.iter_mut().for_each(|column| column.cost = 0.0);
         self.layout.columns[column].cost = cost;
@@ -60,7 +58,7 @@ impl LpRelaxation<'_> {
         if is_open && self.active.lp.solve(deadline) == LpStatus::Unbounded {
             return Err(Stop::Unbounded);
         }
-        self.solve(deadline)
+        self.solve_within(Limits { deadline, cutoff: f64::INFINITY })
     }
 }
 

@@ -44,7 +44,13 @@ impl Handler for ConvexForms {
         self.open(domain, loose).next().is_some()
     }
 
-    fn far_tangents(&self, layout: &Layout, domain: &Domain, loose: &BTreeSet<ProductId>, distance: f64) -> Vec<LinearRow> {
+    fn far_tangents(
+        &self,
+        layout: &Layout,
+        domain: &Domain,
+        loose: &BTreeSet<ProductId>,
+        distance: f64,
+    ) -> Vec<LinearRow> {
         self.open(domain, loose).flat_map(|form| form.far_tangents(layout, domain, distance)).collect()
     }
 }
@@ -127,13 +133,7 @@ impl ConvexForm {
     }
 
     /// The tangent at a point, if the form lies too low there by more than this share of its range or of one.
-    fn violated_tangent(
-        &self,
-        layout: &Layout,
-        domain: &Domain,
-        point: &Point,
-        tolerance: f64,
-    ) -> Option<LinearRow> {
+    fn violated_tangent(&self, layout: &Layout, domain: &Domain, point: &Point, tolerance: f64) -> Option<LinearRow> {
         let at = |factor: VarId| point.variables[factor.index()];
         let (mut shortfall, mut unit) = (0.0, 0f64);
         for &(id, (x, y), a) in &self.terms {

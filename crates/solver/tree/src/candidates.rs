@@ -1,8 +1,9 @@
 //! Where a box can be divided.
 
 use bicut_basics::tolerance::FEASIBILITY;
-use bicut_relaxation::{Dimension, Handlers};
 use bicut_model::{Domain, Interval, Model, Point, VarId};
+use bicut_plugins::Branch;
+use bicut_relaxation::{Dimension, Handlers};
 
 /// A range below this share of its size cannot be divided usefully.
 const MIN_RELATIVE_WIDTH: f64 = 1e-13;
@@ -10,58 +11,77 @@ const MIN_RELATIVE_WIDTH: f64 = 1e-13;
 const INTEGER_NOISE: f64 = 1e-14;
 /// Near zero, where no share is too small, a range is not divided below this width.
 const MIN_WIDTH: f64 = 1e-20;
-/// The branching point lies this share of the way from the LP's value to the middle of the range.
+/// The branching point lies this share of the way from the LP's value to the middle of the range, so that both
+/// children shrink.
 const PULL_TO_MIDDLE: f64 = 0.2;
+/// A rule may move it no nearer to an end than this share of the range, so that the search ends.
+const MIN_CHILD_SHARE: f64 = 0.01;
 
 /// An unbounded range is divided at least this many times the size of its finite end beyond that end.
 const GROWTH: f64 = 4.0;
 /// It is not divided once that end is this large.
 const MAX_FINITE_END: f64 = 1e10;
 
-/// Beside a fractional integer, a spatial branch counts for this much: it can be needed again and again.
-const SPATIAL_WEIGHT: f64 = 1e-4;
-
-/// One range, divided in two.
-#[derive(Clone, Copy, Debug)]
-pub struct Branch {
+/// A branch with the ranges of its children.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Split {
     pub dimension: Dimension,
     pub children: [Interval; 2],
-    /// The size of what each child removes; pseudo-costs are gains for a unit of it.
-    pub units: [f64; 2],
-    /// The factor on its score.
-    pub weight: f64,
+    /// As in [`Branch`]. Pseudo-costs are gains for a unit of them.
+    pub violations: [f64; 2],
 }
 
-impl Branch {
-    /// Divides near the LP's value, but far enough inside that both children shrink.
-    fn spatial(model: &Model, dimension: Dimension, range: Interval, value: f64, violation: f64) -> Self {
-        let beyond = |end: f64| GROWTH * end.abs().max(1.0);
-        let at = match (range.lower.is_finite(), range.upper.is_finite()) {
-            (true, true) => {
-                (1.0 - PULL_TO_MIDDLE) * range.nearest(value) + PULL_TO_MIDDLE * range.lower.midpoint(range.upper)
-            }
-            (true, false) => value.min(MAX_FINITE_END).max(range.lower + beyond(range.lower)),
-            (false, true) => value.max(-MAX_FINITE_END).min(range.upper - beyond(range.upper)),
-            (false, false) => 0.0,
+impl Split {
+    /// The children cover the range, wherever the branch's point lies in it.
+    pub fn of(model: &Model, branch: &Branch) -> Self {
+        let Branch { dimension, range, point, violations, .. } = *branch;
+        let (below, above) = if is_integer(model, dimension) {
+            let below = point.floor().min(range.upper - 1.0);
+            (below, below + 1.0)
+        } else {
+            (point, point)
         };
-        let (below, above) = match dimension {
-            Dimension::Variable(id) if model.variables()[id.index()].integer => {
-                let below = at.floor().min(range.upper - 1.0);
-                (below, below + 1.0)
-            }
-            _ => (at, at),
-        };
-        let children = [Interval::new(range.lower, below), Interval::new(above, range.upper)];
-        Self { dimension, children, units: [violation; 2], weight: 1.0 }
+        Self { dimension, children: [Interval::new(range.lower, below), Interval::new(above, range.upper)], violations }
+    }
+
+    /// The candidate that a rule has named, divided as near to the rule's point as is safe. Nothing else is taken from the rule.
+    pub fn of_chosen(model: &Model, candidates: &[Branch], chosen: &Branch) -> Option<Self> {
+        let named = || candidates.iter().filter(|candidate| candidate.dimension == chosen.dimension);
+        // A nearly integral factor is a candidate twice.
+        let mut branch = *named().find(|candidate| candidate.violations == chosen.violations).or(named().next())?;
+        let range = branch.range;
+        if range.is_bounded() && chosen.point.is_finite() {
+            let margin = if is_integer(model, branch.dimension) { 0.0 } else { MIN_CHILD_SHARE * range.width() };
+            branch.point = Interval::new(range.lower + margin, range.upper - margin).nearest(chosen.point);
+        }
+        Some(Self::of(model, &branch))
     }
 
     /// Splits off a bounded part. That is the second child, which the search takes first, since it may hold a solution.
     pub fn on_unbounded(model: &Model, domain: &Domain, factor: VarId) -> Self {
         let range = domain.variables[factor.index()];
-        let mut branch = Self::spatial(model, Dimension::Variable(factor), range, range.nearest(0.0), 1.0);
-        branch.children.sort_by_key(|child| child.is_bounded());
-        branch
+        let mut split = Self::of(model, &spatial(Dimension::Variable(factor), range, range.nearest(0.0), 1.0));
+        split.children.sort_by_key(|child| child.is_bounded());
+        split
     }
+}
+
+pub fn is_integer(model: &Model, dimension: Dimension) -> bool {
+    matches!(dimension, Dimension::Variable(id) if model.variables()[id.index()].integer)
+}
+
+/// Divides near the LP's value.
+fn spatial(dimension: Dimension, range: Interval, value: f64, violation: f64) -> Branch {
+    let beyond = |end: f64| GROWTH * end.abs().max(1.0);
+    let point = match (range.lower.is_finite(), range.upper.is_finite()) {
+        (true, true) => {
+            (1.0 - PULL_TO_MIDDLE) * range.nearest(value) + PULL_TO_MIDDLE * range.lower.midpoint(range.upper)
+        }
+        (true, false) => value.min(MAX_FINITE_END).max(range.lower + beyond(range.lower)),
+        (false, true) => value.max(-MAX_FINITE_END).min(range.upper - beyond(range.upper)),
+        (false, false) => 0.0,
+    };
+    Branch::new(dimension, range, point, [violation; 2])
 }
 
 fn can_divide(range: Interval) -> bool {
@@ -81,7 +101,7 @@ pub fn least_explored(factors: &[VarId], domain: &Domain) -> Option<VarId> {
         .min_by(|a, b| start(a).total_cmp(&start(b)))
 }
 
-pub fn integers(model: &Model) -> impl Iterator<Item = VarId> {
+fn integers(model: &Model) -> impl Iterator<Item = VarId> {
     (0..model.variables().len()).filter(|&index| model.variables()[index].integer).map(VarId::new)
 }
 
@@ -89,7 +109,6 @@ pub fn integers(model: &Model) -> impl Iterator<Item = VarId> {
 /// that is only nearly integral counts as fractional beside a big M, and otherwise comes with the products.
 pub fn candidates(model: &Model, handlers: &Handlers<'_>, domain: &Domain, point: &Point) -> Vec<Branch> {
     let mut found = fractional(model, domain, point, FEASIBILITY);
-    let weight = if found.is_empty() { 1.0 } else { SPATIAL_WEIGHT };
     if found.is_empty() {
         found = fractional(model, domain, point, 0.0);
         let leaking = leaks(model, point, &found);
@@ -97,13 +116,13 @@ pub fn candidates(model: &Model, handlers: &Handlers<'_>, domain: &Domain, point
             return leaking;
         }
     }
-    let taken: Vec<usize> =
-        found.iter().filter(|_| weight < 1.0).map(|branch| branch.dimension.position(domain.variables.len())).collect();
+    let position = |dimension: Dimension| dimension.position(domain.variables.len());
+    let taken =
+        Vec::from_iter(found.iter().filter(|branch| branch.is_fractional).map(|branch| position(branch.dimension)));
     for (dimension, violation) in handlers.iter().flat_map(|handler| handler.violations(point)) {
         let range = dimension.of(domain);
-        let is_taken = taken.binary_search(&dimension.position(domain.variables.len())).is_ok();
-        if violation > 0.0 && can_divide(range) && !is_taken {
-            found.push(Branch { weight, ..Branch::spatial(model, dimension, range, dimension.at(point), violation) });
+        if violation > 0.0 && can_divide(range) && taken.binary_search(&position(dimension)).is_err() {
+            found.push(spatial(dimension, range, dimension.at(point), violation));
         }
     }
     found
@@ -132,16 +151,17 @@ fn fractional(model: &Model, domain: &Domain, point: &Point, tolerance: f64) -> 
         let range = domain.variables[id.index()];
         let value = range.nearest(point.variables[id.index()]);
         if (value - value.round()).abs() > tolerance.max(INTEGER_NOISE * value.abs()) {
-            let children = [Interval::new(range.lower, value.floor()), Interval::new(value.ceil(), range.upper)];
-            let units = [value - value.floor(), value.ceil() - value].map(|distance| distance.max(FEASIBILITY));
-            found.push(Branch { dimension: Dimension::Variable(id), children, units, weight: 1.0 });
+            let distances = [value - value.floor(), value.ceil() - value].map(|distance| distance.max(FEASIBILITY));
+            let mut branch = Branch::new(Dimension::Variable(id), range, value, distances);
+            branch.is_fractional = tolerance > 0.0;
+            found.push(branch);
         }
     }
     found
 }
 
 /// A branch that needs no LP: the middle of the range that has the largest share of its root range left.
-pub fn widest(model: &Model, handlers: &Handlers<'_>, root: &Domain, domain: &Domain) -> Option<Branch> {
+pub fn widest(model: &Model, handlers: &Handlers<'_>, root: &Domain, domain: &Domain) -> Option<Split> {
     let nonlinear = handlers.iter().flat_map(|handler| handler.dimensions());
     let divisible = integers(model).map(Dimension::Variable).chain(nonlinear).filter(|at| can_divide(at.of(domain)));
     let share = |dimension: &Dimension| {
@@ -151,5 +171,5 @@ pub fn widest(model: &Model, handlers: &Handlers<'_>, root: &Domain, domain: &Do
     let dimension = divisible.max_by(|a, b| share(a).total_cmp(&share(b)))?;
     let range = dimension.of(domain);
     let middle = if range.is_bounded() { range.lower.midpoint(range.upper) } else { 0.0 };
-    Some(Branch::spatial(model, dimension, range, middle, 1.0))
+    Some(Split::of(model, &spatial(dimension, range, middle, 1.0)))
 }

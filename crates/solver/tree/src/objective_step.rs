@@ -5,20 +5,20 @@ use bicut_model::{Domain, Model, VarId};
 
 /// The steps that are tried are the smallest coefficient, divided by up to this.
 const MAX_DIVISOR: u32 = 100;
-/// The objective must stay within this share of a step of the grid, and a bound must pass a step by `MARGIN` of one.
+/// The objective must stay within this share of a step of its values, and a bound must pass a step by `MARGIN` of one.
 const MAX_ERROR: f64 = 1e-6;
 const MARGIN: f64 = 1e-3;
 
 /// Every solution has the value `origin + k · step`, for a whole k, to within `error`. Coefficients such as 0.1 and 0.3 are
 /// no exact multiples of each other.
 #[derive(Clone, Copy)]
-pub struct Grid {
+pub struct ObjectiveStep {
     origin: f64,
     step: f64,
     error: f64,
 }
 
-impl Grid {
+impl ObjectiveStep {
     pub fn of(model: &Model, domain: &Domain) -> Option<Self> {
         let is_integer = |id: VarId| model.variables()[id.index()].integer;
         let linear =
@@ -39,7 +39,7 @@ impl Grid {
                 let rounding = sum_error(terms.len(), size + model.cost_constant().abs());
                 Self { origin: model.cost_constant(), step, error: 2.0 * errors.sum::<f64>() + rounding }
             })
-            .find(|grid| grid.error < MAX_ERROR * grid.step)
+            .find(|found| found.error < MAX_ERROR * found.step)
     }
 
     /// No value lies between this and that of a solution.
@@ -47,7 +47,7 @@ impl Grid {
         value - (1.0 - MARGIN) * self.step
     }
 
-    /// A lower bound, raised to the grid.
+    /// A lower bound, raised to the next value.
     pub fn round_up(self, bound: f64) -> f64 {
         let steps = div_down(add_down(bound, -add_up(self.origin, self.error)), self.step).ceil();
         add_down(mul_down(steps, self.step), add_down(self.origin, -self.error)).max(bound)
