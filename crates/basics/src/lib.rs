@@ -1,8 +1,10 @@
 //! What every other crate of bicut stands on.
 
+pub mod account;
 pub mod clock;
 pub mod compensated;
 pub mod decimal;
+pub mod measures;
 pub mod parameters;
 pub mod random;
 pub mod rounding;

@@ -31,13 +31,14 @@ mod cli;
 use std::sync::Arc;
 
 use bicut_aggregation::Aggregated;
+pub use bicut_basics::account::FamilyAccount;
 pub use bicut_basics::parameters::{Admits, Parameter, SettingError, Settings, Value};
 pub use bicut_basics::random::Random;
 pub use bicut_basics::rounding::sum_error as rounding_margin;
 pub use bicut_basics::status::Status;
-pub use bicut_cut_loop::{Relaxation, Round, Run, relax};
+pub use bicut_cut_loop::{Failure, Relaxation, Round, Run};
 pub use bicut_defaults::plugins;
-pub use bicut_driver::{Progress, SolveResult, Solver, SolverError};
+pub use bicut_driver::{Progress, SolveResult, Solver, SolverError, relax};
 pub use bicut_formats::{
     InputError, parse_lp, parse_mps, parse_nl, parse_osil, parse_pip, parse_qplib, read_model, write_lp,
 };
@@ -48,6 +49,7 @@ pub use bicut_plugins::{
     PluginError, PluginKind, Searched, Setup, StrongBranch, Timing, TreeView,
 };
 pub use bicut_relaxation::{Bound, Dimension};
+use bicut_separation::built_in;
 pub use bicut_separation::{
     ColumnRow, Context, Cut, CutFamily, Description, FoundCut, LpColumn, LpRow, Method, MethodError, NotApplicable,
     Piece, Prepared, Quantity, Separator, Tableau, Term,
@@ -56,26 +58,26 @@ pub use bicut_separation::{
 /// The built-in families.
 pub fn families() -> Vec<Arc<dyn CutFamily>> {
     let mut families: Vec<Arc<dyn CutFamily>> = vec![
-        Arc::new(bicut_mccormick::McCormick),
-        Arc::new(bicut_sdp::Sdp),
-        Arc::new(Aggregated::from_zero(bicut_square_root::SquareRoot)),
-        Arc::new(Aggregated::new(bicut_orthogonal::Orthogonal)),
-        Arc::new(Aggregated::new(bicut_integer_cover::IntegerCover)),
-        Arc::new(Aggregated::new(bicut_polynomial_cover::PolynomialCover)),
-        Arc::new(Aggregated::from_zero(bicut_lifted_cover::LiftedCover)),
-        Arc::new(Aggregated::new(bicut_sequential_lifting::SequentialLifting)),
-        Arc::new(Aggregated::new(bicut_binary_cover::BinaryCover)),
-        Arc::new(bicut_disjunctive::Disjunctive),
-        Arc::new(Aggregated::new(bicut_row_hull::RowHull)),
-        Arc::new(bicut_rlt::Rlt),
-        Arc::new(bicut_obbt::Obbt),
-        Arc::new(bicut_eigenvector::Eigenvector),
-        Arc::new(bicut_triangle::Triangle),
-        Arc::new(bicut_gomory::Gomory),
-        Arc::new(bicut_intersection::Intersection),
+        built_in(bicut_mccormick::McCormick),
+        built_in(bicut_sdp::Sdp),
+        built_in(Aggregated::from_zero(bicut_square_root::SquareRoot)),
+        built_in(Aggregated::new(bicut_orthogonal::Orthogonal)),
+        built_in(Aggregated::new(bicut_integer_cover::IntegerCover)),
+        built_in(Aggregated::new(bicut_polynomial_cover::PolynomialCover)),
+        built_in(Aggregated::from_zero(bicut_lifted_cover::LiftedCover)),
+        built_in(Aggregated::new(bicut_sequential_lifting::SequentialLifting)),
+        built_in(Aggregated::new(bicut_binary_cover::BinaryCover)),
+        built_in(bicut_disjunctive::Disjunctive),
+        built_in(Aggregated::new(bicut_row_hull::RowHull)),
+        built_in(bicut_rlt::Rlt),
+        built_in(bicut_obbt::Obbt),
+        built_in(bicut_eigenvector::Eigenvector),
+        built_in(bicut_triangle::Triangle),
+        built_in(bicut_gomory::Gomory),
+        built_in(bicut_intersection::Intersection),
     ];
-    families.push(Arc::new(bicut_auto::Auto::among(families.clone())));
-    families.push(Arc::new(bicut_script::Script));
+    families.push(built_in(bicut_auto::Auto::among(families.clone())));
+    families.push(Arc::new(bicut_script::Script::FIRST));
     families
 }
 

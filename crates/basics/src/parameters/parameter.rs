@@ -15,17 +15,28 @@ pub struct Parameter {
     pub admits: Admits,
     /// Its value when not given; `None` if it must be given.
     pub default: Option<Value>,
+    is_added_later: bool,
 }
 
 impl Parameter {
     /// A parameter that must be given.
     pub fn required(name: &'static str, admits: Admits, about: &'static str) -> Self {
-        Self { name, about, admits, default: None }
+        Self { name, about, admits, default: None, is_added_later: false }
     }
 
     /// A parameter with a default.
     pub fn new(name: &'static str, default: impl Into<Value>, admits: Admits, about: &'static str) -> Self {
-        Self { name, about, admits, default: Some(default.into()) }
+        Self { name, about, admits, default: Some(default.into()), is_added_later: false }
+    }
+
+    /// For a parameter that came after results were stored. At its default it is left out of their key, which so stays the same.
+    pub fn added_later(self) -> Self {
+        Self { is_added_later: true, ..self }
+    }
+
+    /// Whether a value is a part of the key of a result.
+    pub fn is_stored(&self, value: &Value) -> bool {
+        !self.is_added_later || !self.default.as_ref().is_some_and(|default| default.same_as(value))
     }
 
     /// As [`validate`](Self::validate), with the error as text.

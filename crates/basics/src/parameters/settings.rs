@@ -36,6 +36,13 @@ impl Settings {
         Self(self.0.iter().filter(|(name, _)| keeps(name)).map(|(name, value)| (name.clone(), value.clone())).collect())
     }
 
+    /// Those of these settings that are a part of the key of a result.
+    pub fn stored(&self, parameters: &[Parameter]) -> Self {
+        self.only(|name| {
+            parameters.iter().all(|parameter| parameter.name != name || parameter.is_stored(&self.0[name]))
+        })
+    }
+
     /// As [`validate`](Self::validate), with the error as text.
     pub fn resolve(&self, parameters: &[Parameter]) -> Result<Self, String> {
         Ok(self.validate(parameters)?)

@@ -1,22 +1,23 @@
-//! bicut's own choice of families for a model, and of the effort that each one gets.
+//! bicut's own choice of families for a model: a preset of the cut loop's scheduler.
 //!
-//! The structure of the model decides which families take part (`plan`). They then take turns, and those that gain
-//! more for their work get more of it (`schedule`). Work is counted and not timed, so every run is the same.
+//! The structure of the model decides which families take part (`plan`). The scheduler lets them take turns, with any
+//! family that a user has joined to `auto`.
 
-mod member;
+mod in_order;
 mod plan;
-mod schedule;
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_basics::clock;
 use bicut_basics::parameters::{Admits, Parameter, Settings};
-use bicut_model::{Domain, Interval, Model, Point, VarId};
-use bicut_separation::{Context, Cut, CutFamily, Description, Prepared, Separator, Tableau};
-use member::Member;
-use schedule::Schedule;
+use bicut_model::{Domain, Model};
+use bicut_separation::{CutFamily, Description, Method, NotApplicable, Prepared, Preset, PresetMember};
+use in_order::InOrder;
 use serde::Deserialize;
+
+/// The work of about a second.
+const SECOND: f64 = 1e9;
 
 /// The family `auto`.
 pub struct Auto {
@@ -26,6 +27,7 @@ pub struct Auto {
 #[derive(Clone, Copy, Deserialize)]
 struct Options {
     effort: f64,
+    first_effort: f64,
 }
 
 impl Auto {
@@ -33,17 +35,31 @@ impl Auto {
     pub fn among(families: Vec<Arc<dyn CutFamily>>) -> Self {
         Self { families }
     }
+
+    /// A member that refuses its settings is an error.
+    fn preset_for(&self, model: &Model, domain: &Domain, settings: &Settings) -> Result<Preset, NotApplicable> {
+        let Options { effort, first_effort } = settings.read()?;
+        let mut members = Vec::new();
+        for entry in plan::for_model(model, domain) {
+            if self.families.iter().any(|family| family.describe().name == entry.name) {
+                let method =
+                    Method::parse(entry.name, &self.families).and_then(|method| method.configured(&entry.settings));
+                let method = method
+                    .map_err(|cause| NotApplicable(format!("its member `{}` cannot be set up: {cause}", entry.name)))?;
+                members.push(PresetMember { method, works_at_nodes: entry.works_at_nodes });
+            }
+        }
+        Ok(Preset { members, work: effort * SECOND, first_work: (first_effort * SECOND) as u64 })
+    }
 }
 
 impl CutFamily for Auto {
     fn describe(&self) -> Description {
+        let effort = "the most work, in units of about a second; half of it in a tree";
+        let first_effort = "in a tree: the part of it that comes before the first branch, doubled while it pays";
         Description::new("auto", "bicut's own choice among the other families", "every model")
-            .parameter(Parameter::new(
-                "effort",
-                10.0,
-                Admits::Positive(1e6),
-                "the most work, in units of about a second",
-            ))
+            .parameter(Parameter::new("effort", 10.0, Admits::Positive(1e6), effort))
+            .parameter(Parameter::new("first_effort", 0.03, Admits::Reals(0.0, 1e6), first_effort).added_later())
             .free_factors()
             .uses_tableau()
             .loop_default("max_rounds", 100_000)
@@ -51,115 +67,15 @@ impl CutFamily for Auto {
             .loop_default("patience", 100_000)
     }
 
+    fn preset(&self, model: &Model, domain: &Domain, settings: &Settings) -> Option<Result<Preset, NotApplicable>> {
+        Some(self.preset_for(model, domain, settings))
+    }
+
     fn prepare(&self, model: &Model, domain: &Domain, settings: &Settings) -> Prepared {
         self.prepare_by(model, domain, settings, clock::never())
     }
 
     fn prepare_by(&self, model: &Model, domain: &Domain, settings: &Settings, deadline: Instant) -> Prepared {
-        let Options { effort } = settings.read()?;
-        let mut members = Vec::new();
-        for entry in plan::for_model(model, domain).into_iter().take_while(|_| !clock::has_passed(deadline)) {
-            members.extend(Member::new(&entry, &self.families, model, domain)?);
-        }
-        let terms = model.rows().iter().map(|row| row.expression.linear.len() + row.expression.products.len());
-        let size = terms.sum::<usize>() + model.variables().len() + model.products().len();
-        Ok(Box::new(Turns {
-            schedule: Schedule::new(members.len(), effort),
-            members,
-            size,
-            found: Vec::new(),
-            last_point: None,
-        }))
+        Ok(Box::new(InOrder::new(&self.preset_for(model, domain, settings)?, model, domain, deadline)))
     }
-}
-
-/// The work of a turn that no family counts itself, for each term of the model, and for each term of a cut.
-const WORK_OF_A_TERM: u64 = 300;
-const WORK_OF_A_CUT_TERM: u64 = 400;
-
-/// A turn adds cuts of this many terms, or of as many as the model has. More make the next solve take too long.
-const MAX_TERMS: usize = 15_000;
-
-struct Turns {
-    members: Vec<Member>,
-    schedule: Schedule,
-    size: usize,
-    /// The cuts of this round. They are found in `tighten`, since a round with bounds has no cuts.
-    found: Vec<Cut>,
-    last_point: Option<Point>,
-}
-
-impl Separator for Turns {
-    fn tighten(
-        &mut self,
-        context: &mut Context<'_>,
-        model: &Model,
-        domain: &Domain,
-        tableau: Option<&dyn Tableau>,
-    ) -> Vec<(VarId, Interval)> {
-        self.found.clear();
-        let outer_limit = context.work_limit;
-        if !context.may_add_products || context.haste.is_infinite() {
-            for member in self.members.iter_mut().filter(|member| member.works_at_nodes) {
-                self.found.extend(member.take_turn(context, model, domain, tableau).1);
-            }
-            return Vec::new();
-        }
-        let has_moved = self.last_point.replace(context.point.clone()).as_ref() != Some(context.point);
-        self.schedule.settle(model.cost().value(context.point), context.solving_work, has_moved);
-        let mut bounds = Vec::new();
-        while let Some((index, allowance)) = self.schedule.next_turn(context.haste) {
-            let before = context.work();
-            context.work_limit = outer_limit.min(before + allowance);
-
-            (bounds, self.found) = self.members[index].take_turn(context, model, domain, tableau);
-            let terms = keep_first(&mut self.found, MAX_TERMS.max(self.size));
-            context.charge(WORK_OF_A_TERM * self.size as u64 + WORK_OF_A_CUT_TERM * terms as u64);
-            let (was_cut_short, has_found) = (context.is_out_of_time(), !bounds.is_empty() || !self.found.is_empty());
-            context.work_limit = outer_limit;
-            self.schedule.end_turn(index, context.work() - before, has_found, was_cut_short);
-            if has_found || context.is_out_of_time() {
-                break;
-            }
-        }
-        bounds
-    }
-
-    fn separate(&mut self, _: &mut Context<'_>) -> Vec<Cut> {
-        std::mem::take(&mut self.found)
-    }
-
-    fn move_to(&mut self, _: &Model, _: &Domain) -> bool {
-        self.members.iter_mut().for_each(Member::leave_box);
-        true
-    }
-
-    fn needs_only_pair_costs(&self) -> bool {
-        self.members.iter().all(|member| member.needs_only_pair_costs)
-    }
-
-    fn needs_vertex(&self) -> bool {
-        self.members.iter().any(|member| member.needs_vertex)
-    }
-
-    fn members(&self) -> Vec<&'static str> {
-        let mut names = Vec::new();
-        for member in &self.members {
-            if !names.contains(&member.name) {
-                names.push(member.name);
-            }
-        }
-        names
-    }
-}
-
-/// Keeps the first cuts until they have `most_terms`, and returns their terms. Families give their best cuts first.
-fn keep_first(cuts: &mut Vec<Cut>, most_terms: usize) -> usize {
-    let mut terms = 0;
-    cuts.retain(|cut| {
-        let has_room = terms < most_terms;
-        terms += if has_room { cut.terms.len() } else { 0 };
-        has_room
-    });
-    terms
 }

@@ -11,7 +11,7 @@ pub struct Entry {
     pub name: &'static str,
     /// Where they differ from the family's defaults.
     pub settings: Settings,
-    /// Whether it also separates below the root of a tree.
+    /// As in [`PresetMember`](bicut_separation::PresetMember).
     pub works_at_nodes: bool,
 }
 

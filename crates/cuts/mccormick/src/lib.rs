@@ -11,12 +11,14 @@ pub struct McCormick;
 
 impl CutFamily for McCormick {
     fn describe(&self) -> Description {
-        Description::new(
+        let mut description = Description::new(
             "mccormick",
             "McCormick, Computability of global solutions to factorable nonconvex programs",
             "every model; a product gets the inequalities that its bounds allow",
         )
-        .free_factors()
+        .free_factors();
+        description.has_cuts = false;
+        description
     }
 
     fn prepare(&self, _: &Model, _: &Domain, _: &Settings) -> Result<Box<dyn Separator>, NotApplicable> {

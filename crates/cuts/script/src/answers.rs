@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bicut_basics::measures::{self, MeasureError};
 use bicut_model::{Axis, Domain, Model, ProductId, Support, VarId};
 use bicut_separation::{Cut, Piece, Term, coefficients, pieces};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 const MAX_CUTS: usize = 100_000;
+const MAX_NAME_CHARACTERS: usize = 200;
 const MAX_NUMBER: f64 = 1e30;
 
 /// Why an answer cannot be used.
@@ -29,10 +31,14 @@ pub enum Nonsense {
     NotConvex,
     #[error("each of `minima` needs `pieces`, and either a `product` or a `variable`")]
     BadMinimum,
-    #[error("a cut has none of `linear`, `products`, `roots` and `minima`")]
+    #[error("a cut has none of `linear`, `products`, `new_products`, `roots` and `minima`")]
     NoTerms,
     #[error("a cut has a term that can pass {MAX_NUMBER:e}")]
     TooLarge,
+    #[error("a product that the model lacks needs factors with bounds, and `{0}` has none")]
+    UnboundedFactor(String),
+    #[error(transparent)]
+    Measure(#[from] MeasureError),
 }
 
 fn in_plain_words(error: &serde_json::Error) -> String {
@@ -46,6 +52,7 @@ type Others = BTreeMap<String, IgnoredAny>;
 #[serde(expecting = "an object")]
 struct Answer {
     cuts: Vec<GivenCut>,
+    measures: Option<serde_json::Value>,
 }
 
 #[derive(Deserialize)]
@@ -53,6 +60,9 @@ struct Answer {
 struct GivenCut {
     linear: Option<Vec<(usize, f64)>>,
     products: Option<Vec<(usize, f64)>>,
+    /// Multiples of any products, by their factors.
+    new_products: Option<Vec<(usize, usize, f64)>>,
+    name: Option<serde_json::Value>,
     /// Multiples of √(xy), by product.
     roots: Option<Vec<(usize, f64)>>,
     minima: Option<Vec<Minimum>>,
@@ -90,8 +100,16 @@ pub struct Reader<'m> {
     pub first_domain: &'m Domain,
 }
 
+/// The start of a name, as text that is safe in a terminal.
+fn printable(name: &str) -> String {
+    name.chars()
+        .take(MAX_NAME_CHARACTERS)
+        .map(|character| if character.is_control() { ' ' } else { character })
+        .collect()
+}
+
 /// An engine wants each index once.
-fn added_up(terms: Option<Vec<(usize, f64)>>) -> impl Iterator<Item = (usize, f64)> {
+fn added_up<K: Ord>(terms: Option<Vec<(K, f64)>>) -> impl Iterator<Item = (K, f64)> {
     let mut sums = BTreeMap::new();
     for (index, coefficient) in terms.unwrap_or_default() {
         *sums.entry(index).or_insert(0.0) += coefficient;
@@ -100,12 +118,18 @@ fn added_up(terms: Option<Vec<(usize, f64)>>) -> impl Iterator<Item = (usize, f6
 }
 
 impl Reader<'_> {
-    /// Adds the keys that it ignores to `ignored`.
-    pub fn cuts(&self, line: &[u8], ignored: &mut BTreeSet<String>) -> Result<Vec<Cut>, Nonsense> {
+    /// Adds the keys that it ignores to `ignored`, and takes in the measures.
+    pub fn cuts(
+        &self,
+        line: &[u8],
+        ignored: &mut BTreeSet<String>,
+        own_measures: &mut BTreeMap<&'static str, f64>,
+    ) -> Result<Vec<Cut>, Nonsense> {
         let answer: Answer = serde_json::from_slice(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line))?;
         if answer.cuts.len() > MAX_CUTS {
             return Err(Nonsense::TooManyCuts);
         }
+        measures::take_in(own_measures, answer.measures.as_ref())?;
         for cut in &answer.cuts {
             let pieces = cut.minima.iter().flatten().flat_map(|minimum| &minimum.pieces);
             ignored.extend(cut.others.keys().chain(pieces.flat_map(|piece| piece.others.keys())).cloned());
@@ -117,20 +141,27 @@ impl Reader<'_> {
     }
 
     fn cut(&self, given: GivenCut) -> Result<Cut, Nonsense> {
-        let GivenCut { linear, products, roots, minima, constant, rhs, sense, .. } = given;
+        let GivenCut { linear, products, new_products, name, roots, minima, constant, rhs, sense, .. } = given;
         if sense.is_some_and(|sense| sense != ">=") {
             return Err(Nonsense::Sense);
         }
         let rhs = rhs - constant;
-        if linear.is_none() && products.is_none() && roots.is_none() && minima.is_none() {
+        if linear.is_none() && products.is_none() && new_products.is_none() && roots.is_none() && minima.is_none() {
             return Err(Nonsense::NoTerms);
         }
         let (zero, mut terms) = (GivenPiece::default, Vec::new());
         for (index, x) in added_up(linear) {
             terms.push(self.term(self.variable(index)?, &[GivenPiece { x, ..zero() }])?);
         }
-        for (index, xy) in added_up(products) {
-            terms.push(self.term(self.product(index)?, &[GivenPiece { xy, ..zero() }])?);
+        let mut by_factors =
+            Vec::from_iter(new_products.into_iter().flatten().map(|(x, y, a)| ((x.min(y), x.max(y)), a)));
+        for (index, a) in products.into_iter().flatten() {
+            self.product(index)?;
+            let (x, y) = self.model.products()[index];
+            by_factors.push(((x.index(), y.index()), a));
+        }
+        for (factors, xy) in added_up(Some(by_factors)) {
+            terms.push(self.term(self.product_of(factors)?, &[GivenPiece { xy, ..zero() }])?);
         }
         for (index, root) in added_up(roots) {
             terms.push(self.term(self.product(index)?, &[GivenPiece { root, ..zero() }])?);
@@ -144,7 +175,8 @@ impl Reader<'_> {
             };
             terms.push(self.term(support, &minimum.pieces)?);
         }
-        let cut = Cut::new(terms, rhs);
+        let mut cut = Cut::new(terms, rhs);
+        cut.name = name.map(|name| printable(&name.as_str().map_or_else(|| name.to_string(), str::to_owned)).into());
         let numbers = pieces(&cut).flat_map(|piece| coefficients(piece).into_iter().chain([piece.constant]));
         if numbers.chain([rhs]).any(|number| number.abs() > MAX_NUMBER) {
             return Err(Nonsense::TooLarge);
@@ -162,6 +194,18 @@ impl Reader<'_> {
         let count = self.model.products().len();
         let support = (index < count).then(|| Support::plain_pair(self.model, ProductId::new(index)));
         support.ok_or(Nonsense::NoSuch { kind: "product", index, count })
+    }
+
+    /// The model's own product of two variables, or else a new one.
+    fn product_of(&self, (x, y): (usize, usize)) -> Result<Support, Nonsense> {
+        let (x, y) = (self.variable(x)?.x, self.variable(y)?.x);
+        let product = self.model.product_of(x.variable, y.variable);
+        let is_open =
+            |axis: &Axis| product == ProductId::NEW && !self.domain.variables[axis.variable.index()].is_bounded();
+        match [x, y].into_iter().find(is_open) {
+            Some(axis) => Err(Nonsense::UnboundedFactor(self.model.variables()[axis.variable.index()].name.clone())),
+            None => Ok(Support::product(x, y, product)),
+        }
     }
 
     /// The factors of a square root get the unit of their size, in which its tangents are well scaled.

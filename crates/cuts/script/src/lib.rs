@@ -5,8 +5,9 @@ mod answers;
 mod process;
 mod questions;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
+use std::sync::Arc;
 use std::time::Duration;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
@@ -14,43 +15,56 @@ use bicut_command::CommandLine;
 use bicut_model::{Domain, Model};
 use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Prepared, Separator};
 use process::{Failure, Process};
-use serde::Deserialize;
 
 /// The work of a round, and of each byte of its two messages. It is a guess, but the same in every run.
 const WORK_OF_A_ROUND: u64 = 100_000;
 const WORK_OF_A_BYTE: u64 = 100;
 
-/// The family `script`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Script;
+/// The family `script`, or a further one of its kind, so that a method can join several.
+#[derive(Clone, Copy, Debug)]
+pub struct Script {
+    /// Also that of the parameter with its command line.
+    name: &'static str,
+}
 
-#[derive(Deserialize)]
-struct Options {
-    script: String,
-    answer_time_limit: f64,
+impl Script {
+    /// The family `script`.
+    pub const FIRST: Self = Self { name: "script" };
 }
 
 impl CutFamily for Script {
     fn describe(&self) -> Description {
-        Description::new("script", "your own program, in any language", "every model")
-            .parameter(Parameter::new("script", "", Admits::Text, "its command line, such as \"python3 separator.py\""))
+        Description::new(self.name, "your own program, in any language; script2 and script3 join more", "every model")
+            .parameter(Parameter::new(
+                self.name,
+                "",
+                Admits::Text,
+                "its command line, such as \"python3 separator.py\"",
+            ))
             .parameter(Parameter::new("answer_time_limit", 30.0, Admits::Positive(1e7), "seconds for one answer"))
-            .runs_script("script")
+            .runs_script(self.name)
             .free_factors()
             .until_closed()
     }
 
+    fn siblings(&self) -> Vec<Arc<dyn CutFamily>> {
+        let names = ["script2", "script3"].into_iter().filter(|_| self.name == Self::FIRST.name);
+        names.map(|name| Arc::new(Self { name }) as Arc<dyn CutFamily>).collect()
+    }
+
     fn prepare(&self, model: &Model, domain: &Domain, settings: &Settings) -> Prepared {
-        let Options { script, answer_time_limit } = settings.read()?;
+        let refused = |cause| NotApplicable(format!("`{}` {cause}", self.name));
         Ok(Box::new(Dialogue {
-            command: CommandLine::parse(&script).map_err(|cause| NotApplicable(format!("`script` {cause}")))?,
-            answer_time_limit: Duration::from_secs_f64(answer_time_limit),
+            command: CommandLine::parse(settings.word(self.name)).map_err(refused)?,
+            answer_time_limit: Duration::from_secs_f64(settings.real("answer_time_limit")),
             model: model.clone(),
             first_domain: domain.clone(),
             domain: domain.clone(),
             process: None,
             failure: None,
             has_warned: false,
+            measures: BTreeMap::new(),
+            name: self.name,
         }))
     }
 }
@@ -66,6 +80,9 @@ struct Dialogue {
     process: Option<Process>,
     failure: Option<Failure>,
     has_warned: bool,
+    /// The last value of each of its own measures.
+    measures: BTreeMap<&'static str, f64>,
+    name: &'static str,
 }
 
 impl Dialogue {
@@ -77,7 +94,7 @@ impl Dialogue {
                 self.process.insert(Process::start(&self.command, model)?)
             }
         };
-        let question = questions::point(context, &self.domain);
+        let question = questions::point(context, &self.model, &self.domain);
         context.charge(WORK_OF_A_ROUND + WORK_OF_A_BYTE * question.len() as u64);
         let Some(line) = process.ask(question, self.answer_time_limit, context.deadline)? else {
             // The method's time is up, and a late answer must not be taken for the next one.
@@ -87,7 +104,7 @@ impl Dialogue {
         context.charge(WORK_OF_A_BYTE * line.len() as u64);
         let reader = answers::Reader { model: &self.model, domain: &self.domain, first_domain: &self.first_domain };
         let mut ignored = BTreeSet::new();
-        let cuts = reader.cuts(&line, &mut ignored);
+        let cuts = reader.cuts(&line, &mut ignored, &mut self.measures);
         if !ignored.is_empty() && !self.has_warned {
             // The protocol lets keys be added, but this one may be a misspelt part of the cut.
             let keys = process::quoted(Vec::from_iter(ignored.iter().map(String::as_str)).join("`, `").as_bytes());
@@ -113,6 +130,10 @@ impl Separator for Dialogue {
     }
 
     fn failure(&self) -> Option<String> {
-        self.failure.as_ref().map(|failure| format!("the script {failure}"))
+        self.failure.as_ref().map(|failure| format!("the {} {failure}", self.name))
+    }
+
+    fn final_measures(&self) -> Vec<(&'static str, f64)> {
+        self.measures.iter().map(|(&name, &value)| (name, value)).collect()
     }
 }

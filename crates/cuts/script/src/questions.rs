@@ -44,10 +44,16 @@ struct PointMessage<'p> {
     products: &'p [f64],
     lower: Vec<f64>,
     upper: Vec<f64>,
+    product_lower: Vec<f64>,
+    product_upper: Vec<f64>,
+    /// Those that cuts have brought into the relaxation: two factors and a value.
+    new_products: Vec<(usize, usize, f64)>,
+    depth: usize,
+    best: Option<f64>,
 }
 
 /// The values are moved into their bounds, which an LP misses by its tolerance: a script may take a square root.
-pub fn point(context: &Context<'_>, domain: &Domain) -> String {
+pub fn point(context: &Context<'_>, model: &Model, domain: &Domain) -> String {
     let values = context.point.variables.iter().zip(&domain.variables);
     let message = PointMessage {
         round: context.round,
@@ -55,6 +61,16 @@ pub fn point(context: &Context<'_>, domain: &Domain) -> String {
         products: &context.point.products,
         lower: domain.variables.iter().map(|bounds| bounds.lower).collect(),
         upper: domain.variables.iter().map(|bounds| bounds.upper).collect(),
+        product_lower: domain.products.iter().map(|bounds| bounds.lower).collect(),
+        product_upper: domain.products.iter().map(|bounds| bounds.upper).collect(),
+        new_products: context
+            .point
+            .new_products
+            .iter()
+            .map(|(&(x, y), &value)| (x.index(), y.index(), value))
+            .collect(),
+        depth: context.depth,
+        best: context.best.map(|cost| model.sense().sign() * cost),
     };
     serde_json::to_string(&message).expect("numbers and lists are JSON") + "\n"
 }

@@ -21,7 +21,7 @@ fn least_squares(count: usize) -> Model {
 fn reduced_costs_of_a_bound_without_a_certificate_are_not_given_as_certified() {
     let model = least_squares(3);
     let (handlers, domain) = (Handlers::new(&model), Domain::any(&model).unwrap());
-    let mut lp = LpRelaxation::new(&handlers, &domain, Needs::Costs, 0.0);
+    let mut lp = LpRelaxation::new(&handlers, &domain, Needs::Costs);
     assert!(!lp.solve(clock::after(600.0)).unwrap().0.certified);
     assert!(lp.reduced_costs(1.0, false).is_some() && lp.reduced_costs(1.0, true).is_none());
 }

@@ -42,6 +42,9 @@ pub trait Engine {
     /// Moves to another box, which the envelopes follow.
     fn set_domain(&mut self, domain: &Domain);
 
+    /// Cones are refined until a pass gains under this share of a solve's gain, if the engine refines them.
+    fn set_tangent_gain(&mut self, _share: f64) {}
+
     /// The basis of the last optimum, if the engine has one.
     fn tableau(&self) -> Option<Box<dyn Tableau + '_>> {
         None

@@ -18,7 +18,9 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
     let (mut specs, mut measures): (Vec<MethodSpec>, _) = (Vec::new(), Vec::new());
     for table in tables {
         if table.get("cuts").is_none() {
-            let families = program.families.iter().flat_map(|family| family.describe().parameters);
+            let families = bicut_separation::with_siblings(&program.families)
+                .into_iter()
+                .flat_map(|family| family.describe().parameters);
             table.allow(
                 &["cuts", "label"],
                 &bicut_separation::loop_parameters()
@@ -53,7 +55,13 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                 let of_solver = solver.as_ref().and_then(bicut_driver::code_fingerprint);
                 let code = of_solver.into_iter().chain(scripts::code_fingerprints(&method)).reduce(|a, b| a + &b);
                 let global = solver.as_ref().map(bicut_driver::stored_settings);
-                let spec = MethodSpec { label, cuts: method.name(), settings: method.settings().clone(), global, code };
+                let spec = MethodSpec {
+                    label,
+                    cuts: method.name(),
+                    settings: bicut_separation::stored_settings(&method),
+                    global,
+                    code,
+                };
                 check_new(&spec, &specs, table)?;
                 specs.push(spec);
             }

@@ -10,7 +10,8 @@ use crate::Program;
 /// The schema for the families of this program. It knows keys, types and ranges; what depends on
 /// other keys or on files, only the reader can tell.
 pub fn config_schema(program: &Program) -> Value {
-    let families: Vec<_> = program.families.iter().map(|family| family.describe()).collect();
+    let families: Vec<_> =
+        bicut_separation::with_siblings(&program.families).iter().map(|family| family.describe()).collect();
     let names: Vec<&str> = families.iter().map(|family| family.name).collect();
     let cuts = json!({ "type": "string", "examples": names, "description": "a cut family, or several joined by +" });
     let of_families = families.iter().flat_map(|family| family.parameters.clone());

@@ -15,6 +15,10 @@ pub struct Context<'a> {
     pub point: &'a Point,
     /// The round, counted from one.
     pub round: usize,
+    /// The number of branches above the node; zero at the root.
+    pub depth: usize,
+    /// The cost of the best solution that the tree has, if any. Cuts must keep worse solutions too.
+    pub best: Option<f64>,
     /// The only source of randomness that keeps a run reproducible.
     pub random: &'a mut Random,
     /// When the method's time is up.
@@ -22,7 +26,6 @@ pub struct Context<'a> {
     /// Whether a cut may have a product that the relaxation lacks. Below the root, such a cut is dropped.
     pub may_add_products: bool,
     /// One, or more in bicut's own tree: a family that paces itself should then stop this many times sooner.
-    /// If it is infinite, the family should do only what it does at a node.
     pub haste: f64,
     /// The engine's work on all solves so far.
     pub solving_work: u64,
@@ -37,6 +40,8 @@ impl<'a> Context<'a> {
         Self {
             point,
             round: 1,
+            depth: 0,
+            best: None,
             random,
             deadline: None,
             may_add_products: true,

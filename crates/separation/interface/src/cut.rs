@@ -140,12 +140,14 @@ pub struct Cut {
     pub derivation: Option<Arc<Derivation>>,
     /// The family that found it, if it did so on behalf of another.
     pub finder: Option<&'static str>,
+    /// What its author calls it. It is shown and saved with the cut.
+    pub name: Option<Arc<str>>,
 }
 
 impl Cut {
     /// A cut that needs several rows, or none.
     pub fn new(terms: Vec<Term>, rhs: f64) -> Self {
-        Self { terms, rhs, source: None, derivation: None, finder: None }
+        Self { terms, rhs, source: None, derivation: None, finder: None, name: None }
     }
 
     /// A cut that is valid for one separable row, with terms on the supports of its blocks.

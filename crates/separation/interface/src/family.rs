@@ -1,11 +1,12 @@
 //! What a cut family implements.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_basics::parameters::{Parameter, SettingError, Settings, Value};
 use bicut_model::{Domain, Interval, Model, Point, VarId};
 
-use crate::{Context, Cut, Prepared, Tableau};
+use crate::{Context, Cut, Prepared, Preset, Tableau};
 
 /// A family of cuts. It holds no state: that is the [`Separator`]'s.
 pub trait CutFamily: Send + Sync {
@@ -20,6 +21,18 @@ pub trait CutFamily: Send + Sync {
     /// As `prepare`, for a family that takes long to prepare. Past the deadline no round follows, so any separator will do.
     fn prepare_by(&self, model: &Model, domain: &Domain, settings: &Settings, _deadline: Instant) -> Prepared {
         self.prepare(model, domain, settings)
+    }
+
+    /// For a family that stands for others, which the scheduler then runs in its place.
+    #[doc(hidden)]
+    fn preset(&self, _model: &Model, _domain: &Domain, _settings: &Settings) -> Option<Result<Preset, NotApplicable>> {
+        None
+    }
+
+    /// Further families of its kind, which a method may name although no list shows them.
+    #[doc(hidden)]
+    fn siblings(&self) -> Vec<Arc<dyn CutFamily>> {
+        Vec::new()
     }
 }
 
@@ -92,6 +105,11 @@ pub trait Separator {
     fn measure(&self, _mccormick_optimum: &Point) -> Vec<(&'static str, f64)> {
         Vec::new()
     }
+
+    /// Named values about the whole run, which become columns too.
+    fn final_measures(&self) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
 }
 
 /// The reason why a family applies to no row of a model.
@@ -116,7 +134,7 @@ pub struct Description {
     pub applies_to: &'static str,
     /// Its own parameters.
     pub parameters: Vec<Parameter>,
-    /// Its defaults for the parameters of the cut loop, where they differ.
+    /// Its defaults for the parameters of the cut loop, where they differ. Those of a stopping rule act on it alone.
     pub loop_defaults: Settings,
     /// The names that [`Separator::measure`] may return.
     pub measures: Vec<&'static str>,
@@ -130,6 +148,12 @@ pub struct Description {
     pub uses_tableau: bool,
     /// The parameter that holds the command line of a script, if it runs one.
     pub script: Option<&'static str>,
+    /// Whether it ever has a cut or a block.
+    #[doc(hidden)]
+    pub has_cuts: bool,
+    /// Whether it comes with bicut, whose tests check its cuts.
+    #[doc(hidden)]
+    pub is_built_in: bool,
     /// Settings that follow from naming others.
     pub(crate) implications: Vec<(Vec<&'static str>, &'static str, Value)>,
 }
@@ -149,6 +173,8 @@ impl Description {
             free_factors: false,
             uses_tableau: false,
             script: None,
+            has_cuts: true,
+            is_built_in: false,
             implications: Vec::new(),
         }
     }
@@ -186,7 +212,7 @@ impl Description {
     }
 
     /// For a family that runs the command line in this parameter. Editing its files runs its jobs again, `verify` never
-    /// runs it, and it sees the model without presolving.
+    /// runs it, and it sees the model as it was written, whatever presolving has made of it.
     pub fn runs_script(self, parameter: &'static str) -> Self {
         Self { script: Some(parameter), ..self }
     }

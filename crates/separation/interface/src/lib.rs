@@ -4,11 +4,13 @@
 //! families with settings for them and for the cut loop.
 
 mod aggregation;
+mod built_in;
 mod context;
 mod cut;
 mod family;
 mod loop_settings;
 mod method;
+mod preset;
 mod row_model;
 mod square_root;
 mod tableau;
@@ -16,11 +18,16 @@ mod unit_box;
 mod written;
 
 pub use aggregation::{Aggregation, Derivation, Multiple};
+pub use built_in::built_in;
 pub use context::Context;
 pub use cut::{Cut, FoundCut, Piece, Term, active_piece, coefficients, pieces};
 pub use family::{CutFamily, Description, NotApplicable, Separator};
 pub use loop_settings::{EngineKind, LoopSettings, StopOn, loop_parameters};
-pub use method::{Method, MethodError, Prepared, loop_settings, prepare_family, scripts};
+pub use method::{
+    Method, MethodError, Prepared, loop_settings, own_loop_settings, prepare_family, scripts, stored_settings,
+    with_siblings, without_cuts,
+};
+pub use preset::{Preset, PresetMember};
 pub use row_model::RowModel;
 pub use square_root::{SquareRoot, SquareRootKey};
 pub use tableau::{ColumnRow, LpColumn, LpRow, Quantity, Tableau};

@@ -7,6 +7,7 @@ use serde::Deserialize;
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[expect(missing_docs)]
 pub struct LoopSettings {
+    pub audit_effort: f64,
     pub engine: EngineKind,
     pub max_rounds: usize,
     pub min_gain: f64,
@@ -63,7 +64,7 @@ pub fn loop_parameters() -> Vec<Parameter> {
             Admits::Words(&["lp", "simplex", "first-order", "conic"]),
             "HiGHS by either of its methods, which lp chooses by size, or Clarabel afresh each round",
         ),
-        Parameter::new("max_rounds", 1000, Admits::Integers(0, 1_000_000), "the most rounds of cuts"),
+        Parameter::new("max_rounds", 1000, Admits::Integers(0, 1_000_000), "the most rounds of each family"),
         Parameter::new("min_gain", 0.0, share(), "a round stalls if it gains under this share of the bound"),
         Parameter::new("min_progress", 1e-3, share(), "a round stalls if it gains under this share of all gain so far"),
         Parameter::new("patience", 3, Admits::Integers(1, 1_000_000), "stop after this many stalled rounds in a row"),
@@ -86,10 +87,21 @@ pub fn loop_parameters() -> Vec<Parameter> {
             Admits::Text,
             "two variables, such as \"x y\": an experiment stores the relaxation's outline in their plane",
         ),
+        Parameter::new(
+            "audit_effort",
+            20.0,
+            Admits::Reals(0.0, 1e6),
+            "the most work, in units of about a second, with which an audit has the solver decide cuts",
+        )
+        .added_later(),
     ]
 }
 
-/// A combination takes the default that cuts no family short.
+/// The parameters that act on each family alone. The others belong to the relaxation, which all share.
+pub(crate) const OF_EACH_FAMILY: [&str; 6] =
+    ["max_rounds", "min_gain", "min_progress", "patience", "stop", "tangent_gain"];
+
+/// What a combination shows as its default: the one that cuts no family short.
 pub(crate) fn more_thorough<'v>(name: &str, a: &'v Value, b: &'v Value) -> &'v Value {
     let prefer_b = match name {
         "engine" | "stop" => *b == "conic".into() || *b == "both".into(),

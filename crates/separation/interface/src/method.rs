@@ -8,7 +8,7 @@ use bicut_basics::parameters::{Parameter, SettingError, Settings};
 use bicut_basics::spelling::{self, UnknownName};
 use bicut_model::{Domain, DomainError, Model, VarId};
 
-use crate::loop_settings::{EngineKind, LoopSettings, loop_parameters, more_thorough};
+use crate::loop_settings::{EngineKind, LoopSettings, OF_EACH_FAMILY, loop_parameters, more_thorough};
 use crate::{CutFamily, Description, NotApplicable, Separator};
 
 /// A family's separator for one model, or the reason why it has none.
@@ -28,6 +28,16 @@ pub enum MethodError {
         family: String,
         /// The method's name.
         method: String,
+    },
+    /// A family occurs twice that has another name for that.
+    #[error(
+        "`{family}` is named twice; write `{family}+{sibling}`, and give the second one its settings as `{sibling}`"
+    )]
+    HasSibling {
+        /// The family.
+        family: &'static str,
+        /// The name of a second one.
+        sibling: &'static str,
     },
     /// Two families have a parameter of one name, with other values or another default. A method
     /// holds one value for each name, so it cannot serve both.
@@ -59,6 +69,8 @@ impl From<MethodError> for String {
 #[derive(Clone)]
 pub struct Method {
     families: Vec<Arc<dyn CutFamily>>,
+    /// The settings that the user gave, which override each family's own defaults.
+    given: Settings,
     settings: Settings,
     of_loop: LoopSettings,
 }
@@ -67,11 +79,18 @@ impl Method {
     /// The method named `a` or `a+b` among the `known` families, with default settings.
     pub fn parse(name: &str, known: &[Arc<dyn CutFamily>]) -> Result<Self, MethodError> {
         let mut families: Vec<Arc<dyn CutFamily>> = Vec::new();
+        let known = with_siblings(known);
         for part in name.split('+').map(str::trim) {
             let Some(family) = known.iter().find(|family| family.describe().name.eq_ignore_ascii_case(part)) else {
                 return Err(spelling::unknown("method", part, known.iter().map(|family| family.describe().name)).into());
             };
             if families.iter().any(|earlier| Arc::ptr_eq(earlier, family)) {
+                if let Some(sibling) = family.siblings().first() {
+                    return Err(MethodError::HasSibling {
+                        family: family.describe().name,
+                        sibling: sibling.describe().name,
+                    });
+                }
                 return Err(MethodError::RepeatedFamily { family: part.to_owned(), method: name.to_owned() });
             }
             families.push(family.clone());
@@ -81,7 +100,7 @@ impl Method {
 
     /// The same method with some settings changed.
     pub fn configured(self, changes: &Settings) -> Result<Self, MethodError> {
-        let mut settings = self.settings;
+        let mut settings = self.given;
         for (keys, name, value) in describe(&self.families).into_iter().flat_map(|family| family.implications) {
             if keys.iter().any(|key| changes.get(key).is_some()) {
                 settings = settings.with(name, value);
@@ -112,7 +131,7 @@ impl Method {
         let of_loop: LoopSettings = settings.read()?;
         match descriptions.iter().find(|family| family.conic_only) {
             Some(family) if of_loop.engine != EngineKind::Conic => Err(MethodError::NeedsConicEngine(family.name)),
-            _ => Ok(Self { families, settings, of_loop }),
+            _ => Ok(Self { families, given: settings.only(|name| given.get(name).is_some()), settings, of_loop }),
         }
     }
 
@@ -157,6 +176,40 @@ impl Method {
 /// A method's settings for the cut loop.
 pub fn loop_settings(method: &Method) -> LoopSettings {
     method.of_loop
+}
+
+/// Those settings as they act on one of its families: that family's own defaults, unless the user gave others.
+pub fn own_loop_settings(method: &Method, family: &Description) -> LoopSettings {
+    let own = own_loop_values(method, family);
+    method.settings.clone().with_all(&own).read().expect("a method's settings were read before")
+}
+
+fn own_loop_values(method: &Method, family: &Description) -> Settings {
+    let is_own = |name: &str| OF_EACH_FAMILY.contains(&name);
+    let parameters = Vec::from_iter(loop_parameters().into_iter().filter(|parameter| is_own(parameter.name)));
+    let values = family.loop_defaults.clone().with_all(&method.given).only(is_own);
+    values.validate(&parameters).unwrap_or_else(|_| method.settings.only(is_own))
+}
+
+/// The settings from which [`Method::configured`] makes the same method again. A stopping rule on which
+/// the families differ has no one value, and is left out.
+pub fn stored_settings(method: &Method) -> Settings {
+    let families = describe(&method.families).into_iter().filter(|family| family.has_cuts);
+    let own = Vec::from_iter(families.map(|family| own_loop_values(method, &family)));
+    let is_shared = |name: &str| {
+        own.iter().all(|values| values.get(name).is_none_or(|value| method.settings.get(name) == Some(value)))
+    };
+    method.settings.only(is_shared).stored(&method.parameters())
+}
+
+/// The method that has no family, and so is McCormick's relaxation.
+pub fn without_cuts() -> Method {
+    Method::new(Vec::new(), &Settings::default()).expect("the loop admits its own defaults")
+}
+
+/// Some families, each followed by its siblings.
+pub fn with_siblings(families: &[Arc<dyn CutFamily>]) -> Vec<Arc<dyn CutFamily>> {
+    families.iter().flat_map(|family| std::iter::once(family.clone()).chain(family.siblings())).collect()
 }
 
 /// The parameter and the command line of each script that a method runs.
@@ -213,7 +266,8 @@ fn joint_parameters(families: &[Description]) -> Vec<Parameter> {
         let wishes = families
             .iter()
             .filter_map(|family| family.loop_defaults.get(parameter.name).or(parameter.default.as_ref()));
-        parameter.default = wishes.reduce(|a, b| more_thorough(parameter.name, a, b)).cloned();
+        parameter.default =
+            wishes.reduce(|a, b| more_thorough(parameter.name, a, b)).or(parameter.default.as_ref()).cloned();
     }
     for parameter in families.iter().flat_map(|family| &family.parameters) {
         if parameters.iter().all(|earlier| earlier.name != parameter.name) {

@@ -19,6 +19,8 @@ const ROUNDING_NOISE: f64 = 1e-14;
 #[derive(Clone, Debug, Serialize)]
 pub struct WrittenCut<'m> {
     family: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
     /// The row that alone implies it.
     row: Option<&'m str>,
     /// The rows of the sum that it was found on, with their multipliers.
@@ -164,6 +166,7 @@ impl<'m> WrittenCut<'m> {
         let multiples = found.cut.derivation.iter().flat_map(|derivation| &derivation.aggregation.multiples);
         Self {
             family: found.family,
+            name: found.cut.name.as_deref().map(str::to_owned),
             row: found.cut.source.map(|source| row_name(source.row)),
             rows: multiples.map(|multiple| (row_name(multiple.row), multiple.multiplier)).collect(),
             round: found.round,
@@ -177,7 +180,8 @@ impl<'m> WrittenCut<'m> {
 
 impl fmt::Display for WrittenCut<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}, round {}", self.family, self.round)?;
+        let name = self.name.as_ref().map_or_else(String::new, |name| format!(" `{name}`"));
+        write!(out, "{}{name}, round {}", self.family, self.round)?;
         let rows: Vec<&str> = self.row.into_iter().chain(self.rows.iter().map(|row| row.0)).collect();
         if !rows.is_empty() {
             write!(out, ", from {}", rows.join(" and "))?;

@@ -1,69 +1,107 @@
 //! The checks on a cut before a solver sees it, so that no bound rests on a cut known to be wrong.
 
+use std::time::Instant;
+
+use bicut_basics::clock;
 use bicut_basics::rounding::sum_error;
 use bicut_basics::tolerance::CUT_VALIDITY;
 use bicut_model::{Axis, Domain, FeasiblePoint, Model, Point, ProductId, Support, VarId};
 use bicut_row_oracle::{Auditor, Verdict};
 use bicut_separation::{Cut, FoundCut, Term, coefficients, pieces};
 
-/// A cut that failed a check, with its family and its row.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("a `{family}` cut{} is invalid: {fault}", row.as_ref().map_or_else(String::new, |row| format!(" from row `{row}`")))]
-pub struct InvalidCut {
-    family: &'static str,
-    row: Option<String>,
-    fault: Fault,
+use crate::Run;
+use crate::failure::{Fault, InvalidCut, Scene};
+
+/// The claim that no solution in a box violates a cut.
+#[derive(Clone, Copy)]
+pub struct Claim<'a> {
+    /// The model.
+    pub model: &'a Model,
+    /// The box.
+    pub domain: &'a Domain,
+    /// The cut.
+    pub cut: &'a Cut,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-enum Fault {
-    #[error("it holds a number that is not finite")]
-    NotFinite,
-    #[error("a negative coefficient of √(xy), or a blend outside [0, 1], makes it non-convex")]
-    NotConvex,
-    #[error("a term has no piece, or is not on bounded variables of this model")]
-    ForeignTerm,
-    #[error("it removes a known feasible point by {0:.3e}")]
-    RemovesSolution(f64),
-    #[error("the audit found a point of the row that it misses by {0:.3e}")]
-    FailsAudit(f64),
+/// What the solver makes of a claim.
+pub enum Decision {
+    /// It holds.
+    Valid,
+    /// The cut removes this solution.
+    Invalid(FeasiblePoint),
+    /// A limit came first.
+    Undecided,
 }
 
-impl InvalidCut {
-    fn new(model: &Model, found: &FoundCut, fault: Fault) -> Self {
-        let row = found.cut.source.and_then(|source| model.rows().get(source.row.index()));
-        Self { family: found.family, row: row.map(|row| row.name.clone()), fault }
+/// Decides a claim by a deadline, and says how much work that took. The solver lies above this crate, so a run brings it.
+pub type Judge = fn(Claim<'_>, Instant) -> (Decision, u64);
+
+/// What is left for the audit of one run.
+pub struct Audit {
+    deadline: Instant,
+    judge: Option<Judge>,
+    /// The solver leaves half of the time to the method.
+    judge_deadline: Instant,
+    judge_work: u64,
+}
+
+impl Audit {
+    /// `None` unless the run asks for one.
+    pub fn of(run: &Run<'_>, effort: f64, deadline: Instant) -> Option<Self> {
+        let judge_deadline = Instant::now() + clock::time_left(deadline) / 2;
+        run.audit.then_some(Self { deadline, judge: run.judge, judge_deadline, judge_work: (effort * 1e9) as u64 })
+    }
+
+    fn decide(&mut self, claim: Claim<'_>) -> Decision {
+        let has_room = self.judge_work > 0 && !clock::has_passed(self.judge_deadline);
+        let Some(judge) = self.judge.filter(|_| has_room) else { return Decision::Undecided };
+        let (decision, work) = judge(claim, self.judge_deadline);
+        self.judge_work = self.judge_work.saturating_sub(work);
+        decision
     }
 }
 
-/// Checks cuts that must be valid in one domain.
-pub struct Checker<'m> {
-    model: &'m Model,
-    domain: &'m Domain,
-    solutions: Vec<&'m FeasiblePoint>,
-    auditor: Option<Auditor<'m>>,
+/// Checks cuts that must be valid in one box.
+pub struct Checker<'a> {
+    scene: Scene<'a>,
+    solutions: Vec<&'a FeasiblePoint>,
+    row_auditor: Auditor<'a>,
 }
 
-impl<'m> Checker<'m> {
-    /// The solutions must lie in the domain.
-    pub fn new(model: &'m Model, domain: &'m Domain, solutions: Vec<&'m FeasiblePoint>, audit: bool) -> Self {
-        Self { model, domain, solutions, auditor: audit.then(|| Auditor::new(model, domain)) }
+impl<'a> Checker<'a> {
+    /// Of the solutions, it uses those in the box.
+    pub fn new(scene: Scene<'a>, solutions: impl Iterator<Item = &'a FeasiblePoint>) -> Self {
+        let solutions = solutions.filter(|solution| scene.domain.contains(solution.point())).collect();
+        Self { scene, solutions, row_auditor: Auditor::new(scene.model, scene.domain) }
     }
 
-    /// Leaves later cuts to the quick checks.
-    pub fn end_audit(&mut self) {
-        self.auditor = None;
+    /// Fails unless the cut can be evaluated, and an engine can hold it.
+    pub fn check_form(&self, family: &'static str, round: usize, cut: &Cut) -> Result<(), InvalidCut> {
+        check_form(cut, self.scene.model, self.scene.domain).map_err(|fault| {
+            let mut found = FoundCut::new(family, cut.clone());
+            found.round = round;
+            self.scene.invalid(&found, fault, None)
+        })
     }
 
-    /// Whether the audit proved the cut valid.
-    pub fn check(&mut self, found: &FoundCut) -> Result<bool, InvalidCut> {
-        check_form(&found.cut, self.model, self.domain).map_err(|fault| InvalidCut::new(self.model, found, fault))?;
+    /// For a cut of the right form. Returns whether the audit proved it valid.
+    pub fn check(&mut self, found: &FoundCut, audit: Option<&mut Audit>) -> Result<bool, InvalidCut> {
+        let (scene @ Scene { model, domain, .. }, cut) = (self.scene, found.cut.as_ref());
         for solution in &self.solutions {
-            check_against(self.model, found, solution)?;
+            check_against(scene, found, solution)?;
         }
-        match self.auditor.as_mut().map(|auditor| auditor.audit(&found.cut)) {
-            Some(Verdict::Invalid(violation)) => Err(InvalidCut::new(self.model, found, Fault::FailsAudit(violation))),
-            verdict => Ok(verdict == Some(Verdict::Valid)),
+        let Some(audit) = audit.filter(|audit| !clock::has_passed(audit.deadline)) else { return Ok(false) };
+        let of_row = self.row_auditor.audit(cut);
+        if of_row == Verdict::Valid {
+            return Ok(true);
+        }
+        match (audit.decide(Claim { model, domain, cut }), of_row) {
+            (Decision::Invalid(solution), _) => {
+                let fault = Fault::RemovesFoundSolution(cut.violation(solution.point()));
+                Err(scene.invalid(found, fault, Some(&solution.point().variables)))
+            }
+            (_, Verdict::Invalid(violation)) => Err(scene.invalid(found, Fault::FailsAudit(violation), None)),
+            (decision, _) => Ok(matches!(decision, Decision::Valid)),
         }
     }
 }
@@ -96,18 +134,24 @@ fn check_form(cut: &Cut, model: &Model, domain: &Domain) -> Result<(), Fault> {
 }
 
 /// Fails if the cut removes the solution.
-pub fn check_against(model: &Model, found: &FoundCut, solution: &FeasiblePoint) -> Result<(), InvalidCut> {
-    let violation = found.cut.violation(solution.point());
-    if violation <= CUT_VALIDITY * found.cut.scale() {
+pub fn check_against(scene: Scene<'_>, found: &FoundCut, solution: &FeasiblePoint) -> Result<(), InvalidCut> {
+    if !removes(scene.model, &found.cut, solution) {
         return Ok(());
+    }
+    let fault = Fault::RemovesSolution(found.cut.violation(solution.point()));
+    Err(scene.invalid(found, fault, Some(&solution.point().variables)))
+}
+
+/// Whether a solution violates a cut by more than its own tolerance explains.
+pub fn removes(model: &Model, cut: &Cut, solution: &FeasiblePoint) -> bool {
+    let excess = cut.violation(solution.point()) - CUT_VALIDITY * cut.scale();
+    if excess <= 0.0 {
+        return false;
     }
     // A square root turns an error of ε into √ε.
-    let blur = blur(model, &found.cut, solution.point());
-    let coefficients: f64 = pieces(&found.cut).flat_map(coefficients).map(f64::abs).sum();
-    if violation <= CUT_VALIDITY * found.cut.scale() + coefficients * blur.max(blur.sqrt()) {
-        return Ok(());
-    }
-    Err(InvalidCut::new(model, found, Fault::RemovesSolution(violation)))
+    let blur = blur(model, cut, solution.point());
+    let coefficients: f64 = pieces(cut).flat_map(coefficients).map(f64::abs).sum();
+    excess > coefficients * blur.max(blur.sqrt())
 }
 
 /// How far a solution may lie from an exactly feasible point, in the unit coordinates of a cut. On a

@@ -1,22 +1,33 @@
-//! One round of separation, and the loop of rounds.
+//! The loop of rounds, which serves `bound`, the root of a tree and its nodes.
 //!
-//! [`relax`] runs the cut loop of a method on one of the two engines. The root of the tree drives the
-//! same [`CutLoop`], and its nodes go on with the same [`Separation`].
+//! [`run_rounds`] is the loop, and a [`Host`] says where it runs. [`Separation`] decides which families a round asks,
+//! checks their cuts, and keeps an account for each. [`relax`] is the host of `bound`.
 
+mod bounding;
 mod checks;
-mod cut_loop;
+mod failure;
+mod frequency;
+mod member;
 mod narrowing;
+mod origin;
 mod result;
 mod root_box;
+mod round;
+mod rounds;
 mod run;
+mod schedule;
 mod separation;
 mod signature;
 mod stopping;
 
-pub use checks::InvalidCut;
-pub use cut_loop::{CutLoop, relax};
+pub use bounding::relax;
+pub use checks::{Claim, Decision, Judge, removes};
+pub use failure::{Failure, InvalidCut};
+pub use frequency::Frequency;
+pub use origin::Origin;
 pub use result::{Relaxation, Round};
 pub use root_box::{RootBox, factors_along, unbounded_message};
+pub use round::{Call, Found, Occasion, RoundError};
+pub use rounds::{Host, run_rounds};
 pub use run::Run;
-pub use separation::{Found, Place, RoundError, Scope, Separation};
-pub use stopping::StoppingRule;
+pub use separation::{Purpose, Separation};

@@ -1,17 +1,13 @@
 //! Taking in the bounds that a family has tightened.
 
-use std::collections::HashSet;
-
-use bicut_model::{Axis, Domain, Interval, Model, Support, VarId};
+use bicut_model::{Axis, Domain, Interval, Support, VarId};
+use bicut_relaxation::Handlers;
 use bicut_separation::{Cut, Piece, Term};
 
 /// Applies new bounds to a domain. Each becomes a cut too, and so is checked, counted and exported like one.
-/// The factors of a product-only pair stay on the unit box, which their handler needs.
-pub fn narrow(model: &Model, domain: &mut Domain, bounds: Vec<(VarId, Interval)>) -> Vec<Cut> {
-    let pairs = model.products().iter().zip(model.pair_costs()).filter(|(_, cost)| cost.is_some());
-    let kept: HashSet<VarId> = pairs.flat_map(|(&(x, y), _)| [x, y]).collect();
+pub fn narrow(handlers: &Handlers<'_>, domain: &mut Domain, bounds: Vec<(VarId, Interval)>) -> Vec<Cut> {
     let mut cuts = Vec::new();
-    for (id, new) in bounds.into_iter().filter(|(id, _)| !kept.contains(id)) {
+    for (id, new) in bounds.into_iter().filter(|&(id, _)| handlers.may_narrow(id)) {
         let Some(range) = domain.variables.get_mut(id.index()) else { continue };
         for sign in [1.0, -1.0] {
             let (least, old) = (new.scaled(sign).lower, range.scaled(sign));
@@ -22,7 +18,7 @@ pub fn narrow(model: &Model, domain: &mut Domain, bounds: Vec<(VarId, Interval)>
             }
         }
     }
-    for (index, &factors) in model.products().iter().enumerate() {
+    for (index, &factors) in handlers.model().products().iter().enumerate() {
         let range = domain.products[index].intersect(domain.range_of(factors));
         domain.products[index] = if range.is_empty() { domain.range_of(factors) } else { range };
     }

@@ -1,12 +1,14 @@
 //! What the cut loop reached.
 
+use bicut_basics::account::FamilyAccount;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance;
-use bicut_model::{DomainError, FeasiblePoint, Model, Point};
+use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point};
 use bicut_relaxation::Bound;
 use bicut_separation::FoundCut;
 
 use crate::checks::check_against;
+use crate::failure::{Failure, InvalidCut, Scene};
 
 /// The state after one solve. Round zero is the McCormick relaxation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,6 +48,12 @@ pub struct Relaxation {
     pub measures: Vec<(&'static str, f64)>,
     /// The families' own curves.
     pub curves: Vec<(&'static str, Vec<[f64; 2]>)>,
+    /// What each family did.
+    pub families: Vec<FamilyAccount>,
+    /// With the status `InvalidCut`, the evidence.
+    pub failure: Option<Failure>,
+    /// The box in which the loop began.
+    pub(crate) domain: Option<Domain>,
 }
 
 impl Relaxation {
@@ -62,6 +70,9 @@ impl Relaxation {
             audited_cuts: 0,
             measures: Vec::new(),
             curves: Vec::new(),
+            families: Vec::new(),
+            failure: None,
+            domain: None,
         }
     }
 
@@ -73,12 +84,19 @@ impl Relaxation {
     /// Checks the cuts and the bound against one more feasible point, and fails if they contradict it.
     pub fn check_against(&mut self, model: &Model, point: &FeasiblePoint) {
         let overshoots = self.bound().is_some_and(|bound| tolerance::overshoots(bound, point.cost()));
-        if let Err(invalid) = self.cuts.iter().try_for_each(|found| check_against(model, found, point)) {
-            self.end(Status::InvalidCut, invalid);
+        let scene = self.domain.as_ref().map(|domain| Scene { model, domain, depth: 0 });
+        let check = |scene| self.cuts.iter().try_for_each(|found| check_against(scene, found, point));
+        if let Some(Err(invalid)) = scene.filter(|_| self.failure.is_none()).map(check) {
+            self.refute(invalid);
         } else if self.status == Status::Infeasible || overshoots {
             let value = model.sense().sign() * point.cost();
             self.end(Status::InvalidBound, format!("the relaxation excludes a feasible point of value {value}"));
         }
+    }
+
+    pub(crate) fn refute(&mut self, invalid: InvalidCut) {
+        self.end(Status::InvalidCut, &invalid);
+        self.failure = Some(*invalid.failure);
     }
 
     pub(crate) fn end(&mut self, status: Status, cause: impl ToString) {

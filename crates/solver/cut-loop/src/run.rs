@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use bicut_model::FeasiblePoint;
 
-use crate::Round;
+use crate::{Judge, Origin, Round};
 
 /// What a run of the loop needs beside the model and the method.
 #[derive(Clone, Copy, Default)]
@@ -16,7 +16,7 @@ pub struct Run<'a> {
     pub known_points: &'a [FeasiblePoint],
     /// A solution for branch-and-bound to start from.
     pub start: Option<&'a FeasiblePoint>,
-    /// Whether to check every single-row cut with the row oracle.
+    /// Whether to decide every cut: by the row oracle if it is from one row, and else by the solver.
     pub audit: bool,
     /// Told of each round as it ends.
     pub on_round: Option<&'a dyn Fn(&Round)>,
@@ -24,4 +24,10 @@ pub struct Run<'a> {
     pub deadline: Option<Instant>,
     /// The threads of bicut's own tree; zero means one.
     pub threads: usize,
+    /// The model as it was written, if presolving has changed it and a script must see it.
+    #[doc(hidden)]
+    pub origin: Option<&'a Origin<'a>>,
+    /// The solver of an audit.
+    #[doc(hidden)]
+    pub judge: Option<Judge>,
 }

@@ -1,186 +1,203 @@
-//! One round of separation: every family is asked, repeated cuts are dropped, and the rest are checked.
+//! The families of one run, which move from box to box, and the one account of their calls, cuts, work and time.
 
 use std::collections::HashSet;
 use std::time::Instant;
 
-use bicut_basics::random::Random;
-use bicut_basics::status::Status;
-use bicut_model::{Domain, FeasiblePoint, Model, Point};
-use bicut_relaxation::Needs;
-use bicut_separation::{Context, CutFamily, FoundCut, Method, Prepared, Separator, Tableau, prepare_family};
+use bicut_basics::account::{FamilyAccount, add_accounts};
+use bicut_basics::clock;
+use bicut_basics::tolerance::CUT_VIOLATION;
+use bicut_model::{Domain, Point};
+use bicut_relaxation::{Handlers, Needs};
+use bicut_separation::{FoundCut, Method, NotApplicable, Preset, Separator, loop_settings, own_loop_settings};
 
-use crate::checks::Checker;
-use crate::narrowing::narrow;
-use crate::signature::signature;
-use crate::{InvalidCut, Run};
+use crate::Run;
+use crate::checks::Audit;
+use crate::member::{Member, Role, Site};
+use crate::schedule::Schedule;
+use crate::stopping::{Gain, StoppingRule};
 
-/// Where the cuts of a round will be used.
+/// In a tree, turns end this much sooner than in `bound`, since branching goes on where they stop.
+const HASTE_IN_A_TREE: f64 = 2.0;
+
+/// What the rounds are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
-    /// In every later relaxation, so that they need not be found again.
-    Global,
-    /// In one node of the tree and below it.
-    Local,
+pub enum Purpose {
+    /// Their own bound.
+    Bound,
+    /// A tree.
+    Tree,
 }
 
-/// Where and when a round takes place.
-#[derive(Clone, Copy)]
-pub struct Place<'a> {
-    /// The optimum of the relaxation.
-    pub point: &'a Point,
-    /// Its basis, if the engine has one.
-    pub tableau: Option<&'a dyn Tableau>,
-    /// The engine's work so far.
-    pub solving_work: u64,
-    /// The round, counted from one.
-    pub round: usize,
-    /// Where the cuts will be used.
-    pub scope: Scope,
-    /// A solution that the cuts are checked against, beside the run's known ones.
-    pub incumbent: Option<&'a FeasiblePoint>,
-    /// When the families must return.
-    pub deadline: Instant,
+/// The turns of a preset.
+pub(crate) struct Turns {
+    pub schedule: Schedule,
+    /// The preset's own rule, which all rounds count for.
+    pub rule: StoppingRule,
+    pub first_work: u64,
+    pub last_point: Option<Point>,
 }
 
-/// What a round found.
-#[derive(Default)]
-pub struct Found {
-    /// The new cuts.
-    pub cuts: Vec<FoundCut>,
-    /// Whether those are bounds, so that [`Separation::domain`] has shrunk.
-    pub has_tightened: bool,
-    /// Whether the point violates a cut of an earlier round, which the relaxation had set aside.
-    pub has_repeats: bool,
-}
-
-/// Why a round ends its job.
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum RoundError {
-    /// A cut failed a check.
-    #[error(transparent)]
-    Invalid(#[from] InvalidCut),
-    /// A separator's script failed.
-    #[error("{0}")]
-    Script(String),
-}
-
-impl RoundError {
-    /// The status of the job.
-    pub fn status(&self) -> Status {
-        match self {
-            Self::Invalid(_) => Status::InvalidCut,
-            Self::Script(_) => Status::ScriptFailure,
-        }
-    }
-}
-
-/// The separators of a method, which move from box to box.
+/// The families of a method on one model.
 pub struct Separation<'m> {
-    model: &'m Model,
-    method: &'m Method,
-    run: &'m Run<'m>,
-    /// By family: its name, and its separator for `domain` if it applies there.
-    separators: Vec<(&'static str, Prepared)>,
-    domain: Domain,
-    deadline: Instant,
-    uses_tableau: bool,
-    random: Random,
-    global_cuts: HashSet<u64>,
-    /// As in [`Context`].
-    pub haste: f64,
-    /// The most work of one round.
-    pub work_limit: u64,
-    /// The families' work so far, as [`Context`] counts it.
-    pub work: u64,
-    /// The distinct cuts so far.
-    pub cuts: usize,
-    /// How many of them the audit proved valid.
+    pub(crate) handlers: &'m Handlers<'m>,
+    pub(crate) run: &'m Run<'m>,
+    pub(crate) members: Vec<Member<'m>>,
+    pub(crate) turns: Option<Turns>,
+    /// Why a preset has no members.
+    refusals: Vec<(&'static str, NotApplicable)>,
+    pub(crate) domain: Domain,
+    pub(crate) deadline: Instant,
+    pub(crate) haste: f64,
+    pub(crate) audit: Option<Audit>,
+    /// The terms of the model, its variables and its products.
+    pub(crate) size: usize,
+    /// The fruitful rounds at the root, since its turn began.
+    pub(crate) rounds: usize,
+    first_bound: Option<f64>,
+    /// Semidefinite blocks belong to the first rounds, which alone may have the conic engine.
+    pub(crate) takes_blocks: bool,
+    /// Whether the relaxation is set up as if the scripts were not there.
+    pub(crate) has_dormant_scripts: bool,
+    pub(crate) signatures: HashSet<u64>,
+    pub(crate) root_cuts: Vec<FoundCut>,
+    /// The terms of those cuts.
+    pub(crate) terms: usize,
+    /// The accounts of other threads.
+    others: Vec<FamilyAccount>,
+    /// How many cuts the audit proved valid.
     pub audited_cuts: usize,
-    /// The time in the families' own code.
-    pub seconds: f64,
 }
 
 impl<'m> Separation<'m> {
-    /// Prepares every family on the model's own box.
-    pub fn new(model: &'m Model, domain: &Domain, method: &'m Method, run: &'m Run<'m>, deadline: Instant) -> Self {
-        let start = Instant::now();
-        let prepare = |family: &dyn CutFamily| {
-            (family.describe().name, prepare_family(family, model, domain, method.settings(), deadline))
-        };
-        Self {
-            model,
-            method,
+    /// Prepares every family on the first box.
+    pub fn new(
+        handlers: &'m Handlers<'m>,
+        domain: &Domain,
+        method: &Method,
+        run: &'m Run<'m>,
+        purpose: Purpose,
+        deadline: Instant,
+    ) -> Self {
+        let model = handlers.model();
+        let terms = model.rows().iter().map(|row| row.expression.linear.len() + row.expression.products.len());
+        let mut separation = Self {
+            handlers,
             run,
-            separators: method.families().iter().map(|family| prepare(family.as_ref())).collect(),
-            deadline,
+            members: Vec::new(),
+            turns: None,
+            refusals: Vec::new(),
             domain: domain.clone(),
-
-            uses_tableau: method.families().iter().any(|family| family.describe().uses_tableau),
-            random: Random::new(run.seed, "separation"),
-            global_cuts: HashSet::new(),
-            haste: 1.0,
-            work_limit: u64::MAX,
-            work: 0,
-            cuts: 0,
+            deadline,
+            haste: if purpose == Purpose::Tree { HASTE_IN_A_TREE } else { 1.0 },
+            audit: Audit::of(run, loop_settings(method).audit_effort, deadline),
+            size: terms.sum::<usize>() + model.variables().len() + model.products().len(),
+            rounds: 0,
+            first_bound: None,
+            takes_blocks: true,
+            has_dormant_scripts: false,
+            signatures: HashSet::new(),
+            root_cuts: Vec::new(),
+            terms: 0,
+            others: Vec::new(),
             audited_cuts: 0,
-            seconds: start.elapsed().as_secs_f64(),
+        };
+        let (site, mut preset) = (Site { model, domain, deadline }, None);
+        for family in method.families() {
+            match family.preset(model, domain, method.settings()) {
+                None => separation.members.push(Member::new(family, method, site, run.origin, run.seed)),
+                Some(Ok(own)) => preset = Some((own, StoppingRule::new(own_loop_settings(method, &family.describe())))),
+                Some(Err(cause)) => separation.refusals.push((family.describe().name, cause)),
+            }
+        }
+        if let Some((preset, rule)) = preset {
+            separation.add_preset(preset, rule, site);
+        }
+        if purpose == Purpose::Tree {
+            separation.cut_tails();
+        }
+        separation
+    }
+
+    /// Its members come after the named families, which so have the first turns.
+    fn add_preset(&mut self, preset: Preset, rule: StoppingRule, site: Site<'_, 'm>) {
+        for entry in preset.members.iter().take_while(|_| !clock::has_passed(site.deadline)) {
+            let mut member = Member::new(&entry.method.families()[0], &entry.method, site, None, self.run.seed);
+            member.role = if entry.works_at_nodes { Role::Regular } else { Role::Reserve };
+            member.rule.settings.tangent_gain = rule.settings.tangent_gain;
+            self.members.extend(member.separator.is_ok().then_some(member));
+        }
+        let schedule = Schedule::new(self.members.len(), preset.work);
+        self.turns = Some(Turns { schedule, rule, first_work: preset.first_work, last_point: None });
+    }
+
+    /// Gives a stopping rule to each family that would go on until it finds no cut, unless it paces itself.
+    pub(crate) fn cut_tails(&mut self) {
+        for member in &mut self.members {
+            if member.applicable().is_none_or(|separator| separator.members().is_empty()) {
+                member.rule.settings = member.rule.settings.without_tail();
+            }
         }
     }
 
-    /// The separators of the families that apply.
     pub(crate) fn separators(&self) -> impl Iterator<Item = &dyn Separator> {
-        self.separators.iter().filter_map(|(_, prepared)| prepared.as_deref().ok())
+        self.members.iter().filter_map(Member::applicable)
     }
 
-    /// Why each of the other families does not apply, if there are any.
-    pub(crate) fn left_out(&self) -> Option<String> {
-        let reason = |(name, prepared): &(&str, Prepared)| Some(format!("`{name}`: {}", prepared.as_ref().err()?.0));
-        let reasons: Vec<String> = self.separators.iter().filter_map(reason).collect();
+    /// Why some families do not apply, if any does not.
+    pub fn left_out(&self) -> Option<String> {
+        let named =
+            self.members.iter().filter_map(|member| Some((member.description.name, member.separator.as_ref().err()?)));
+        let all = named.chain(self.refusals.iter().map(|(name, cause)| (*name, cause)));
+        let reasons = Vec::from_iter(all.map(|(name, cause)| format!("`{name}`: {}", cause.0)));
         (!reasons.is_empty()).then(|| reasons.join("; "))
+    }
+
+    /// Whether the method has families, and none applies.
+    pub fn is_inapplicable(&self) -> bool {
+        self.turns.is_none() && self.separators().next().is_none() && self.left_out().is_some()
+    }
+
+    /// The families that the relaxation is set up for.
+    fn awake(&self) -> impl Iterator<Item = (&Member<'m>, &dyn Separator)> {
+        let awake =
+            self.members.iter().filter(|member| !self.has_dormant_scripts || member.description.script.is_none());
+        awake.filter_map(|member| Some((member, member.applicable()?)))
+    }
+
+    /// A script cannot say what it needs, so it needs all. If that would change the `set_up` of the relaxation, it is
+    /// left out of that, and its first cut ends the run with [`RoundError::Awake`](crate::RoundError::Awake).
+    pub fn let_scripts_sleep<T: PartialEq>(&mut self, set_up: impl Fn(&Self) -> T) {
+        let awake = set_up(self);
+        self.has_dormant_scripts = true;
+        self.has_dormant_scripts = set_up(self) != awake;
     }
 
     /// What a relaxation must hold for these families.
     pub fn needs(&self) -> Needs {
-        if self.separators().all(|separator| separator.needs_only_pair_costs()) { Needs::Costs } else { Needs::Factors }
+        let needs_factors = self.awake().any(|(_, separator)| !separator.needs_only_pair_costs());
+        if needs_factors && self.handlers.has_untied_products() { Needs::Factors } else { Needs::Costs }
     }
 
-    /// Whether a round needs the basis, which HiGHS may have to factor for it.
-    pub fn uses_tableau(&self) -> bool {
-        self.uses_tableau
+    /// Whether the relaxation may come to be more than McCormick's.
+    pub(crate) fn may_cut(&self) -> bool {
+        let allows_round = self.turns.as_ref().is_none_or(|turns| turns.rule.allows_round());
+        allows_round && self.awake().any(|(member, _)| member.is_active())
     }
 
     /// Whether a family needs an exact vertex of the LP.
-    pub fn needs_vertex(&self) -> bool {
-        let mut families = self.method.families().iter().zip(&self.separators);
-        families.any(|(family, (_, prepared))| {
-            family.describe().uses_tableau && prepared.as_ref().is_ok_and(|separator| separator.needs_vertex())
-        })
+    pub(crate) fn needs_vertex(&self) -> bool {
+        self.awake().any(|(member, separator)| member.description.uses_tableau && separator.needs_vertex())
     }
 
-    /// Whether a family decides itself when to stop.
-    pub fn paces_itself(&self) -> bool {
-        self.separators().any(|separator| !separator.members().is_empty())
+    /// The least that a family with cuts asks for.
+    pub(crate) fn tangent_gain(&self) -> f64 {
+        let with_cuts = self.members.iter().filter(|member| member.account.cuts > 0);
+        with_cuts.map(|member| member.rule.settings.tangent_gain).reduce(f64::min).unwrap_or(0.0)
     }
 
-    /// Makes later cuts valid in another box.
-    pub fn move_to(&mut self, domain: &Domain) {
-        if self.domain == *domain {
-            return;
-        }
-        let start = Instant::now();
-        self.domain.clone_from(domain);
-
-        for (family, (_, prepared)) in self.method.families().iter().zip(&mut self.separators) {
-            if !prepared.as_mut().is_ok_and(|separator| separator.move_to(self.model, domain)) {
-                *prepared = prepare_family(family.as_ref(), self.model, domain, self.method.settings(), self.deadline);
-            }
-        }
-        self.seconds += start.elapsed().as_secs_f64();
-    }
-
-    /// The model.
-    pub(crate) fn model(&self) -> &'m Model {
-        self.model
+    /// The work that the families want before a tree first branches.
+    pub fn first_work(&self) -> u64 {
+        self.turns.as_ref().map_or(u64::MAX, |turns| turns.first_work)
     }
 
     /// The box in which the cuts hold.
@@ -188,72 +205,115 @@ impl<'m> Separation<'m> {
         &self.domain
     }
 
-    /// Tighter bounds if a family has any, and else the new cuts at a point.
-    pub fn round(&mut self, place: Place<'_>) -> Result<Found, RoundError> {
-        let start = Instant::now();
-        let (mut found, mut domain) = (Found::default(), None);
-        let mut context = Context::new(place.point, &mut self.random);
-        context.round = place.round;
-        context.deadline = Some(place.deadline);
-        context.may_add_products = place.scope == Scope::Global;
-        context.haste = self.haste;
-        context.work_limit = self.work_limit;
-        context.solving_work = place.solving_work;
-        for (family, prepared) in &mut self.separators {
-            let Ok(separator) = prepared else { continue };
-            let bounds =
-                separator.tighten(&mut context, self.model, domain.as_ref().unwrap_or(&self.domain), place.tableau);
-            if !bounds.is_empty() {
-                let cuts = narrow(self.model, domain.get_or_insert_with(|| self.domain.clone()), bounds);
-                found.cuts.extend(cuts.into_iter().map(|cut| FoundCut::new(family, cut)));
+    /// Makes later cuts valid in another box.
+    pub fn move_to(&mut self, domain: &Domain) {
+        if self.domain == *domain {
+            return;
+        }
+        self.domain.clone_from(domain);
+        for member in &mut self.members {
+            member.is_stale = true;
+            if std::mem::take(&mut member.is_resting) {
+                member.rule.resume();
             }
         }
-        found.has_tightened = !found.cuts.is_empty();
-
-        let mut signatures = HashSet::new();
-        for (family, prepared) in self.separators.iter_mut().filter(|_| !found.has_tightened) {
-            let Ok(separator) = prepared else { continue };
-            let cuts = match place.tableau {
-                Some(tableau) => separator.separate_from_tableau(&mut context, tableau),
-                None => separator.separate(&mut context),
-            };
-            for cut in cuts {
-                let signature = signature(&cut);
-                if self.global_cuts.contains(&signature) {
-                    found.has_repeats = found.has_repeats || cut.separates(place.point);
-                } else if signatures.insert(signature) {
-                    found.cuts.push(FoundCut::new(family, cut));
-                }
-            }
-        }
-        self.work += context.work();
-        if place.scope == Scope::Global {
-            self.global_cuts.extend(signatures);
-        }
-        self.seconds += start.elapsed().as_secs_f64();
-        if let Some(cause) = self.separators().find_map(|separator| separator.failure()) {
-            return Err(RoundError::Script(cause));
-        }
-        self.check(&found.cuts, place)?;
-        for found in found.cuts.iter_mut().filter(|_| place.scope == Scope::Global) {
-            found.round = place.round;
-            found.violation = found.cut.violation(place.point);
-        }
-        self.cuts += found.cuts.len();
-        domain.inspect(|domain| self.move_to(domain));
-        Ok(found)
     }
 
-    fn check(&mut self, cuts: &[FoundCut], place: Place<'_>) -> Result<(), InvalidCut> {
-        let known = self.run.known_points.iter().chain(place.incumbent);
-        let inside = known.filter(|solution| self.domain.contains(solution.point()));
-        let mut checker = Checker::new(self.model, &self.domain, inside.collect(), self.run.audit);
-        for found in cuts {
-            if bicut_basics::clock::has_passed(place.deadline) {
-                checker.end_audit();
-            }
-            self.audited_cuts += usize::from(checker.check(found)?);
+    /// Ends the first rounds. The families that had them go on once the box has changed.
+    pub fn rest(&mut self) {
+        self.takes_blocks = false;
+        self.members.iter_mut().for_each(|member| member.is_resting = member.role != Role::Reserve);
+    }
+
+    /// Starts a later turn of the root, with every stopping rule as new.
+    pub fn start_again(&mut self) {
+        self.rounds = 0;
+        for member in &mut self.members {
+            (member.rule, member.retries, member.is_resting) = (StoppingRule::new(member.rule.settings), 0, false);
         }
-        Ok(())
+        self.turns.iter_mut().for_each(|turns| turns.rule = StoppingRule::new(turns.rule.settings));
+    }
+
+    /// The fruitful rounds at the root.
+    pub fn rounds(&self) -> usize {
+        self.rounds
+    }
+
+    /// Tells the stopping rules what a fruitful round at the root has gained.
+    pub(crate) fn observe_root(&mut self, before: f64, after: f64, has_tightened: bool) {
+        let gain = Gain { first: *self.first_bound.get_or_insert(before), before, after };
+        self.rounds += 1;
+        self.turns.iter_mut().for_each(|turns| turns.rule.rounds += 1);
+        // After new bounds the families have not had their turn, so the round cannot be a stall.
+        let members = self.members.iter_mut().filter(|member| has_tightened || member.has_found);
+        for rule in members.map(|member| &mut member.rule).chain(self.turns.iter_mut().map(|turns| &mut turns.rule)) {
+            if has_tightened { rule.resume() } else { rule.after_cuts(gain) }
+        }
+    }
+
+    /// Whether a family's pause between nodes is over, at this work of the tree.
+    pub fn is_due(&self, now: u64) -> bool {
+        self.members.iter().any(|member| member.is_due(now))
+    }
+
+    /// Takes note of the share of a node's gap that its round closed, and of the work of solving with its cuts.
+    pub fn observe_node(&mut self, share: f64, solving_work: u64, now: u64) {
+        for member in &mut self.members {
+            match member.round_work {
+                Some(work) if member.has_found => member.frequency.observe(share, work + solving_work, now),
+                Some(work) => member.frequency.observe(0.0, work, now),
+                None => {}
+            }
+        }
+    }
+
+    /// The work of this thread's families that paces the tree, as [`Context`](bicut_separation::Context) counts it.
+    pub fn work(&self) -> u64 {
+        self.members.iter().filter(|member| member.is_counted()).map(|member| member.account.work).sum()
+    }
+
+    /// The distinct cuts so far.
+    pub fn cuts(&self) -> usize {
+        self.members.iter().map(|member| &member.account).chain(&self.others).map(|account| account.cuts).sum()
+    }
+
+    /// The time in the code of this thread's families.
+    pub fn seconds(&self) -> f64 {
+        self.members.iter().map(|member| member.account.seconds).sum()
+    }
+
+    /// Counts the root's cuts that are tight at its last optimum.
+    pub fn count_binding(&mut self, point: &Point) {
+        self.members.iter_mut().for_each(|member| member.account.binding = 0);
+        for found in &self.root_cuts {
+            let is_tight = found.cut.violation(point) >= -CUT_VIOLATION * found.cut.scale();
+            let finder = self.members.iter_mut().find(|member| member.description.name == found.family);
+            finder.into_iter().for_each(|member| member.account.binding += usize::from(is_tight));
+        }
+    }
+
+    /// What each family has done.
+    pub fn accounts(&self) -> Vec<FamilyAccount> {
+        let mut accounts = Vec::new();
+        add_accounts(
+            &mut accounts,
+            self.members.iter().map(|member| member.account.clone()).chain(self.others.clone()),
+        );
+        accounts
+    }
+
+    /// What is known of the other threads' families.
+    pub fn other_accounts(&self) -> &[FamilyAccount] {
+        &self.others
+    }
+
+    /// Replaces that.
+    pub fn set_other_accounts(&mut self, accounts: Vec<FamilyAccount>) {
+        self.others = accounts;
+    }
+
+    /// The families' own measures of the whole run.
+    pub fn final_measures(&self) -> Vec<(&'static str, f64)> {
+        self.separators().flat_map(Separator::final_measures).collect()
     }
 }

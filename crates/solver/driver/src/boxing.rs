@@ -21,6 +21,7 @@ pub fn first_solution(Task { model, method, run, .. }: Task<'_>, deadline: Insta
         return run.start.cloned();
     }
     let mut guide = Run::default();
+    guide.origin = run.origin;
     guide.deadline = Some(Instant::now() + clock::time_left(deadline) / 8);
     let method = method.clone().configured(&Settings::default().with("max_rounds", GUIDE_ROUNDS)).ok()?;
     let start = relax(model, &method, &guide).point;

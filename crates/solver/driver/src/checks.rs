@@ -25,6 +25,7 @@ pub fn check_against(result: &mut SolveResult, model: &Model, known: &[FeasibleP
     if matches!(result.status, Status::InvalidCut | Status::InvalidBound) {
         result.end.dual = None;
         result.end.certified = false;
+        result.solver_root_bound = None;
         result.root.clear();
         result.trace.clear();
     }

@@ -1,5 +1,6 @@
 //! Solving a model to optimality: the choice of a solver, the steps before it, and the last checks.
 
+mod audit;
 mod best;
 mod boxing;
 mod checks;
@@ -7,6 +8,7 @@ mod part;
 mod parts;
 mod presolving;
 mod rays;
+mod slack_model;
 mod stages;
 
 use std::time::Instant;
@@ -14,7 +16,7 @@ use std::time::Instant;
 use bicut_basics::parameters::{Parameter, SettingError, Settings};
 use bicut_basics::status::Status;
 use bicut_basics::{clock, spelling};
-use bicut_cut_loop::Run;
+use bicut_cut_loop::{Relaxation, Run};
 use bicut_external::{SetupError, template};
 use bicut_heuristics::{best_corner, better};
 use bicut_model::Model;
@@ -55,17 +57,10 @@ pub fn solve_parameters(plugins: &[Plugin]) -> Vec<Parameter> {
     bicut_plugins::solve_parameters().into_iter().chain(choice_parameters()).chain(of_plugins).collect()
 }
 
-/// The settings by which a solver's results are stored. Those that release 190cc08 lacked are left out at their
-/// defaults, so that its results keep their keys.
+/// The settings by which a solver's results are stored. Those of the plug-ins count where they are not the defaults.
 pub fn stored_settings(solver: &Solver) -> Settings {
-    let tolerance = bicut_plugins::solve_parameters().into_iter().filter(|parameter| parameter.name == "tolerance");
-    let later: Vec<Parameter> = tolerance.chain(solver.plugins.parameters()).collect();
-    let is_default = |name: &str| {
-        let default =
-            later.iter().find(|parameter| parameter.name == name).and_then(|parameter| parameter.default.as_ref());
-        default.zip(solver.given.get(name)).is_some_and(|(default, value)| default.same_as(value))
-    };
-    solver.given.only(|name| !is_default(name))
+    let of_plugins = solver.plugins.parameters().map(Parameter::added_later);
+    solver.given.stored(&Vec::from_iter(bicut_plugins::solve_parameters().into_iter().chain(of_plugins)))
 }
 
 /// Gives each setting to the method or to its solver, which it has if any setting is for that.
@@ -90,6 +85,13 @@ pub fn with_settings(
     let method = method.configured(&for_method)?;
     let solver = for_solver.map(|settings| Solver::among(&settings, &method, plugins)).transpose()?;
     Ok((method, solver))
+}
+
+/// Bounds the model's cost from below with a method's cuts. Integrality is relaxed.
+///
+/// A model is called infeasible only if it stays so with its rows widened by their tolerance.
+pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
+    bicut_cut_loop::relax(model, method, &audit::with_judge(run))
 }
 
 /// A fingerprint of the code that a solver's `command` names, if there is any.
@@ -157,6 +159,7 @@ impl Solver {
     pub fn solve(&self, model: &Model, method: &Method, run: &Run<'_>, watch: &dyn Fn(&Progress)) -> SolveResult {
         let tolerant = (self.settings.tolerance > 0.0).then(|| model.clone().with_tolerance(self.settings.tolerance));
         let model = tolerant.as_ref().unwrap_or(model);
+        let run = &audit::with_judge(run);
         let task =
             Task { model, method, settings: &self.settings, plugins: &self.plugins, run, watch, accepts: &|_| true };
         let mut result = match self.settings.solver {

@@ -6,6 +6,7 @@
 use std::cell::RefCell;
 use std::time::Instant;
 
+use bicut_basics::account::add_accounts;
 use bicut_basics::clock;
 use bicut_basics::decimal::enclosure;
 use bicut_basics::rounding::add_down;
@@ -131,7 +132,10 @@ impl Search<'_> {
             model.solution(values).ok().filter(whole_accepts).map(|whole| best.offer(whole)).is_some()
         };
         let watch = |own: &Progress| self.note_progress(Some(index), own);
+        let values = || self.values_without(Some(index));
+        let origin = self.task.run.origin.map(|origin| origin.part(&part.component.variables, values().as_deref()));
         let mut run = *self.task.run;
+        run.origin = origin.as_ref();
         run.known_points = &part.known;
         run.start = part.solution.as_ref();
         if run.start.is_some_and(|start| !accepts(start)) {
@@ -151,6 +155,15 @@ impl Search<'_> {
         if index + 1 == self.parts.len() && self.result.root.is_empty() {
             self.result.root = own.root.iter().map(|round| self.progress(Some(index), round)).collect();
         }
+        if index + 1 == self.parts.len() && self.result.solver_root_bound.is_none() && own.solver_root_bound.is_some() {
+            let mut root = own.end;
+            root.dual = own.solver_root_bound;
+            self.result.solver_root_bound = self.progress(Some(index), &root).dual;
+        }
+        add_accounts(&mut self.result.families, own.families);
+        self.result.measures.extend(own.measures);
+        self.result.failure = own.failure;
+        self.result.work += own.work;
         self.result.end.nodes += own.end.nodes;
         self.result.end.cuts += own.end.cuts;
         self.result.audited_cuts += own.audited_cuts;

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
+use bicut_cut_loop::Origin;
 use bicut_heuristics::{better, mend};
 use bicut_model::FeasiblePoint;
 use bicut_plugins::{SolveResult, Task};
@@ -17,13 +18,20 @@ const GAP_SHARE: f64 = 0.01;
 
 /// An end without an optimum is the original model's to confirm and to explain, so that is then solved too.
 pub fn solve(task: Task<'_>, start: Instant) -> SolveResult {
-    // A script is written for the user's own variables and rows.
-    if !task.settings.presolve || !bicut_separation::scripts(task.method).is_empty() {
+    if !task.settings.presolve {
         return stages::solve_in_tree(task, start);
     }
+    // A script is written for the user's own variables and rows.
+    let has_script = !bicut_separation::scripts(task.method).is_empty();
+    let origin = has_script.then(|| Origin::new(task.model, task.run.known_points)).flatten();
     let first = match presolve(task.model, task.deadline(start)) {
-        Some(presolved) => Some(solve_presolved(task, &presolved, start)),
-        None => parts::solve(task, start),
+        _ if has_script && origin.is_none() => None,
+        Some(presolved) => solve_presolved(task, &presolved, origin, start),
+        None => {
+            let mut run = *task.run;
+            run.origin = origin.as_ref();
+            parts::solve(Task { run: &run, ..task }, start)
+        }
     };
     or_else(first, task, |task| stages::solve_in_tree(task, start))
 }
@@ -31,7 +39,9 @@ pub fn solve(task: Task<'_>, start: Instant) -> SolveResult {
 /// A result if it settles the model, and else that of another solve, which starts from its solution.
 fn or_else(first: Option<SolveResult>, task: Task<'_>, solve: impl FnOnce(Task<'_>) -> SolveResult) -> SolveResult {
     let Some(first) = first else { return solve(task) };
-    if first.status.is_limit() || matches!(first.status, Status::Optimal | Status::InvalidCut | Status::InvalidBound) {
+    if first.status.is_limit()
+        || matches!(first.status, Status::Optimal | Status::InvalidCut | Status::InvalidBound | Status::ScriptFailure)
+    {
         return first;
     }
     let (mut run, start) = (*task.run, better(first.solution, task.run.start.cloned()));
@@ -45,7 +55,16 @@ fn or_else(first: Option<SolveResult>, task: Task<'_>, solve: impl FnOnce(Task<'
     second
 }
 
-fn solve_presolved(task: Task<'_>, presolved: &Presolved<'_>, start: Instant) -> SolveResult {
+fn solve_presolved(
+    task: Task<'_>,
+    presolved: &Presolved<'_>,
+    origin: Option<Origin<'_>>,
+    start: Instant,
+) -> Option<SolveResult> {
+    let origin = match origin {
+        Some(origin) => Some(origin.presolved(presolved.kept(), presolved.removed())?),
+        None => None,
+    };
     // A solution is kept when it is accepted: at the limit there may be no time to restore it again.
     let (original, deadline, gap) = (task.model, task.deadline(start), task.settings.gap);
     let best = Best::new(task.run.start);
@@ -61,9 +80,10 @@ fn solve_presolved(task: Task<'_>, presolved: &Presolved<'_>, start: Instant) ->
     let mut run = *task.run;
     run.known_points = &known;
     run.start = first.as_ref();
+    run.origin = origin.as_ref();
     let reduced = Task { model: &presolved.model, run: &run, accepts: &accepts, ..task };
     let mut result = or_else(parts::solve(reduced, start), reduced, |task| stages::search(task, start));
     result.solution = None;
     add_solution(&mut result, best.take());
-    result
+    Some(result)
 }

@@ -1,7 +1,8 @@
 //! What a solver reached.
 
+use bicut_basics::account::FamilyAccount;
 use bicut_basics::status::Status;
-use bicut_cut_loop::{Relaxation, Round};
+use bicut_cut_loop::{Failure, Relaxation, Round};
 use bicut_model::FeasiblePoint;
 
 /// A trace gets an entry whenever the time has grown by this factor, or by this many seconds.
@@ -50,6 +51,16 @@ pub struct SolveResult {
     pub audited_cuts: usize,
     /// The name and version of an external solver.
     pub version: Option<String>,
+    /// The bound with which the solver itself left its root, with its own cuts and bound tightening.
+    pub solver_root_bound: Option<f64>,
+    /// What each family did.
+    pub families: Vec<FamilyAccount>,
+    /// The families' own measures, and those of a `command`.
+    pub measures: Vec<(String, f64)>,
+    /// With the status `InvalidCut`, the evidence.
+    pub failure: Option<Failure>,
+    /// The work of bicut's own tree, which is the same in every run. A billion units take about a second.
+    pub work: u64,
 }
 
 /// Whether a state is worth an entry in a trace after the last one. A better solution always is.
@@ -80,6 +91,11 @@ impl From<Status> for SolveResult {
             separating_seconds: 0.0,
             audited_cuts: 0,
             version: None,
+            solver_root_bound: None,
+            families: Vec::new(),
+            measures: Vec::new(),
+            failure: None,
+            work: 0,
         }
     }
 }
@@ -95,6 +111,9 @@ impl From<&Relaxation> for SolveResult {
             root,
             separating_seconds: relaxation.separating_seconds,
             audited_cuts: relaxation.audited_cuts,
+            families: relaxation.families.clone(),
+            measures: relaxation.measures.iter().map(|&(name, value)| (name.to_owned(), value)).collect(),
+            failure: relaxation.failure.clone(),
             ..relaxation.status.into()
         }
     }

@@ -17,6 +17,9 @@ pub struct SolveSettings {
     /// No parameter, but a model's independent parts have to share it.
     #[serde(default = "absolute_gap")]
     pub absolute_gap: f64,
+    /// No parameter either: an audit only asks whether the optimum lies below it.
+    #[serde(default = "no_limit")]
+    pub objective_limit: f64,
     pub tolerance: f64,
     pub presolve: bool,
     pub tree_cuts: bool,
@@ -24,6 +27,10 @@ pub struct SolveSettings {
     pub command: String,
     pub handoff: Handoff,
     pub solver_options: BTreeMap<String, Value>,
+}
+
+fn no_limit() -> f64 {
+    f64::INFINITY
 }
 
 fn absolute_gap() -> f64 {
@@ -77,7 +84,8 @@ pub fn solve_parameters() -> Vec<Parameter> {
             0.0,
             Admits::Reals(0.0, 1e-3),
             "a solution may miss any row by this much, as by 1e-6 in other solvers; 0 keeps to bicut's stricter rule",
-        ),
+        )
+        .added_later(),
         Parameter::new(
             "presolve",
             true,

@@ -42,6 +42,9 @@ const ROUND: [(&str, Reduction); 9] = [
 /// It is too slow for more than the first round.
 const PROBING: &str = "probing";
 
+/// Up to two variables, and a coefficient.
+type Multiple = ([Option<usize>; 2], f64);
+
 /// A presolved model.
 pub struct Presolved<'m> {
     original: &'m Model,
@@ -99,6 +102,17 @@ impl Presolved<'_> {
             all[definition.variable] = definition.value(&all);
         }
         all
+    }
+
+    /// The original position of each of its variables.
+    pub fn kept(&self) -> &[usize] {
+        &self.kept
+    }
+
+    /// Each other variable, in the order of removal, with its value as a sum of multiples of up to two variables.
+    pub fn removed(&self) -> Vec<(usize, Vec<Multiple>)> {
+        let terms = |definition: &Definition| definition.sum.0.iter().map(|(term, &a)| (term.factors(), a)).collect();
+        self.definitions.iter().map(|definition| (definition.variable, terms(definition))).collect()
     }
 
     /// The values of the variables that are left.

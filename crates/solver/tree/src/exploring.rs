@@ -61,7 +61,8 @@ impl Tree<'_> {
         None
     }
 
-    fn all_work(&self) -> u64 {
+    /// With that of the heuristics.
+    pub(crate) fn all_work(&self) -> u64 {
         self.work() + self.heuristics.iter().map(|heuristic| heuristic.work()).sum::<u64>()
     }
 

@@ -24,8 +24,8 @@ impl Tree<'_> {
         let (node, mut offer) = (self.node_view(domain, point), Offer::new(timing, has_improved, &mut takes));
         heuristics.iter_mut().for_each(|heuristic| heuristic.search(&node, &mut offer));
         self.heuristics = heuristics;
-        if improvement.is_some() {
-            self.incumbent.best = improvement;
+        if let Some(solution) = improvement {
+            self.incumbent.replace(solution);
         }
     }
 

@@ -12,6 +12,7 @@ use crate::objective_step::ObjectiveStep;
 
 /// Nodes are pruned a little inside the gap, so that rounding does not open it again.
 const GAP_USED: f64 = 0.98;
+const MAX_SOLUTIONS: usize = 10;
 
 pub struct Incumbent<'m> {
     model: &'m Model,
@@ -20,7 +21,10 @@ pub struct Incumbent<'m> {
     gap: Gap,
     deadline: Instant,
     pub step: Option<ObjectiveStep>,
-    pub best: Option<FeasiblePoint>,
+    /// The last few best solutions, the present one last. Cuts are checked against them all.
+    pub solutions: Vec<FeasiblePoint>,
+    /// A node whose bound reaches this is pruned, with or without a solution.
+    objective_limit: f64,
 }
 
 impl<'m> Incumbent<'m> {
@@ -32,26 +36,39 @@ impl<'m> Incumbent<'m> {
             gap: task.gap(),
             deadline,
             step: ObjectiveStep::of(task.model, domain),
-            best: task.run.start.cloned(),
+            solutions: Vec::from_iter(task.run.start.cloned()),
+            objective_limit: task.settings.objective_limit,
         }
+    }
+
+    pub fn best(&self) -> Option<&FeasiblePoint> {
+        self.solutions.last()
+    }
+
+    /// Takes a solution that is better than the best one.
+    pub fn replace(&mut self, solution: FeasiblePoint) {
+        if self.solutions.len() == MAX_SOLUTIONS {
+            self.solutions.remove(0);
+        }
+        self.solutions.push(solution);
     }
 
     /// The primal bound.
     pub fn value(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, FeasiblePoint::cost)
+        self.best().map_or(f64::INFINITY, FeasiblePoint::cost)
     }
 
     /// A node whose bound reaches this cannot improve the solution by more than the gap.
     pub fn cutoff(&self) -> f64 {
-        let Some(best) = &self.best else { return f64::INFINITY };
-        let by_gap = best.cost() - GAP_USED * self.gap.room(best.cost());
+        let Some(best) = self.best() else { return self.objective_limit };
+        let by_gap = (best.cost() - GAP_USED * self.gap.room(best.cost())).min(self.objective_limit);
         self.step.map_or(by_gap, |step| step.cutoff_below(best.cost()).min(by_gap))
     }
 
     /// Whether a solution counts, and is visibly better than the best one.
     pub fn is_improved_by(&self, found: &FeasiblePoint) -> bool {
         let is_visible = |best: &FeasiblePoint| found.cost() < best.cost() - TIGHT_FEASIBILITY * best.cost().abs();
-        self.best.as_ref().is_none_or(|best| is_visible(best) && found.is_better_than(best)) && (self.accepts)(found)
+        self.best().is_none_or(|best| is_visible(best) && found.is_better_than(best)) && (self.accepts)(found)
     }
 
     /// A relaxation's point with the handlers' repairs and its integers rounded, polished if its value is worth it.

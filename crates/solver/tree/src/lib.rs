@@ -7,11 +7,12 @@
 mod branching;
 mod candidates;
 mod exploring;
-mod frequency;
+mod first_rounds;
 mod heuristics;
 mod incumbent;
 mod ledger;
 mod node;
+mod node_round;
 mod obbt;
 mod objective_step;
 mod processing;

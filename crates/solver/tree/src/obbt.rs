@@ -41,7 +41,7 @@ impl Tree<'_> {
         let factors: Vec<VarId> = violated.take(FACTORS_AT_A_NODE).map(|(id, _)| id).collect();
         let (before, work) = (self.ledger.in_hand(), self.work());
         let state = self.obbt(domain, &factors, WORK_AT_A_NODE)?;
-        self.tightening.observe(self.share_closed(before, state), [work, self.work()]);
+        self.tightening.observe(self.share_closed(before, state), self.work() - work, self.work());
         Ok(state)
     }
 

@@ -1,7 +1,7 @@
 //! The work on one node: tighten, solve and cut.
 
 use bicut_basics::status::Status;
-use bicut_cut_loop::{Place, Scope, factors_along, unbounded_message};
+use bicut_cut_loop::{factors_along, unbounded_message};
 use bicut_model::Domain;
 use bicut_plugins::{Phase, Timing};
 use bicut_relaxation::{Dimension, Engine, Stop};
@@ -36,7 +36,7 @@ impl Tree<'_> {
         if state == NodeState::Solved
             && self.phase == Phase::Nodes
             && self.task.settings.tree_cuts
-            && self.cutting.is_due(self.work())
+            && self.separation.is_due(self.work())
         {
             state = self.cut_once(&mut domain)?;
         }
@@ -44,43 +44,6 @@ impl Tree<'_> {
             state = self.obbt_at_node(&mut domain)?;
         }
         self.branch(domain, state)
-    }
-
-    /// A second round gains less than the same time spent on more nodes.
-    fn cut_once(&mut self, domain: &mut Domain) -> Result<NodeState, Halt> {
-        let (before, work) = (self.ledger.in_hand(), self.work());
-        let mut state = NodeState::Solved;
-        if self.separate(domain, 1, Scope::Local)? {
-            state = self.solve_lp(domain)?;
-            state = self.tighten(domain, state)?;
-        }
-        self.cutting.observe(self.share_closed(before, state), [work, self.work()]);
-        Ok(state)
-    }
-
-    /// Gives the LP one round of cuts that are valid in `domain`, which they may tighten. Returns whether there were any.
-    pub(crate) fn separate(&mut self, domain: &mut Domain, round: usize, scope: Scope) -> Result<bool, Halt> {
-        let Some(point) = self.lp.point() else { return Ok(false) };
-        self.separation.move_to(domain);
-        let found = {
-            let tableau = self.separation.uses_tableau().then(|| self.lp.tableau()).flatten();
-            let (tableau, incumbent) = (tableau.as_deref(), self.incumbent.best.as_ref());
-            self.separation.round(Place {
-                point,
-                tableau,
-                solving_work: self.lp.work(),
-                round,
-                scope,
-                incumbent,
-                deadline: self.deadline,
-            })?
-        };
-        if found.has_tightened {
-            domain.clone_from(self.separation.domain());
-        }
-        self.lp.set_domain(domain);
-        found.cuts.iter().for_each(|found| self.lp.add_cut(found.cut.clone()));
-        Ok(!found.cuts.is_empty())
     }
 
     /// Applies the rows, the primal bound and dominance. Returns false if no better solution is left.
@@ -95,7 +58,7 @@ impl Tree<'_> {
     }
 
     fn propagate_changes(&mut self, domain: &mut Domain, changed: Vec<Dimension>) -> bool {
-        if self.handlers.can_propagate_objective() {
+        if !self.handlers.has_untied_products() {
             let value = self.incumbent.value();
             let limit = self.incumbent.step.map_or(value, |step| step.cutoff_below(value).max(self.incumbent.cutoff()));
             self.propagator.set_cutoff(limit);
@@ -121,7 +84,7 @@ impl Tree<'_> {
     }
 
     /// Tightens the box by reduced costs and by the rows, and solves again if the optimum fell out of it.
-    fn tighten(&mut self, domain: &mut Domain, state: NodeState) -> Result<NodeState, Halt> {
+    pub(crate) fn tighten(&mut self, domain: &mut Domain, state: NodeState) -> Result<NodeState, Halt> {
         if state != NodeState::Solved {
             return Ok(state);
         }

@@ -6,24 +6,24 @@
 
 use std::sync::Arc;
 
+use bicut_cut_loop::Call;
 use bicut_lp::LpRelaxation;
 use bicut_model::Domain;
 use bicut_plugins::Phase;
 use bicut_relaxation::{Bound, Engine};
 
+use crate::root::Grant;
 use crate::state::{Halt, NodeState, Tree};
 use crate::workers::Workers;
 
 /// The root has its next turn when all work has grown to this multiple, or by `MIN_WORK`. Each failure adds as much.
 const GROWTH: f64 = 3.0;
 const MIN_WORK: u64 = 30_000_000;
-/// On a concave program, the first root has had the cuts that matter most.
-const MIN_CONCAVE_WORK: u64 = 2_000_000_000;
+/// Where every LP gives a solution, the first root had a tight box, and so the cuts that matter most.
+const MIN_WORK_IF_REPAIRED: u64 = 2_000_000_000;
 /// It then gets this multiple of all work so far, or `MIN_ROOT_WORK`.
 const ROOT_SHARE: f64 = 0.5;
 const MIN_ROOT_WORK: u64 = 150_000_000;
-/// Work that closes this share of the gap is granted again, and doubled.
-const PAYING_BUDGET: f64 = 0.3;
 /// A tree that has closed this share of its gap since the last look is left to go on.
 const GOOD_PROGRESS: f64 = 0.6;
 /// A better solution is a reason for another turn if it cuts the root's gap by this share.
@@ -36,30 +36,6 @@ const MAX_GAP_RATIO: f64 = 3.0;
 const MAX_FAILURES: usize = 2;
 /// During a turn, the other threads report this many times.
 const REPORTS: u64 = 6;
-
-/// The work that a turn of the root has for cuts.
-pub struct Budget {
-    pub work: u64,
-    /// All work, and the bound, when it was granted.
-    start: u64,
-    bound: f64,
-}
-
-impl Budget {
-    pub fn new(tree: &Tree<'_>, work: u64) -> Self {
-        Self { work, start: tree.work(), bound: tree.ledger.in_hand() }
-    }
-
-    pub fn left(&self, tree: &Tree<'_>) -> u64 {
-        self.work.saturating_sub(tree.work() - self.start)
-    }
-
-    pub fn renew_if_paying(&mut self, tree: &Tree<'_>) {
-        if self.work > 0 && self.left(tree) == 0 && tree.share_closed(self.bound, NodeState::Solved) > PAYING_BUDGET {
-            *self = Self::new(tree, 2 * self.work);
-        }
-    }
-}
 
 /// The root between its turns.
 pub struct Root<'m> {
@@ -78,7 +54,7 @@ pub struct Root<'m> {
 
 impl Root<'_> {
     pub fn wants_turn(&mut self, tree: &Tree<'_>) -> bool {
-        let least = if tree.handlers.repairs_every_point() { MIN_CONCAVE_WORK } else { MIN_WORK };
+        let least = if tree.handlers.repairs_every_point() { MIN_WORK_IF_REPAIRED } else { MIN_WORK };
         let is_time = tree.foreseen_work(self.failures)
             > (self.work + least).max((GROWTH * (1 + self.failures) as f64 * self.work as f64) as u64);
         if !is_time {
@@ -108,8 +84,8 @@ impl<'m> Tree<'m> {
     }
 
     /// The cuts of one turn, which ends early if the other threads exhaust the tree.
-    fn cut_root(&mut self, domain: &mut Domain, budget: &mut Budget, workers: &mut Workers) -> Result<NodeState, Halt> {
-        let step = budget.work / REPORTS;
+    fn cut_root(&mut self, domain: &mut Domain, grant: &mut Grant, workers: &mut Workers) -> Result<NodeState, Halt> {
+        let step = grant.work / REPORTS;
         let mut due_at = self.work() + step;
         workers.stand_in(self, step);
         let mut goes_on = |tree: &mut Self| {
@@ -122,23 +98,32 @@ impl<'m> Tree<'m> {
             workers.stand_in(tree, step);
             Ok(has_gap)
         };
-        let state =
-            self.solve_lp(domain).and_then(|state| self.tighten_and_cut(domain, state, 0, None, budget, &mut goes_on));
+        let state = self.solve_lp(domain).and_then(|state| self.tighten_and_cut(domain, state, grant, &mut goes_on));
         let state = workers.gather(self, state)?;
         self.note_tree_bound();
         Ok(state)
     }
 
-    /// Sets the root's LP aside, and branches.
-    pub(crate) fn start_tree(
-        &mut self,
-        mut domain: Domain,
-        state: NodeState,
-        was_cut_short: bool,
-    ) -> Result<Root<'m>, Halt> {
+    /// The root's first turn. It leaves its children in the queue, and its LP aside.
+    pub(crate) fn process_root(&mut self) -> Result<Root<'m>, Halt> {
+        self.nodes = 1;
+        self.phase = Phase::Root;
+        self.ledger.take_up(f64::NEG_INFINITY);
+        self.run_first_rounds()?;
+        self.separation.rest();
+        self.lp.enter_root();
+        let mut domain = self.separation.domain().clone();
+        let mut state = self.solve_lp(&domain)?;
+        if matches!(state, NodeState::Unsolved | NodeState::Unbounded(_)) {
+            state = if self.propagate(&mut domain) { self.solve_lp(&domain)? } else { NodeState::Pruned };
+        }
+        let mut grant = Grant::new(self, self.separation.first_work(), Some(Call::Regulars));
+        let state = self.tighten_and_cut(&mut domain, state, &mut grant, &mut |_| Ok(true))?;
+        let was_cut_short = grant.is_spent(self);
         let (lp, state) = self.enter_nodes(&mut domain, state)?;
         let bound = self.ledger.in_hand();
         self.branch_root(domain, state)?;
+        self.result.solver_root_bound = Some(self.dual_bound()).filter(|bound| bound.is_finite());
         Ok(Root {
             lp,
             bound,
@@ -163,7 +148,6 @@ impl<'m> Tree<'m> {
         mut state: NodeState,
     ) -> Result<(LpRelaxation<'m>, NodeState), Halt> {
         let root_lp = self.change_lp(self.lp.for_nodes());
-        self.separation.work_limit = u64::MAX;
         if state == NodeState::Solved {
             state = self.solve_lp(domain)?;
             state = self.obbt_at_root(domain, state)?;
@@ -192,9 +176,10 @@ impl<'m> Tree<'m> {
         self.ledger.take_up(last.bound);
         let work = MIN_ROOT_WORK.max((ROOT_SHARE * self.foreseen_work(last.failures) as f64) as u64);
         let (tree_lp, mut domain) = (self.change_lp(last.lp), self.root.clone());
-        let mut budget = Budget::new(self, work);
-        let state = self.cut_root(&mut domain, &mut budget, workers)?;
-        let was_cut_short = budget.left(self) == 0;
+        let mut grant = Grant::new(self, work, None);
+        self.separation.start_again();
+        let state = self.cut_root(&mut domain, &mut grant, workers)?;
+        let was_cut_short = grant.is_spent(self);
         let (lp, state) = self.enter_nodes(&mut domain, state)?;
 
         let gap = (self.incumbent.cutoff() - last.bound).min(last.bound.abs().max(self.ledger.floor().abs()));

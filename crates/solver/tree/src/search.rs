@@ -4,11 +4,10 @@ use std::time::Instant;
 
 use bicut_basics::clock;
 use bicut_basics::status::Status;
-use bicut_cut_loop::{RootBox, Separation};
+use bicut_cut_loop::{Purpose, RootBox, RoundError, Separation};
 use bicut_lp::LpRelaxation;
 use bicut_plugins::{SolveResult, Task};
 use bicut_relaxation::Handlers;
-use bicut_separation::loop_settings;
 
 use crate::ledger::Ledger;
 use crate::state::{Halt, Tree};
@@ -21,21 +20,40 @@ const MIN_STEP: u64 = 20_000_000;
 
 /// Solves a model in a box that holds an optimum. Its time counts from `start`.
 pub fn solve(task: Task<'_>, root: &RootBox, start: Instant) -> SolveResult {
+    let handlers = Handlers::new(task.model);
+    let mut attempts = [true, false].into_iter();
+    attempts
+        .find_map(|may_sleep| attempt(task, &handlers, root, start, may_sleep))
+        .expect("scripts that are awake do not wake")
+}
+
+/// `None` if a dormant script has woken.
+fn attempt<'m>(
+    task: Task<'m>,
+    handlers: &'m Handlers<'m>,
+    root: &RootBox,
+    start: Instant,
+    may_sleep: bool,
+) -> Option<SolveResult> {
     // On a large model each step of the set-up takes a while.
     let deadline = task.deadline(start);
-    let handlers = Handlers::new(task.model);
-    let separation = Separation::new(task.model, &root.domain, task.method, task.run, deadline);
-    if clock::has_passed(deadline) {
-        return Status::TimeLimit.into();
+    let mut separation = Separation::new(handlers, &root.domain, task.method, task.run, Purpose::Tree, deadline);
+    if may_sleep {
+        separation.let_scripts_sleep(Separation::needs);
     }
-    let lp = LpRelaxation::new(&handlers, &root.domain, separation.needs(), loop_settings(task.method).tangent_gain);
     if clock::has_passed(deadline) {
-        return Status::TimeLimit.into();
+        return Some(Status::TimeLimit.into());
     }
-    let mut tree = Tree::new(task, &handlers, separation, lp.dense(), start);
+    let lp = LpRelaxation::new(handlers, &root.domain, separation.needs());
+    if clock::has_passed(deadline) {
+        return Some(Status::TimeLimit.into());
+    }
+    let mut tree = Tree::new(task, handlers, separation, lp.dense(), start);
     tree.ledger = Ledger::new(root.certified);
-    let halt = tree.search().err();
-    tree.finish(halt)
+    match tree.search() {
+        Err(Halt { error: Some(RoundError::Awake), .. }) => None,
+        outcome => Some(tree.finish(outcome.err())),
+    }
 }
 
 impl Tree<'_> {
@@ -68,7 +86,12 @@ impl Tree<'_> {
             ),
         });
         (self.task.watch)(&end);
+        let work = self.all_work() + self.workers_work;
         let mut result = self.result;
+        if let Some(RoundError::Invalid(invalid)) = halt.error {
+            result.failure = Some(*invalid.failure);
+        }
+        result.work = work;
         result.status = halt.status;
         result.message = halt
             .message
@@ -76,8 +99,11 @@ impl Tree<'_> {
             .or(result.message);
         result.end = end;
         result.trace.push(end);
-        result.solution = self.incumbent.best;
-        result.separating_seconds = self.separation.seconds;
+        result.solution = self.incumbent.solutions.pop();
+        result.separating_seconds = self.separation.seconds();
+        result.families = self.separation.accounts();
+        result.measures =
+            self.separation.final_measures().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
         result.audited_cuts = self.separation.audited_cuts;
         result
     }

@@ -3,47 +3,55 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use bicut_basics::account::FamilyAccount;
 use bicut_basics::status::Status;
-use bicut_cut_loop::{RoundError, Separation};
+use bicut_cut_loop::{Frequency, Occasion, RoundError, Separation};
 use bicut_lp::{Limits, LpRelaxation, Snapshot};
 use bicut_model::{Domain, Point, Propagator, VarId};
 use bicut_plugins::{
     BranchingRule, Heuristic, Neighbourhood, NodeSelector, NodeView, Phase, Progress, Setup, SolveResult, Task,
     TreeView, is_news,
 };
-use bicut_relaxation::{Engine, Handlers};
+use bicut_relaxation::{Engine, Handlers, Stop};
 
-use crate::frequency::Frequency;
 use crate::incumbent::Incumbent;
 use crate::ledger::Ledger;
 use crate::pseudo_costs::PseudoCosts;
 use crate::queue::Queue;
 
-/// The share of a node's gap that a round of cuts, or of bound tightening by LPs, must close to pay.
-const PAYING_CUTS: f64 = 0.1;
+/// The share of a node's gap that bound tightening by LPs must close to pay.
 const PAYING_OBBT: f64 = 0.3;
 
 /// Why the search stops before the tree is exhausted.
 pub struct Halt {
     pub status: Status,
     pub message: Option<String>,
+    /// The fault in a round, if that is the cause.
+    pub error: Option<RoundError>,
 }
 
 impl Halt {
     pub fn because(status: Status, cause: impl ToString) -> Self {
-        Self { status, message: Some(cause.to_string()) }
+        Self { status, message: Some(cause.to_string()), error: None }
     }
 }
 
 impl From<Status> for Halt {
     fn from(status: Status) -> Self {
-        Self { status, message: None }
+        Self { status, message: None, error: None }
     }
 }
 
 impl From<RoundError> for Halt {
     fn from(error: RoundError) -> Self {
-        Self::because(error.status(), error)
+        Self { error: Some(error.clone()), ..Self::because(error.status(), error) }
+    }
+}
+
+/// The tree takes a failed solve in its stride, so this is only for what an engine refuses to hold.
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::because(Status::Refused, stop)
     }
 }
 
@@ -70,7 +78,6 @@ pub struct Tree<'m> {
     pub root: Domain,
     pub lp: LpRelaxation<'m>,
     pub separation: Separation<'m>,
-    pub cutting: Frequency,
     pub tightening: Frequency,
     /// It is out of its place while it chooses.
     pub rule: Option<Box<dyn BranchingRule + 'm>>,
@@ -95,6 +102,8 @@ pub struct Tree<'m> {
     pub idle_work: u64,
     /// The work of the other threads.
     pub workers_work: u64,
+    /// What the families of earlier workers did.
+    pub workers_accounts: Vec<FamilyAccount>,
     /// The LPs that failed since the last one that gave a bound.
     pub failed_solves: usize,
     /// What to say if the search ends without a dual bound.
@@ -125,7 +134,6 @@ impl<'m> Tree<'m> {
             handlers,
             lp,
             separation,
-            cutting: Frequency::new(PAYING_CUTS),
             tightening: Frequency::new(PAYING_OBBT),
             rule: Some(task.plugins.branching_rule(&setup)),
             selector: task.plugins.node_selector(&setup),
@@ -144,6 +152,7 @@ impl<'m> Tree<'m> {
             box_work: 0,
             idle_work: 0,
             workers_work: 0,
+            workers_accounts: Vec::new(),
             failed_solves: 0,
             unbounded_message: None,
             result: Status::Ok.into(),
@@ -152,7 +161,7 @@ impl<'m> Tree<'m> {
 
     /// A reproducible stand-in for the time so far, without the heuristics, in about nanoseconds.
     pub fn work(&self) -> u64 {
-        self.lp.work() + self.idle_work + self.separation.work + self.box_work
+        self.lp.work() + self.idle_work + self.separation.work() + self.box_work
     }
 
     /// The share of the node's gap by which its bound has risen.
@@ -171,7 +180,7 @@ impl<'m> Tree<'m> {
     pub fn view_of<'a>(&self, root: &'a Domain, incumbent: &'a Incumbent<'_>) -> TreeView<'a> {
         let mut view = TreeView::new(root);
         view.phase = self.phase;
-        view.best = incumbent.best.as_ref();
+        view.best = incumbent.best();
         view.cutoff = incumbent.cutoff();
         view.least_open_bound = self.queue.least_bound();
         view.nodes = self.nodes;
@@ -181,6 +190,20 @@ impl<'m> Tree<'m> {
 
     pub fn node_view<'a>(&'a self, domain: &'a Domain, point: &'a Point) -> NodeView<'a> {
         NodeView::new(self.view_of(&self.root, &self.incumbent), domain, point, self.ledger.in_hand(), self.depth)
+    }
+
+    /// The families, and the optimum of the LP for them to cut off.
+    pub fn occasion(&mut self) -> (&mut Separation<'m>, Occasion<'_>) {
+        let occasion = Occasion {
+            engine: &self.lp,
+            point: self.lp.point().expect("a round follows a solve"),
+            bound: self.ledger.in_hand(),
+            solutions: &self.incumbent.solutions,
+            depth: self.depth,
+            tree_work: self.work(),
+            deadline: self.deadline,
+        };
+        (&mut self.separation, occasion)
     }
 
     pub fn limits(&self) -> Limits {
@@ -204,7 +227,7 @@ impl<'m> Tree<'m> {
         progress.primal = Some(self.incumbent.value()).filter(|value| value.is_finite());
         progress.nodes = self.nodes;
         progress.open = self.queue.len() + usize::from(self.ledger.in_hand() < self.incumbent.cutoff());
-        progress.cuts = self.separation.cuts;
+        progress.cuts = self.separation.cuts();
         progress
     }
 

@@ -3,8 +3,9 @@
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 
+use bicut_basics::account::{FamilyAccount, add_accounts};
 use bicut_basics::status::Status;
-use bicut_cut_loop::{Run, Separation};
+use bicut_cut_loop::{Purpose, Run, Separation};
 use bicut_lp::LpRelaxation;
 use bicut_model::FeasiblePoint;
 use bicut_plugins::Task;
@@ -38,7 +39,8 @@ struct Report {
     ledger: Ledger,
     solved_nodes: usize,
     work: u64,
-    cuts: usize,
+    /// Since the worker began.
+    accounts: Vec<FamilyAccount>,
     audited_cuts: usize,
 }
 
@@ -63,8 +65,9 @@ impl Workers {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build();
         let pool =
             pool.map_err(|cause| Halt::because(Status::SolverFailure, format!("no thread could be started: {cause}")))?;
-        let Run { seed, known_points, audit, deadline, .. } = *run;
-        let (handlers, start) = (tree.handlers, tree.start);
+        let Run { seed, known_points, audit, deadline, origin, judge, .. } = *run;
+        let (handlers, start, needs) = (tree.handlers, tree.start, tree.separation.needs());
+        tree.workers_accounts = tree.separation.other_accounts().to_vec();
         pool.in_place_scope(|scope| {
             for worker in 1..=count as u64 {
                 let ((to_worker, orders), (reports, from_worker)) = (channel(), channel());
@@ -77,8 +80,14 @@ impl Workers {
                     run.known_points = known_points;
                     run.audit = audit;
                     run.deadline = deadline;
+                    run.origin = origin;
+                    run.judge = judge;
                     let task = Task { model, method, settings, plugins, accepts, run: &run, watch: &|_| {} };
-                    let separation = Separation::new(model, &root, method, &run, task.deadline(start));
+                    let mut separation =
+                        Separation::new(handlers, &root, method, &run, Purpose::Tree, task.deadline(start));
+                    if separation.needs() != needs {
+                        separation.let_scripts_sleep(Separation::needs);
+                    }
                     let mut tree = Tree::new(task, handlers, separation, LpRelaxation::below(handlers, lp), start);
                     tree.root_lp = root_lp;
                     for order in orders {
@@ -135,6 +144,9 @@ impl Workers {
         let reports =
             Vec::from_iter(self.channels.iter().map(|(_, reports)| reports.recv().expect("a worker reports")));
         tree.ledger.take_back(reports.iter().map(|report| report.ledger));
+        let mut accounts = tree.workers_accounts.clone();
+        add_accounts(&mut accounts, reports.iter().flat_map(|report| report.accounts.clone()));
+        tree.separation.set_other_accounts(accounts);
         for report in reports {
             let halt = tree.take_report(report);
             if let Some(halt) = halt.filter(|_| outcome.as_ref().err().is_none_or(|first| first.status.is_limit())) {
@@ -156,12 +168,15 @@ impl Tree<'_> {
     }
 
     fn share(&self, nodes: Vec<Node>) -> Shared {
-        Shared { nodes, best: self.incumbent.best.clone(), pseudo_costs: self.pseudo_costs.clone() }
+        Shared { nodes, best: self.incumbent.best().cloned(), pseudo_costs: self.pseudo_costs.clone() }
     }
 
     fn take(&mut self, shared: Shared) {
         shared.nodes.into_iter().for_each(|node| self.queue.push(node));
-        self.incumbent.best = bicut_heuristics::better(self.incumbent.best.take(), shared.best);
+        let best = bicut_heuristics::better(self.incumbent.best().cloned(), shared.best);
+        if let Some(best) = best.filter(|best| Some(best.point()) != self.incumbent.best().map(FeasiblePoint::point)) {
+            self.incumbent.replace(best);
+        }
         self.pseudo_costs.merge(&shared.pseudo_costs);
     }
 
@@ -176,7 +191,7 @@ impl Tree<'_> {
             ledger: self.ledger,
             solved_nodes: self.nodes - nodes_before,
             work: self.work() - work_before,
-            cuts: std::mem::take(&mut self.separation.cuts),
+            accounts: self.separation.accounts(),
             audited_cuts: std::mem::take(&mut self.separation.audited_cuts),
         }
     }
@@ -185,7 +200,6 @@ impl Tree<'_> {
         self.take(report.shared);
         self.nodes += report.solved_nodes;
         self.workers_work += report.work;
-        self.separation.cuts += report.cuts;
         self.separation.audited_cuts += report.audited_cuts;
         report.halt
     }

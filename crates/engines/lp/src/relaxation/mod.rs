@@ -66,8 +66,8 @@ pub struct LpRelaxation<'m> {
 }
 
 impl<'m> LpRelaxation<'m> {
-    /// The McCormick relaxation. Cones are refined until a pass gains under `tangent_gain` of a solve's gain.
-    pub fn new(handlers: &'m Handlers<'m>, domain: &Domain, needs: Needs, tangent_gain: f64) -> Self {
+    /// The McCormick relaxation.
+    pub fn new(handlers: &'m Handlers<'m>, domain: &Domain, needs: Needs) -> Self {
         let (layout, rows) = handlers.mccormick(domain, needs);
         let first_rows: Vec<_> = rows.into_iter().map(Arc::new).collect();
         Self {
@@ -80,7 +80,7 @@ impl<'m> LpRelaxation<'m> {
             first_rows,
             global: Pool::default(),
             local: Pool::default(),
-            tangent_gain,
+            tangent_gain: 0.0,
             loose_squares: BTreeSet::new(),
             optimum: None,
             reached: None,
@@ -327,6 +327,10 @@ impl Engine for LpRelaxation<'_> {
             self.active.follow_shrinking_box(&self.layout.columns);
         }
         self.is_changed |= !changes.is_empty();
+    }
+
+    fn set_tangent_gain(&mut self, share: f64) {
+        self.tangent_gain = share;
     }
 
     fn tableau(&self) -> Option<Box<dyn Tableau + '_>> {

@@ -20,7 +20,7 @@ pub struct McCormickSides<'m>(LpRelaxation<'m>);
 impl<'m> McCormickSides<'m> {
     /// The relaxation on a box.
     pub fn new(handlers: &'m Handlers<'m>, domain: &Domain) -> Self {
-        Self(LpRelaxation::new(handlers, domain, Needs::Costs, 0.0).for_extremes())
+        Self(LpRelaxation::new(handlers, domain, Needs::Costs).for_extremes())
     }
 
     /// Tightens the relaxation by a linear cut.

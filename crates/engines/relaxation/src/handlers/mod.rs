@@ -84,9 +84,9 @@ impl<'m> Handlers<'m> {
         propagator
     }
 
-    /// Whether that propagator may take a cutoff. The objective would tighten those factors too.
-    pub fn can_propagate_objective(&self) -> bool {
-        self.untied_products.is_empty()
+    /// Whether there are such factors. A cutoff in the propagator would tighten them too, and their columns depend on [`Needs`].
+    pub fn has_untied_products(&self) -> bool {
+        !self.untied_products.is_empty()
     }
 
     /// Whether the relaxation follows a change in a variable's bounds.

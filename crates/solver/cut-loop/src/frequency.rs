@@ -14,18 +14,20 @@ pub struct Frequency {
 }
 
 impl Frequency {
+    /// A step that is due at once.
     pub fn new(paying_share: f64) -> Self {
         Self { paying_share, pause: FIRST_PAUSE, due_at: 0 }
     }
 
-    pub fn is_due(&self, work: u64) -> bool {
-        work >= self.due_at
+    /// Whether the pause is over, at this work of the tree.
+    pub fn is_due(&self, now: u64) -> bool {
+        now >= self.due_at
     }
 
-    /// Takes note of the share of its node's gap that a step closed, and of the tree's work before and after it.
-    pub fn observe(&mut self, share: f64, [before, after]: [u64; 2]) {
+    /// Takes note of the share of its node's gap that a step closed, of its work, and of the tree's work after it.
+    pub fn observe(&mut self, share: f64, work: u64, now: u64) {
         let pause = if share >= self.paying_share { self.pause / 2.0 } else { 2.0 * self.pause + 0.1 };
         self.pause = pause.min(MAX_PAUSE);
-        self.due_at = after + (self.pause * (after - before) as f64) as u64;
+        self.due_at = now + (self.pause * work as f64) as u64;
     }
 }

@@ -1,4 +1,4 @@
-//! Whose turn it is, and when to stop.
+//! Whose turn it is under a preset, and when the turns end.
 //!
 //! A turn costs the family's own work and that of the solve after it, and gains what that solve adds to the bound.
 //! Each family is owed a share of all work that grows with its recent gain for a unit of work.
@@ -20,7 +20,7 @@ const PATIENCE: f64 = 500.0;
 const PATIENCE_RANGE: (f64, f64) = (0.2 * SECOND, 2.0 * SECOND);
 
 #[derive(Clone, Copy, Default)]
-struct Account {
+struct Standing {
     turns: usize,
     /// Its work, each part divided by the share that it had then.
     used: f64,
@@ -30,7 +30,7 @@ struct Account {
     is_spent: bool,
 }
 
-impl Account {
+impl Standing {
     fn rate(&self) -> f64 {
         if self.recent_work > 0.0 { self.recent_gain / self.recent_work } else { 0.0 }
     }
@@ -44,7 +44,7 @@ struct Mark {
 }
 
 pub struct Schedule {
-    accounts: Vec<Account>,
+    standings: Vec<Standing>,
     most_work: f64,
     /// The turn whose solve is yet to be counted, with its work.
     open_turn: Option<(usize, f64)>,
@@ -55,16 +55,9 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(members: usize, effort: f64) -> Self {
-        let accounts = vec![Account::default(); members];
-        Self {
-            accounts,
-            most_work: effort * SECOND,
-            open_turn: None,
-            solving_work: 0.0,
-            separating_work: 0.0,
-            marks: Vec::new(),
-        }
+    pub fn new(members: usize, most_work: f64) -> Self {
+        let standings = vec![Standing::default(); members];
+        Self { standings, most_work, open_turn: None, solving_work: 0.0, separating_work: 0.0, marks: Vec::new() }
     }
 
     fn work(&self) -> f64 {
@@ -77,44 +70,50 @@ impl Schedule {
         let of_solve = (solving_work as f64 - self.solving_work).max(0.0);
         self.solving_work = solving_work as f64;
         if has_moved {
-            self.accounts.iter_mut().for_each(|account| account.is_spent = false);
+            self.standings.iter_mut().for_each(|standing| standing.is_spent = false);
         }
         if let Some((member, work)) = self.open_turn.take() {
             self.book(member, (objective - last).max(0.0), work + of_solve);
-            self.accounts[member].is_spent = !has_moved;
+            self.standings[member].is_spent = !has_moved;
         }
         self.marks.push(Mark { objective: objective.max(last), work: self.work() });
     }
 
     fn book(&mut self, member: usize, gain: f64, work: f64) {
-        let account = &mut self.accounts[member];
-        account.turns += 1;
-        account.recent_gain = MEMORY * account.recent_gain + gain;
-        account.recent_work = MEMORY * account.recent_work + work;
-        let best = self.accounts.iter().map(Account::rate).fold(f64::MIN_POSITIVE, f64::max);
-        let account = &mut self.accounts[member];
-        account.used += work / (LEAST_SHARE + account.rate() / best);
+        let standing = &mut self.standings[member];
+        standing.turns += 1;
+        standing.recent_gain = MEMORY * standing.recent_gain + gain;
+        standing.recent_work = MEMORY * standing.recent_work + work;
+        let best = self.standings.iter().map(Standing::rate).fold(f64::MIN_POSITIVE, f64::max);
+        let standing = &mut self.standings[member];
+        standing.used += work / (LEAST_SHARE + standing.rate() / best);
     }
 
-    /// The family that is owed the most, and the work that it may do. `None` if the turns are over.
-    /// `haste` divides the effort and the patience, and multiplies the progress that counts.
-    pub fn next_turn(&self, haste: f64) -> Option<(usize, u64)> {
-        if self.work() >= self.most_work / haste || self.has_stalled(haste) {
+    /// Of the families that are `ready`, the one that is owed the most, and the work that it may do. `None` if the turns
+    /// are over. `haste` divides the effort and the patience, and multiplies the progress that counts.
+    pub fn next_turn(&self, ready: &[bool], haste: f64) -> Option<(usize, u64)> {
+        let candidates = || self.standings.iter().enumerate().filter(|(member, _)| ready[*member]);
+        let has_tried_all = candidates().all(|(_, standing)| standing.turns > 0);
+        if self.work() >= self.most_work / haste || (has_tried_all && self.has_stalled(haste)) {
             return None;
         }
-        let open = self.accounts.iter().enumerate().filter(|(_, account)| !account.is_spent);
+        let open = candidates().filter(|(_, standing)| !standing.is_spent);
         let (member, _) = open.min_by(|a, b| a.1.used.total_cmp(&b.1.used))?;
         Some((member, TURN.0.max(TURN.1 * self.work()) as u64))
     }
 
+    /// Counts work against the effort of all.
+    pub fn spend(&mut self, work: u64) {
+        self.separating_work += work as f64;
+    }
+
     /// A family that ran out of work may find more at the same optimum.
     pub fn end_turn(&mut self, member: usize, work: u64, has_found: bool, was_cut_short: bool) {
-        self.separating_work += work as f64;
         if has_found {
             self.open_turn = Some((member, work as f64));
         } else {
             self.book(member, 0.0, work as f64);
-            self.accounts[member].is_spent = !was_cut_short;
+            self.standings[member].is_spent = !was_cut_short;
         }
     }
 
@@ -124,6 +123,6 @@ impl Schedule {
         let nearly = last.objective - (haste * PROGRESS * (last.objective - first.objective)).max(noise);
         let paid = self.marks[self.marks.partition_point(|mark| mark.objective < nearly)].work;
         let patience = (PATIENCE * first.work).clamp(PATIENCE_RANGE.0, PATIENCE_RANGE.1) / haste;
-        self.accounts.iter().all(|account| account.turns > 0) && self.work() - paid > paid.max(patience)
+        self.work() - paid > paid.max(patience)
     }
 }
