@@ -19,11 +19,12 @@ pub enum MeasureError {
     TooMany,
 }
 
-/// Whether a name can be that of such a measure.
-pub fn is_name(name: &str) -> bool {
-    name.len() <= MAX_NAME_BYTES
+/// A name, if it can be that of such a measure.
+pub fn named(name: &str) -> Result<&'static str, MeasureError> {
+    let is_column = name.len() <= MAX_NAME_BYTES
         && name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_')
+        && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
+    is_column.then(|| lasting(name)).ok_or(MeasureError::Name)
 }
 
 /// Takes in the numbers of an object such as `{"calls": 3}`. Each replaces an earlier one of its name. Anything
@@ -31,13 +32,10 @@ pub fn is_name(name: &str) -> bool {
 pub fn take_in(measures: &mut BTreeMap<&'static str, f64>, given: Option<&Value>) -> Result<(), MeasureError> {
     let entries = given.and_then(Value::as_object).into_iter().flatten();
     for (name, value) in entries.filter_map(|(name, value)| Some((name.as_str(), value.as_f64()?))) {
-        if !is_name(name) {
-            return Err(MeasureError::Name);
-        }
         if measures.len() == MAX_MEASURES && !measures.contains_key(name) {
             return Err(MeasureError::TooMany);
         }
-        measures.insert(lasting(name), value);
+        measures.insert(named(name)?, value);
     }
     Ok(())
 }

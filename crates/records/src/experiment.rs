@@ -1,5 +1,7 @@
 //! A resolved config, and the manifest that stores it.
 
+use std::collections::BTreeMap;
+
 use bicut_basics::fingerprint;
 use bicut_basics::parameters::{Settings, Value};
 use serde::{Deserialize, Serialize};
@@ -159,7 +161,7 @@ pub struct MethodSpec {
     pub label: String,
     /// Its families, joined by `+`.
     pub cuts: String,
-    /// A value for every parameter.
+    /// A value for every parameter, but for a stopping rule on which its families differ.
     pub settings: Settings,
     /// The settings of its solver, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -167,6 +169,9 @@ pub struct MethodSpec {
     /// A fingerprint of the script or program that its `command` names.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub code: Option<String>,
+    /// The values, in words, of the settings that the config left to their defaults. They are no part of the key.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unnamed: BTreeMap<String, String>,
 }
 
 impl MethodSpec {

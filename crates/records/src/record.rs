@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bicut_basics::account::FamilyAccount;
 use bicut_basics::status::Status;
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -58,6 +59,9 @@ pub struct Global {
     pub nodes: usize,
     /// Both bounds over time. The last entry is the end.
     pub trace: Vec<Bounds>,
+    /// The bound with which the solver itself left its root.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub root_bound: Option<f64>,
 }
 
 /// The size of a model.
@@ -138,6 +142,12 @@ pub struct Record {
     /// The name of the file of its cuts, in `cuts/`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cuts_file: Option<String>,
+    /// What each family did.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub families: Vec<FamilyAccount>,
+    /// With the status `invalid-cut`: the cut, the round, the box and the solution that it removes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub failure: Option<serde_json::Value>,
 }
 
 impl Record {
@@ -170,6 +180,8 @@ impl Record {
             curves: BTreeMap::new(),
             sizes: None,
             cuts_file: None,
+            families: Vec::new(),
+            failure: None,
         }
     }
 

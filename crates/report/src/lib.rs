@@ -1,6 +1,7 @@
 //! From records to tables, figures and one HTML page.
 
 mod aggregate;
+mod caveats;
 mod comparison;
 mod figures;
 mod grid;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bicut_basics::account::unchecked_cuts;
 use bicut_basics::parameters::Value;
-use bicut_basics::spelling::counted;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::{ABSOLUTE_GAP, Gap, overshoots};
 use bicut_records::{
@@ -29,9 +29,9 @@ pub struct Case {
     pub best_known: Option<f64>,
     pub proven_optimal: bool,
     /// Whether `best_known` is the value from the table of optima, which no stored point reaches.
-    is_given: bool,
+    pub is_given: bool,
     /// Whether a stored point beats a value that the table calls optimal.
-    refutes_given: bool,
+    pub refutes_given: bool,
 }
 
 impl Case {
@@ -149,6 +149,9 @@ impl<'r> Run<'r> {
             "nodes" => Some(record.global.as_ref()?.nodes as f64),
             "peak_memory_mb" => record.peak_memory_mb,
             "root_bound" => Some(record.trace.last()?.bound),
+            "solver_root_bound" => record.global.as_ref()?.root_bound,
+            "solver_root_gap_closed" => self.case.gap_closed(record.global.as_ref()?.root_bound?),
+            "unchecked_cuts" => (!record.families.is_empty()).then(|| unchecked_cuts(&record.families) as f64),
             "primal_bound" => record.global.as_ref()?.trace.last()?.primal,
             "certified" => Some(f64::from(record.certified)),
             "audited_cuts" => Some(record.audited_cuts? as f64),
@@ -237,7 +240,7 @@ impl Results {
     }
 
     /// Each job with its label, the searches included.
-    fn jobs(&self) -> impl Iterator<Item = (&Case, &str, Option<&Record>)> {
+    pub fn jobs(&self) -> impl Iterator<Item = (&Case, &str, Option<&Record>)> {
         self.cases.iter().flat_map(|case| {
             let methods = self.labels().zip(&case.records).map(move |(label, record)| (case, label, record.as_ref()));
             [(case, Search::LABEL, case.search.as_ref())].into_iter().chain(methods)
@@ -263,40 +266,5 @@ impl Results {
             .filter_map(|job| job.2)
             .for_each(|record| *versions.entry(record.program.as_str()).or_default() += 1);
         versions
-    }
-
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings: Vec<String> = self.damage.iter().map(|damage| format!("{damage}; it is left out")).collect();
-        warnings.extend(self.caveats());
-        warnings
-    }
-
-    /// What a reader of the numbers must know.
-    pub fn caveats(&self) -> Vec<String> {
-        let sound = || self.runs().filter_map(|run| run.sound());
-        let unaudited = |record: &Record| record.audited_cuts.map_or(0, |audited| record.cuts.saturating_sub(audited));
-        let at_limit = sound().filter(|record| record.status == Status::TimeLimit).count();
-        let versions = Some(self.versions().len()).filter(|&count| count > 1).unwrap_or(0);
-        let caveats = [
-            (self.jobs().filter(|job| job.2.is_none()).count(), "job has", "jobs have", "not run"),
-            (sound().filter(|record| !record.certified).count(), "bound is", "bounds are", "not certified"),
-            (at_limit, "run", "runs", "stopped at the time limit, where a bound depends on the machine"),
-            (
-                self.cases.iter().filter(|case| case.is_given).count(),
-                "best known value comes",
-                "best known values come",
-                "from the table of optima, not from a checked point",
-            ),
-            (
-                self.cases.iter().filter(|case| case.refutes_given).count(),
-                "value that the table calls optimal was",
-                "values that the table calls optimal were",
-                "beaten by a checked point",
-            ),
-            (sound().map(unaudited).sum(), "cut was", "cuts were", "beyond the audit"),
-            (versions, "version", "versions", "of bicut made these records"),
-        ];
-        let present = caveats.into_iter().filter(|caveat| caveat.0 > 0);
-        present.map(|(count, one, several, rest)| format!("{} {rest}", counted(count, one, several))).collect()
     }
 }

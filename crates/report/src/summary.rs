@@ -27,6 +27,7 @@ pub struct Counts {
 pub struct Cell {
     pub counts: Counts,
     pub gap_closed: Option<Estimate>,
+    pub solver_root_gap_closed: Option<Estimate>,
     pub cuts: Option<f64>,
     pub rounds: Option<f64>,
     pub nodes: Option<f64>,
@@ -123,6 +124,7 @@ impl Cell {
         Self {
             counts,
             gap_closed: Estimate::of(&values("gap_closed")),
+            solver_root_gap_closed: Estimate::of(&values("solver_root_gap_closed")),
             cuts: mean(&values("cuts")),
             rounds: mean(&values("rounds")),
             nodes: mean(&values("nodes")),

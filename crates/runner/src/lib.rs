@@ -11,6 +11,7 @@ mod progress;
 mod scripts;
 mod slurm;
 mod verify;
+mod witnesses;
 mod worker;
 
 use bicut_formats::InputError;
@@ -22,9 +23,10 @@ pub use job::{check_by_descent, load_model};
 pub use merge::merge;
 pub use plan::{Plan, Shard};
 pub use program::Program;
-pub use scripts::{check_scripts, script_witness};
+pub use scripts::check_scripts;
 pub use slurm::{SLURM_TASK_COMMAND, run_slurm_task};
 pub use verify::{Verification, verify_records};
+pub use witnesses::witnesses;
 pub use worker::{WORKER_COMMAND, serve};
 
 /// Why a command could not do its work. A job that fails is a record, not an error.

@@ -130,7 +130,7 @@ pub struct RunArguments {
     /// How many jobs run at once [default: one for each processor]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,
-    /// Minimise every single-row cut over its row, to prove it valid
+    /// Decide whether each cut is valid, by maximising its violation
     #[arg(long)]
     pub audit: bool,
     /// Run failed jobs again

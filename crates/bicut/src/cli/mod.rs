@@ -9,6 +9,7 @@ mod setup;
 mod single_model;
 mod solve;
 mod start;
+mod verdict;
 
 use std::fmt::Display;
 use std::io::Write;

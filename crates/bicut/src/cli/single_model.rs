@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use bicut_basics::account::unchecked_cuts;
 use bicut_basics::clock;
 use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
@@ -13,12 +14,12 @@ use bicut_external::{is_writable, make_linear, with_cuts};
 use bicut_formats::{InputError, ModelWriter, read_model};
 use bicut_model::{Model, Sense};
 use bicut_records::write_atomically;
-use bicut_runner::{Program, check_by_descent, check_scripts, cuts_as_json, script_witness};
+use bicut_runner::{Program, check_by_descent, check_scripts, cuts_as_json, witnesses};
 use bicut_separation::{Method, WrittenCut, loop_settings};
 use serde_json::json;
 
 use super::arguments::{BoundArguments, ExportArguments, ModelArguments};
-use super::{Error, Outcome, say, tell};
+use super::{Error, Outcome, say, tell, verdict};
 
 /// The cut loop's share of the time limit, if its cuts are then to be made linear.
 const LOOP_SHARE: f64 = 0.75;
@@ -80,14 +81,16 @@ impl ModelArguments {
 
     /// Runs the cut loop and checks it, all by the deadline.
     fn relax(&self, model: &Model, method: &Method, deadline: Instant) -> Result<Relaxation, InputError> {
-        let (mut run, witness) = (self.run(), script_witness(model, method, self.seed, Some(deadline)));
-        run.known_points = witness.as_slice();
+        let mut run = self.run();
         run.deadline = Some(deadline);
+        let known = witnesses(model, method, &run);
+        run.known_points = &known;
         let start = Instant::now();
         let mut result = relax(model, method, &run);
         // The check is not what was asked for, so it gets about as long as the loop took.
         check_by_descent(model, &mut result, self.seed, start.elapsed().min(clock::time_left(deadline)));
         self.accept(result.status, result.message.as_ref())?;
+        result.failure.as_ref().inspect(|failure| tell(failure));
         Ok(result)
     }
 }
@@ -160,18 +163,23 @@ pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, E
             "separating_seconds": result.separating_seconds,
             "solving_seconds": result.solving_seconds,
             "certified": result.certified,
+            "unchecked_cuts": unchecked_cuts(&result.families),
             "audited_cuts": input.audit.then_some(result.audited_cuts),
             "message": result.message,
+            "families": result.families,
+            "measures": BTreeMap::from_iter(result.measures.iter().copied()),
+            "failure": result.failure,
         }));
     } else {
         say(format!("method   {}\nstatus   {}", method.name(), result.status));
         let side = if model.sense() == Sense::Minimize { "lower" } else { "upper" };
         bound.inspect(|bound| {
-            say(format!("bound    {bound} ({side}, {})", if result.certified { "certified" } else { "not certified" }))
+            say(format!("bound    {bound} ({side}, {})", verdict::proof(result.certified, &result.families)))
         });
         let audited =
-            if input.audit { format!(", {} proven valid by the audit", result.audited_cuts) } else { String::new() };
-        say(format!("cuts     {}{audited}\nrounds   {rounds}\nseconds  {seconds:.3}", result.cuts.len()));
+            if input.audit { verdict::audited(result.cuts.len(), result.audited_cuts) } else { String::new() };
+        let families = verdict::family_lines(&result.families);
+        say(format!("cuts     {}{audited}{families}\nrounds   {rounds}\nseconds  {seconds:.3}", result.cuts.len()));
     }
     Ok(Outcome::failed_if(result.status.is_failure()))
 }

@@ -1,8 +1,10 @@
 //! `bicut solve`, with its progress log.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use bicut_basics::account::unchecked_cuts;
 use bicut_basics::clock;
 use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
@@ -20,7 +22,7 @@ use signal_hook::consts::SIGINT;
 use super::arguments::SolveArguments;
 use super::single_model::{check_output, named_values_of};
 use super::start::read_start;
-use super::{Error, Outcome, say, tell};
+use super::{Error, Outcome, say, tell, verdict};
 
 /// The log gets a line for each better point, and otherwise at most one in this many seconds.
 const LOG_INTERVAL: f64 = 1.0;
@@ -64,8 +66,8 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     let is_builtin = solver.settings().word("solver") == "builtin";
     let limit = arguments.time_limit.or(is_builtin.then_some(time_limit));
     run.deadline = limit.map(|seconds| began + Duration::from_secs_f64(seconds));
-    let witness = bicut_runner::script_witness(&model, &method, input.seed, run.deadline);
-    run.known_points = witness.as_slice();
+    let known = bicut_runner::witnesses(&model, &method, &run);
+    run.known_points = &known;
     // The first Ctrl-C ends the search in good order, and a second one ends the process.
     signal_hook::flag::register_conditional_shutdown(SIGINT, 130, clock::INTERRUPTED.clone()).ok();
     signal_hook::flag::register(SIGINT, clock::INTERRUPTED.clone()).ok();
@@ -83,8 +85,13 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
         result = solve(&Method::parse("mccormick", &program.families)?, &run);
     }
     input.accept(result.status, result.message.as_ref())?;
+    result.failure.as_ref().inspect(|failure| tell(failure));
     tell(log_line(&model, &result.end, ' '));
-    say(if arguments.json { as_json(&model, &method, &result).to_string() } else { as_text(&model, &result) });
+    say(if arguments.json {
+        as_json(&model, &method, &result, input.audit).to_string()
+    } else {
+        as_text(&model, &result, input.audit)
+    });
     if let Some(path) = &arguments.solution {
         match &result.solution {
             Some(solution) => write_atomically(path, write_solution(&model, solution).as_bytes())?,
@@ -145,7 +152,7 @@ fn named_values<'m>(model: &'m Model, result: &'m SolveResult) -> Option<impl It
     Some(model.variables().iter().map(|variable| &variable.name).zip(values.iter().copied()))
 }
 
-fn as_json(model: &Model, method: &Method, result: &SolveResult) -> serde_json::Value {
+fn as_json(model: &Model, method: &Method, result: &SolveResult, audit: bool) -> serde_json::Value {
     let [dual, primal] = bounds(model, &result.end);
     let trace = result.trace.iter().map(|progress| {
         let [dual, primal] = bounds(model, progress);
@@ -160,20 +167,27 @@ fn as_json(model: &Model, method: &Method, result: &SolveResult) -> serde_json::
         "method": method.name(),
         "cuts": result.end.cuts,
         "certified": result.end.certified,
+        "unchecked_cuts": unchecked_cuts(&result.families),
+        "audited_cuts": audit.then_some(result.audited_cuts),
+        "solver_root_bound": result.solver_root_bound.map(|cost| model.sense().sign() * cost + 0.0),
         "message": result.message,
+        "families": result.families,
+        "measures": BTreeMap::from_iter(result.measures.iter().cloned()),
+        "failure": result.failure,
         "solution": named_values(model, result).map(|values| values.map(|(name, value)| (name.clone(), json!(value))).collect::<serde_json::Map<_, _>>()),
         "trace": trace.collect::<Vec<_>>(),
     })
 }
 
-fn as_text(model: &Model, result: &SolveResult) -> String {
+fn as_text(model: &Model, result: &SolveResult, audit: bool) -> String {
     let [dual, primal] =
         bounds(model, &result.end).map(|bound| bound.map_or("none".to_owned(), |bound| bound.to_string()));
-    let Progress { certified, nodes, seconds, .. } = result.end;
-    let proof = if certified { "certified" } else { "not certified" };
+    let Progress { certified, nodes, seconds, cuts, .. } = result.end;
+    let (proof, families) = (verdict::proof(certified, &result.families), verdict::family_lines(&result.families));
+    let audited = if audit { verdict::audited(cuts, result.audited_cuts) } else { String::new() };
     let solution = named_values(model, result).map_or_else(String::new, solution_text);
     format!(
-        "{solution}nodes         {nodes}\nseconds       {seconds:.3}\nstatus        {}\ndual bound    {dual} ({proof})\nprimal bound  {primal}",
+        "{solution}cuts          {cuts}{audited}{families}\nnodes         {nodes}\nseconds       {seconds:.3}\nstatus        {}\ndual bound    {dual} ({proof})\nprimal bound  {primal}",
         result.status
     )
 }

@@ -45,6 +45,8 @@ pub struct Datum {
     pub count: usize,
     /// For a point that is one run.
     pub instance: Option<String>,
+    /// Whether that run, or the one it is set against, ended at a limit.
+    pub is_at_limit: bool,
 }
 
 impl Datum {
@@ -129,6 +131,9 @@ impl Chart {
         if self.data().any(|datum| self.stand_in(datum) == Some("×")) {
             notes.push("A cross marks runs without a value.".to_owned());
         }
+        if self.data().any(|datum| datum.is_at_limit) {
+            notes.push("A ring marks a point of which a run ended at a limit.".to_owned());
+        }
         if self.has_printed() {
             notes.push("Hollow diamonds are the paper's values.".to_owned());
         }
@@ -175,6 +180,12 @@ impl Chart {
         }
         path.dedup();
         path
+    }
+
+    /// Where a series has points that ended at a limit.
+    pub fn rings(&self, data: &[Datum]) -> Vec<[f64; 2]> {
+        let ringed = data.iter().filter(|datum| datum.is_at_limit && self.shows(datum));
+        ringed.filter_map(|datum| Some([datum.x, datum.y?])).collect()
     }
 
     /// Where a series has markers. Those of curves are staggered, so that curves that coincide stay visible.

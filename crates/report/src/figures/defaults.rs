@@ -30,11 +30,15 @@ pub fn figures(results: &Results) -> Vec<Figure> {
         for (suffix, filter) in panels(results, &filter) {
             for (name, caption, kind, measure) in [
                 ("gap-closed", "Gap closed", FigureKind::Bars, "gap_closed"),
+                ("root-gap-closed", "Gap closed at the solver's root", FigureKind::Bars, "solver_root_gap_closed"),
                 ("cuts", "Cuts added", FigureKind::Bars, "cuts"),
                 ("seconds", "Time", FigureKind::Bars, "seconds"),
                 ("bound-by-round", "Gap closed against the round", FigureKind::Rounds, "gap_closed"),
                 ("gap-by-time", "Gap closed against time", FigureKind::Time, "gap_closed"),
             ] {
+                if measure.starts_with("solver") && results.runs().all(|run| run.measure(measure).is_none()) {
+                    continue;
+                }
                 let (name, caption) = suffix.as_ref().map_or((name.to_owned(), caption.to_owned()), |word| {
                     (format!("{name}-{word}"), format!("{caption}: {word}"))
                 });

@@ -27,6 +27,7 @@ pub fn csv(chart: &Chart) -> Result<String, Undrawn> {
                 if matches!(chart.mark, Mark::Boxes | Mark::Points) { "instance" } else { "" },
                 defused(datum.instance.as_deref().unwrap_or_default()),
             ),
+            (if chart.mark == Mark::Points { "at_limit" } else { "" }, datum.is_at_limit.to_string()),
             ("source", source.to_owned()),
         ]);
         cells

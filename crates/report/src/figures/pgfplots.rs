@@ -263,7 +263,7 @@ fn plots(chart: &Chart, panel: &Panel) -> String {
         text += &match chart.mark {
             Mark::Bars => bars(chart, index, data) + &intervals(chart, "black", data),
             Mark::Boxes => intervals(chart, "black", data) + &boxes(chart, index, data),
-            Mark::Points => markers(),
+            Mark::Points => markers() + &plot(chart, "black,only marks,mark=o,mark size=0.5em", chart.rings(data)),
             _ => {
                 plot(chart, &format!("style{index}"), chart.path(data))
                     + &intervals(chart, &format!("series{index}"), data)

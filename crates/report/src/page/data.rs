@@ -9,12 +9,13 @@ use crate::statistics::Estimate;
 use crate::summary::Summary;
 
 /// The measures that a reader can choose, if any run has them.
-const CHOICES: [&str; 9] = [
+const CHOICES: [&str; 10] = [
     "gap_closed",
     "seconds",
     "cuts",
     "rounds",
     "separating_seconds",
+    "solver_root_gap_closed",
     "root_gap_closed",
     "nodes",
     "solved",

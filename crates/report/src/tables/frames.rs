@@ -2,6 +2,7 @@
 
 use std::io::Cursor;
 
+use bicut_basics::account::FamilyAccount;
 use bicut_basics::parameters::Value;
 use bicut_records::{Class, Record};
 use polars::prelude::*;
@@ -71,17 +72,43 @@ pub fn runs(results: &Results) -> PolarsResult<DataFrame> {
         text("program", |record| Some(record.program.clone())),
         text("message", |record| record.message.clone()),
     ]);
-    columns.extend(
-        results
-            .own_measures()
-            .into_iter()
-            .map(|name| column(name, &runs, |run| run.record().and_then(|record| record.measures.get(name).copied()))),
-    );
+    let first_own = columns.len();
     for name in ["model_variables", "model_integers", "model_rows", "model_products"] {
         columns.push(column(name, &runs, |run| run.measure(name).map(|count| count as i64)));
     }
     columns.push(text("cuts_file", |record| record.cuts_file.clone()));
+    for name in ["solver_root_bound", "solver_root_gap_closed"] {
+        columns.push(column(name, &runs, |run| run.measure(name)));
+    }
+    columns.push(column("unchecked_cuts", &runs, |run| run.measure("unchecked_cuts").map(|count| count as i64)));
+    for (index, name) in results.own_measures().into_iter().enumerate() {
+        let mut heading = name.to_owned();
+        while columns.iter().any(|column| column.name() == heading.as_str()) {
+            heading.insert_str(0, "own_");
+        }
+        columns.insert(first_own + index, column(&heading, &runs, |run| run.record()?.measures.get(name).copied()));
+    }
     DataFrame::new(runs.len(), columns)
+}
+
+/// A row for each family of each run.
+pub fn families(results: &Results) -> PolarsResult<DataFrame> {
+    let accounts =
+        |run| Run::record(&run).into_iter().flat_map(|record| &record.families).map(move |account| (run, account));
+    let rows: Vec<(Run<'_>, &FamilyAccount)> = results.runs().flat_map(accounts).collect();
+    let count = |name: &str, value: fn(&FamilyAccount) -> usize| column(name, &rows, |row| value(row.1) as i64);
+    let columns = vec![
+        column("instance", &rows, |row| row.0.case.name.clone()),
+        column("method", &rows, |row| results.label(row.0.method).to_owned()),
+        column("family", &rows, |row| row.1.family.clone()),
+        count("calls", |account| account.calls),
+        count("cuts", |account| account.cuts),
+        count("binding", |account| account.binding),
+        column("seconds", &rows, |row| row.1.seconds),
+        count("unchecked", |account| account.unchecked),
+        count("work", |account| account.work as usize),
+    ];
+    DataFrame::new(rows.len(), columns)
 }
 
 pub fn summary(results: &Results, summary: &Summary<'_>) -> PolarsResult<DataFrame> {
@@ -110,6 +137,7 @@ pub fn summary(results: &Results, summary: &Summary<'_>) -> PolarsResult<DataFra
         number("seconds_sgm", |cell| cell.seconds),
         count("solved", |cell| cell.solved),
         number("nodes_mean", |cell| cell.nodes),
+        number("solver_root_gap_closed_mean", |cell| Some(cell.solver_root_gap_closed?.mean)),
     ]);
     DataFrame::new(rows.len(), columns)
 }

@@ -18,7 +18,7 @@ use crate::{Output, ReportError};
 
 /// Stands in the first line of each file that is meant for people. Raise it when their text changes,
 /// so that `bicut verify` compares them only with files of the same layout.
-pub const LAYOUT: &str = "bicut layout 3";
+pub const LAYOUT: &str = "bicut layout 4";
 
 /// A longer table scrolls the overview out of a terminal.
 const MAX_TERMINAL_ROWS: usize = 40;
@@ -49,10 +49,13 @@ impl<'r> Tables<'r> {
     pub fn new(results: &'r Results) -> Result<Self, ReportError> {
         let (overview, by_class) = (Summary::overview(results)?, Summary::by_class(results)?);
         let mut runs = frames::runs(results)?;
-        let files = vec![
+        let mut files = vec![
             ("runs.csv".to_owned(), csv_bytes(&runs)?),
             ("runs.parquet".to_owned(), frames::parquet_bytes(&mut runs)?),
         ];
+        if !results.manifest.config.tables.iter().any(|table| table.name.eq_ignore_ascii_case("families")) {
+            files.push(("families.csv".to_owned(), csv_bytes(&frames::families(results)?)?));
+        }
         let mut tables = Self { sections: Vec::new(), warnings: Vec::new(), files, overview, by_class };
 
         for table in &results.manifest.config.tables {
@@ -141,7 +144,8 @@ fn summary_grid(results: &Results, summary: &Summary<'_>) -> Grid {
                 format!("{} of {}", cell.counts.counted, group.cases.len()),
                 cell.counts.failed.to_string(),
             ];
-            group.key.iter().cloned().chain(cells).chain(is_global.then(|| cell.solved.to_string())).collect()
+            let of_solver = [cell.solved.to_string(), with_margin(cell.solver_root_gap_closed, 1)];
+            group.key.iter().cloned().chain(cells).chain(of_solver.into_iter().filter(|_| is_global)).collect()
         })
     });
     let own = [
@@ -154,7 +158,7 @@ fn summary_grid(results: &Results, summary: &Summary<'_>) -> Grid {
         "failed",
     ];
     Grid::new(
-        &[&summary.columns[..], &own, if is_global { &["solved"] } else { &[] }].concat(),
+        &[&summary.columns[..], &own, if is_global { &["solved", "at the solver's root (%)"] } else { &[] }].concat(),
         summary.columns.len() + 1,
         rows.collect(),
     )

@@ -19,7 +19,8 @@ const MAX_OWN_DECIMALS: usize = 3;
 const MAX_TEXTS: usize = 4;
 
 /// These are shown to seven significant digits.
-const OBJECTIVE_VALUES: [&str; 5] = ["bound", "root_bound", "primal_bound", "mccormick", "best_known"];
+const OBJECTIVE_VALUES: [&str; 6] =
+    ["bound", "root_bound", "solver_root_bound", "primal_bound", "mccormick", "best_known"];
 
 /// What a column holds for each row.
 enum Cells {

@@ -22,7 +22,7 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                 .into_iter()
                 .flat_map(|family| family.describe().parameters);
             table.allow(
-                &["cuts", "label"],
+                &["cuts", "label", "measures"],
                 &bicut_separation::loop_parameters()
                     .into_iter()
                     .chain(families)
@@ -30,12 +30,16 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                     .collect::<Vec<_>>(),
             )?;
         }
+        for entry in table.list("measures")? {
+            measures
+                .push(bicut_basics::measures::named(entry.text()?).map_err(|cause| entry.error(cause.to_string()))?);
+        }
         let names = table.require("cuts", "cuts = \"lifted-cover\"")?.items()?;
         for cuts in names {
             let method = Method::parse(cuts.text()?, &program.families).map_err(|cause| cuts.error(cause))?;
             measures.extend(method.families().iter().flat_map(|family| family.describe().measures));
             let parameters = [method.parameters(), solve_parameters(&program.plugins)].concat();
-            table.allow(&["cuts", "label"], &parameters)?;
+            table.allow(&["cuts", "label", "measures"], &parameters)?;
             let sweep = table.sweep(&parameters)?;
             for given in &sweep {
                 let is_swept = |name: &str| sweep.iter().any(|other| other.get(name) != given.get(name));
@@ -61,6 +65,7 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                     settings: bicut_separation::stored_settings(&method),
                     global,
                     code,
+                    unnamed: bicut_separation::unnamed_settings(&method),
                 };
                 check_new(&spec, &specs, table)?;
                 specs.push(spec);

@@ -19,16 +19,19 @@ pub fn config_schema(program: &Program) -> Value {
         .into_iter()
         .chain(of_families)
         .chain(bicut_driver::solve_parameters(&program.plugins));
-    let method =
-        table(&["cuts"], json!({ "cuts": listed(cuts), "label": text("its name in tables and figures") }), parameters);
+    let method = table(
+        &["cuts"],
+        json!({ "cuts": listed(cuts), "label": text("its name in tables and figures"), "measures": listed(text("a measure that its script or command returns, for tables and figures to use")) }),
+        parameters,
+    );
 
     let measures =
         MEASURES.iter().map(|measure| measure.0).chain(families.iter().flat_map(|family| family.measures.clone()));
-    let measures = json!({ "enum": measures.collect::<Vec<_>>() });
+    let measures = json!({ "type": "string", "examples": measures.collect::<Vec<_>>() });
     let keys = json!({
         "name": text("the name of the output folders"),
         "seed": value(Admits::Integers(0, super::MAX_SEED), "of generators, separators and searches"),
-        "audit": { "type": "boolean", "description": "check every single-row cut exactly" },
+        "audit": { "type": "boolean", "description": "decide whether each cut is valid" },
         "study": text("a file of claims and tables, relative to the config"),
         "instances": listed(instances()),
         "methods": listed(method),

@@ -2,10 +2,11 @@
 
 use std::time::{Duration, Instant};
 
+use bicut_basics::account::FamilyAccount;
 use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
 use bicut_basics::status::Status;
-use bicut_cut_loop::{Relaxation, Round, Run};
+use bicut_cut_loop::{Failure, Relaxation, Round, Run};
 use bicut_driver::{Progress, Solver, SolverError, relax};
 use bicut_formats::InputError;
 use bicut_heuristics::{Budget, find_solution};
@@ -15,7 +16,7 @@ use bicut_separation::{FoundCut, Method, MethodError, loop_settings};
 
 use super::outline::outline;
 use super::{Request, Task, Update, load_hashed_model, load_model, model_fingerprint};
-use crate::{Program, cuts_as_json};
+use crate::{Program, cuts_as_json, witnesses};
 
 /// The least and the most time of the one descent from a method's own optimum.
 const MIN_POLISH_TIME: Duration = Duration::from_millis(250);
@@ -89,13 +90,15 @@ impl<'p> Jobs<'p> {
         match &request.task {
             Task::Search(search) => run_search(model, self.program, *search, request.seed, record),
             Task::Method(spec) => {
-                let known: Vec<FeasiblePoint> =
+                let mut known: Vec<FeasiblePoint> =
                     request.known_points.iter().filter_map(|values| model.solution(values.clone()).ok()).collect();
                 let on_round = |round: &Round| tell(round_update(model, round));
                 let mut run = Run::default();
-                (run.seed, run.audit, run.known_points) = (request.seed, request.audit, &known);
-                run.on_round = Some(&on_round);
+                (run.seed, run.audit) = (request.seed, request.audit);
                 let method = self.program.method(spec)?;
+                known.extend(witnesses(model, &method, &run));
+                run.known_points = &known;
+                run.on_round = Some(&on_round);
                 let outline = outline(model, &method, request.seed)?;
                 let (found, cuts) = match self.program.solver(spec)? {
                     Some(solver) => {
@@ -190,6 +193,7 @@ fn run_root(
     (record.status, record.certified, record.cuts) = (relaxation.status, relaxation.certified, relaxation.cuts.len());
     (record.message, record.audited_cuts) = (relaxation.message, run.audit.then_some(relaxation.audited_cuts));
     store_times(record, relaxation.separating_seconds, relaxation.solving_seconds);
+    store_accounts(record, relaxation.families, relaxation.failure);
     let finite = relaxation.measures.into_iter().filter(|measure| measure.1.is_finite());
     record.measures = finite.map(|(name, value)| (name.to_owned(), value)).collect();
     let finite =
@@ -223,13 +227,23 @@ fn run_solver(
     });
     record.trace = rounds.collect();
     result.trace.iter().for_each(|progress| update(progress).apply(record));
-    record.global.get_or_insert_default().version = result.version;
+    let global = record.global.get_or_insert_default();
+    global.version = result.version;
+    global.root_bound = result.solver_root_bound.map(|cost| sign * cost);
+    record.measures = result.measures.into_iter().filter(|measure| measure.1.is_finite()).collect();
+    store_accounts(record, result.families, result.failure);
     let end = result.end;
     (record.status, record.bound, record.certified, record.cuts) =
         (result.status, end.dual.map(|cost| sign * cost), end.certified, end.cuts);
     (record.message, record.audited_cuts) = (result.message, run.audit.then_some(result.audited_cuts));
     store_times(record, result.separating_seconds, end.seconds - result.separating_seconds);
     result.solution
+}
+
+fn store_accounts(record: &mut Record, mut families: Vec<FamilyAccount>, failure: Option<Failure>) {
+    families.iter_mut().for_each(|account| account.seconds = microseconds(account.seconds));
+    record.families = families;
+    record.failure = failure.and_then(|failure| serde_json::to_value(failure).ok());
 }
 
 fn store_times(record: &mut Record, separating: f64, solving: f64) {

@@ -10,6 +10,7 @@ mod cut;
 mod family;
 mod loop_settings;
 mod method;
+mod own_settings;
 mod preset;
 mod row_model;
 mod square_root;
@@ -23,10 +24,8 @@ pub use context::Context;
 pub use cut::{Cut, FoundCut, Piece, Term, active_piece, coefficients, pieces};
 pub use family::{CutFamily, Description, NotApplicable, Separator};
 pub use loop_settings::{EngineKind, LoopSettings, StopOn, loop_parameters};
-pub use method::{
-    Method, MethodError, Prepared, loop_settings, own_loop_settings, prepare_family, scripts, stored_settings,
-    with_siblings, without_cuts,
-};
+pub use method::{Method, MethodError, Prepared, loop_settings, prepare_family, scripts, with_siblings, without_cuts};
+pub use own_settings::{own_loop_settings, stored_settings, unnamed_settings};
 pub use preset::{Preset, PresetMember};
 pub use row_model::RowModel;
 pub use square_root::{SquareRoot, SquareRootKey};

@@ -8,7 +8,7 @@ use bicut_basics::parameters::{Parameter, SettingError, Settings};
 use bicut_basics::spelling::{self, UnknownName};
 use bicut_model::{Domain, DomainError, Model, VarId};
 
-use crate::loop_settings::{EngineKind, LoopSettings, OF_EACH_FAMILY, loop_parameters, more_thorough};
+use crate::loop_settings::{EngineKind, LoopSettings, loop_parameters, more_thorough};
 use crate::{CutFamily, Description, NotApplicable, Separator};
 
 /// A family's separator for one model, or the reason why it has none.
@@ -70,7 +70,7 @@ impl From<MethodError> for String {
 pub struct Method {
     families: Vec<Arc<dyn CutFamily>>,
     /// The settings that the user gave, which override each family's own defaults.
-    given: Settings,
+    pub(crate) given: Settings,
     settings: Settings,
     of_loop: LoopSettings,
 }
@@ -178,30 +178,6 @@ pub fn loop_settings(method: &Method) -> LoopSettings {
     method.of_loop
 }
 
-/// Those settings as they act on one of its families: that family's own defaults, unless the user gave others.
-pub fn own_loop_settings(method: &Method, family: &Description) -> LoopSettings {
-    let own = own_loop_values(method, family);
-    method.settings.clone().with_all(&own).read().expect("a method's settings were read before")
-}
-
-fn own_loop_values(method: &Method, family: &Description) -> Settings {
-    let is_own = |name: &str| OF_EACH_FAMILY.contains(&name);
-    let parameters = Vec::from_iter(loop_parameters().into_iter().filter(|parameter| is_own(parameter.name)));
-    let values = family.loop_defaults.clone().with_all(&method.given).only(is_own);
-    values.validate(&parameters).unwrap_or_else(|_| method.settings.only(is_own))
-}
-
-/// The settings from which [`Method::configured`] makes the same method again. A stopping rule on which
-/// the families differ has no one value, and is left out.
-pub fn stored_settings(method: &Method) -> Settings {
-    let families = describe(&method.families).into_iter().filter(|family| family.has_cuts);
-    let own = Vec::from_iter(families.map(|family| own_loop_values(method, &family)));
-    let is_shared = |name: &str| {
-        own.iter().all(|values| values.get(name).is_none_or(|value| method.settings.get(name) == Some(value)))
-    };
-    method.settings.only(is_shared).stored(&method.parameters())
-}
-
 /// The method that has no family, and so is McCormick's relaxation.
 pub fn without_cuts() -> Method {
     Method::new(Vec::new(), &Settings::default()).expect("the loop admits its own defaults")
@@ -234,7 +210,7 @@ pub fn prepare_family(
     }
 }
 
-fn describe(families: &[Arc<dyn CutFamily>]) -> Vec<Description> {
+pub(crate) fn describe(families: &[Arc<dyn CutFamily>]) -> Vec<Description> {
     families.iter().map(|family| family.describe()).collect()
 }
 

@@ -9,6 +9,7 @@ use bicut_model::{FeasiblePoint, Model};
 use bicut_plugins::{SolveResult, Task, add_message};
 use serde::Deserialize;
 
+use crate::course::Course;
 use crate::error::Failure;
 use crate::point::{self, Checked};
 
@@ -36,6 +37,8 @@ pub struct Answer {
     /// Its own time, without its start.
     pub seconds: Option<f64>,
     pub solution: Option<HashMap<String, f64>>,
+    #[serde(flatten)]
+    pub course: Course,
 }
 
 impl Answer {

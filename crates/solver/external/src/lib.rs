@@ -3,6 +3,7 @@
 
 mod answer;
 mod command;
+mod course;
 mod error;
 mod export;
 mod milp;
@@ -66,7 +67,9 @@ pub fn solve(task: Task<'_>) -> SolveResult {
     }
     (task.watch)(&result.end);
     let (start, seconds) = (Instant::now(), solver_seconds(task));
-    let answer = if is_highs { milp::call(task, &root, seconds) } else { command::call(task, &root, seconds) };
+    let after_cuts = result.end;
+    let mut answer = if is_highs { milp::call(task, &root, seconds) } else { command::call(task, &root, seconds) };
+    let course = answer.as_mut().map(|answer| std::mem::take(&mut answer.course)).unwrap_or_default();
     let used = answer.as_ref().ok().and_then(|answer| answer.seconds).filter(|&seconds| seconds >= 0.0);
     let used = used.unwrap_or(f64::INFINITY).min(start.elapsed().as_secs_f64());
     result.end.seconds += used;
@@ -85,7 +88,9 @@ pub fn solve(task: Task<'_>) -> SolveResult {
     if matches!(root.status, Status::InvalidCut | Status::InvalidBound) {
         result.status = root.status;
         result.message = root.message;
+        result.failure = root.failure;
     }
+    course.add_to(&mut result, after_cuts, task.model.sense().sign());
     add_message(&mut result, options_warning(task.settings));
     result.trace.push(result.end);
     (task.watch)(&result.end);

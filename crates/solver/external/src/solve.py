@@ -13,7 +13,7 @@ import os
 import sys
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +49,8 @@ GUROBI_LIMITS = ["CUTOFF", "ITERATION_LIMIT", "SOLUTION_LIMIT", "USER_OBJ_LIMIT"
 ABSOLUTE_GAPS = {"limits/absgap", "mipgapabs"}
 # Values this close are equal to bicut, whatever their size.
 ABSOLUTE_GAP = 1e-6
+# A trace gets an entry for each better solution, and for a better bound once the time has grown by this factor.
+TRACE_SPACING = 1.05
 
 
 @dataclass
@@ -61,6 +63,16 @@ class Job:
     result: Path
     start: float
     options: Options
+    trace: list[list[float | None]] = field(default_factory=list)
+    next_entry: float = 0.0
+
+    def note(self, dual: float, primal: float) -> None:
+        """Adds both bounds to the trace, if they are news."""
+        seconds, bounds = time.monotonic() - self.start, [finite(dual), finite(primal)]
+        last = self.trace[-1][1:] if self.trace else [None, None]
+        if bounds[1] != last[1] or (bounds != last and seconds >= self.next_entry):
+            self.trace.append([seconds, *bounds])
+            self.next_entry = TRACE_SPACING * seconds
 
     def time_left(self) -> float:
         return max(0.0, self.time_limit - (time.monotonic() - self.start))
@@ -77,6 +89,7 @@ class Job:
 
     def write(self, result: Result) -> None:
         result["seconds"] = time.monotonic() - self.start
+        result["trace"] = list(self.trace)
         self.result.write_text(json.dumps(result), encoding="utf-8")
 
 
@@ -123,6 +136,24 @@ def check_options(solver: str, module: Any, options: Options) -> None:
             set_options(model, gurobi_parameters(module, model), options)
 
 
+def follow_scip(scip: Any, model: Any, job: Job) -> None:
+    """Keeps the job's trace. Before version 9.1, SCIP has no event for its bound, and each node stands in."""
+    kinds = scip.SCIP_EVENTTYPE
+    events = [kinds.BESTSOLFOUND, getattr(kinds, "DUALBOUNDIMPROVED", kinds.NODESOLVED)]
+
+    def catch(handler: Any) -> None:
+        for event in events:
+            model.catchEvent(event, handler)
+
+    def note(_handler: Any, _event: Any) -> None:
+        # During the event of a solution, SCIP's primal bound is still the old one.
+        best = model.getSolObjVal(model.getBestSol()) if model.getNSols() > 0 else INFINITE
+        job.note(model.getDualbound(), best)
+
+    handler = type("Trace", (scip.Eventhdlr,), {"eventinit": catch, "eventexec": note})
+    model.includeEventhdlr(handler(), "trace", "both bounds over time")
+
+
 def solve_with_scip(scip: Any, job: Job) -> Result:
     model = scip.Model()
     model.hideOutput()
@@ -140,6 +171,7 @@ def solve_with_scip(scip: Any, job: Job) -> Result:
             if variable.name in values:
                 model.setSolVal(start, variable, values[variable.name])
         model.addSol(start)
+    follow_scip(scip, model, job)
     reporting = threading.Lock()
 
     def give_up() -> None:
@@ -170,13 +202,32 @@ def solve_with_scip(scip: Any, job: Job) -> Result:
 
 def state_of_scip(model: Any, status: str) -> Result:
     best = model.getBestSol() if model.getNSols() > 0 else None
+    # A root that was not left, or that left nothing open, has the final bound.
+    root = finite(model.getDualboundRoot()) if model.getNNodes() > 1 else None
     return {
         "status": status,
+        "root_bound": finite(model.getDualbound()) if root is None else root,
         "version": f"SCIP {model.version()}",
         "dual_bound": finite(model.getDualbound()),
         "nodes": model.getNTotalNodes(),
         "solution": None if best is None else {v.name: model.getSolVal(best, v) for v in model.getVars()},
     }
+
+
+def optimize_with_gurobi(codes: Any, model: Any, job: Job) -> float:
+    """Keeps the job's trace, and returns the last bound before a node was counted."""
+    root = INFINITE
+
+    def note(_model: Any, where: int) -> None:
+        nonlocal root
+        if where == codes.MIP:
+            bound = model.cbGet(codes.MIP_OBJBND)
+            job.note(bound, model.cbGet(codes.MIP_OBJBST))
+            if model.cbGet(codes.MIP_NODCNT) == 0:
+                root = bound
+
+    model.optimize(note)
+    return root
 
 
 def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
@@ -193,7 +244,7 @@ def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
                 set_options(model, gurobi_parameters(gurobi, model), job.options)
             for name, value in job.starting_values().items():
                 model.getVarByName(name).Start = value
-            model.optimize()
+            root = optimize_with_gurobi(codes.Callback, model, job)
             names = {
                 codes.OPTIMAL: "optimal",
                 codes.TIME_LIMIT: "time-limit",
@@ -210,6 +261,7 @@ def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
                 "status": names.get(model.Status, f"status {model.Status}"),
                 "version": "Gurobi " + ".".join(map(str, gurobi.gurobi.version())),
                 "dual_bound": finite(bound),
+                "root_bound": finite(root if model.NodeCount > 1 else bound),
                 "nodes": int(model.NodeCount),
                 "solution": {v.VarName: v.X for v in model.getVars()} if model.SolCount else None,
             }

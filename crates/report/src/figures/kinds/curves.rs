@@ -84,7 +84,11 @@ fn mean_curve(runs: &[Run<'_>], measure: &str, by_round: bool, grid: &[f64]) -> 
 fn trace(run: &Run<'_>, by_round: bool) -> Vec<(f64, f64)> {
     let Some(record) = run.sound() else { return Vec::new() };
     if by_round {
-        return record.trace.iter().enumerate().map(|(round, step)| (round as f64, step.bound)).collect();
+        // All that a solver does at its own root counts as one more round.
+        let own_root = record.global.as_ref().and_then(|global| global.root_bound);
+        let own_root = own_root.filter(|&bound| record.trace.last().is_none_or(|last| last.bound != bound));
+        let bounds = record.trace.iter().map(|step| step.bound).chain(own_root);
+        return bounds.enumerate().map(|(round, bound)| (round as f64, bound)).collect();
     }
     let root_ends = record.trace.last().map_or(0.0, |step| step.seconds);
     let later = record.global.iter().flat_map(|global| &global.trace);

@@ -21,7 +21,9 @@ pub fn chart(results: &Results, figure: &Figure) -> Result<Chart, Undrawn> {
     let point = |run: &Run<'_>| {
         let (x, y) =
             (Run { method, ..*run }.number(&figure.quantity, results)?, run.number(&figure.quantity, results)?);
-        Some(Datum { instance: Some(run.case.name.clone()), ..Datum::at(x, y, 1) })
+        let runs = [Run { method, ..*run }, *run];
+        let is_at_limit = runs.iter().filter_map(Run::record).any(|record| record.status.is_limit());
+        Some(Datum { instance: Some(run.case.name.clone()), is_at_limit, ..Datum::at(x, y, 1) })
     };
     let (runs, without): (Vec<Run<'_>>, Vec<Run<'_>>) = results.select(&filter).partition(|run| point(run).is_some());
     if runs.len() > MAX_POINTS {

@@ -50,6 +50,7 @@ impl Plot<'_, '_> {
         for datum in data.iter().filter(|datum| chart.shows(datum)) {
             self.draw_interval(datum, 0.25 * self.layout.font, style.colour)?;
         }
+        chart.rings(data).into_iter().try_for_each(|point| self.pen.ring(self.place(point)))?;
         chart.markers(index, data).into_iter().try_for_each(|point| self.pen.marker(self.place(point), style, MARKER))
     }
 

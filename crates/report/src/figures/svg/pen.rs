@@ -127,6 +127,15 @@ impl Pen<'_> {
         Ok(())
     }
 
+    /// What surrounds the marker of a run that ended at a limit.
+    pub fn ring(&self, at: Point) -> Drawn {
+        Ok(self.area.draw(&Circle::new(
+            pixel(at),
+            pixels(0.5 * self.font_size),
+            BLACK.stroke_width(pixels(THIN) as u32),
+        ))?)
+    }
+
     /// The marker of a paper's value.
     pub fn hollow_diamond(&self, at: Point, colour: Option<Colour>) -> Drawn {
         let corners = corners(at, SHAPES[3], 0.38 * self.font_size);
