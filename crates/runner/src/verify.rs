@@ -3,7 +3,7 @@
 use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
-use bicut_basics::tolerance::{FEASIBILITY, Gap};
+use bicut_basics::tolerance::{FEASIBILITY, Gap, overshoots};
 use bicut_heuristics::polish;
 use bicut_model::{Model, Row, Variable};
 use bicut_records::{Folder, MethodSpec, Record, Source};
@@ -83,7 +83,8 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
         let again =
             pool.run(&Request { cuts_file: None, ..Request::new(&experiment, folder, instance, task, program) })?;
         let same_bound = again.bound.zip(stored.bound).is_some_and(|(a, b)| agree(a, b, RERUN_TOLERANCE));
-        if again.status != stored.status || !same_bound || again.cuts != stored.cuts {
+        let is_repeated = again.status == stored.status && same_bound && again.cuts == stored.cuts;
+        if !is_repeated && !is_same_optimum_by_another_tree(stored, &again) {
             let tell = |record: &Record| {
                 format!(
                     "{} with bound {} and {} cuts (bicut {})",
@@ -103,6 +104,16 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
         result.reruns += 1;
     }
     Ok(result)
+}
+
+/// Another version may take another way through its tree. Then each bound must only stay below the other's solution.
+fn is_same_optimum_by_another_tree(stored: &Record, again: &Record) -> bool {
+    let primal = |record: &Record| Some(record.sign() * record.global.as_ref()?.trace.last()?.primal?);
+    let stays_below = |record: &Record, other: &Record| {
+        record.bound.zip(primal(other)).is_some_and(|(bound, value)| !overshoots(record.sign() * bound, value))
+    };
+    let are_optimal = [stored.status, again.status] == [Status::Optimal; 2];
+    stored.program != again.program && are_optimal && stays_below(stored, again) && stays_below(again, stored)
 }
 
 fn is_self_contained(spec: &MethodSpec, program: &Program) -> bool {

@@ -167,6 +167,7 @@ fn as_json(model: &Model, method: &Method, result: &SolveResult, audit: bool) ->
         "method": method.name(),
         "cuts": result.end.cuts,
         "certified": result.end.certified,
+        "root_turns": result.root_turns,
         "unchecked_cuts": unchecked_cuts(&result.families),
         "audited_cuts": audit.then_some(result.audited_cuts),
         "solver_root_bound": result.solver_root_bound.map(|cost| model.sense().sign() * cost + 0.0),

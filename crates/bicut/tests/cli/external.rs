@@ -245,3 +245,20 @@ fn a_cut_on_a_box_too_narrow_to_write_is_left_out() {
         lab.expect(0, "export m.lp --method square-root+rlt+eigenvector+row-hull --time-limit 60 --out out.lp");
     assert_says(&printed, &["cuts are left out", "wrote the model"]);
 }
+
+#[test]
+#[ignore = "needs SCIP and Gurobi: just setup-solvers"]
+fn both_solvers_tell_their_own_root_and_their_way_to_the_optimum() {
+    let class = Settings::default().with("m", 30).with("n", 30).with("density", 0.2);
+    let model = bicut::generator("sparse-separable").unwrap().generate(&class, 1, 0).unwrap();
+    for solver in ["scip", "gurobi"] {
+        let result = solve(&model, "mccormick", Settings::default().with("solver", solver).with("node_limit", 300));
+        let (root, trace) = (result.solver_root_bound.unwrap(), &result.trace);
+        assert!(result.root[0].dual.unwrap() + 1e-3 < root && Some(root) < result.end.dual, "{solver}: {result:?}");
+        assert!(
+            trace.len() > 4 && trace.is_sorted_by(|a, b| a.seconds <= b.seconds && a.dual <= b.dual),
+            "{solver}: {trace:?}"
+        );
+        assert!(trace.iter().any(|step| step.primal > result.end.primal), "{solver}: {trace:?}");
+    }
+}

@@ -58,11 +58,13 @@ fn a_wrong_family_fails_its_job_with_the_row_and_the_family() {
     lab.write("h.lp", HYPERBOLA);
     assert_says(
         &lab.expect(1, "run t.toml"),
-        &["a `wrong` cut from row `demand`", "known feasible point", "1 job failed"],
-    );
-    assert_says(
-        &lab.expect(1, "run t.toml --audit"),
-        &["a `slightly-wrong` cut from row `demand`", "the audit", "2 jobs failed"],
+        // The second cut keeps the optimum, so only one of the varied solutions shows it.
+        &[
+            "a `wrong` cut from row `demand`",
+            "a `slightly-wrong` cut from row `demand`",
+            "known feasible point",
+            "2 jobs failed",
+        ],
     );
     assert!(lab.runs().iter().all(|row| row["status"] == "invalid-cut" && row["bound"].is_empty()));
 }

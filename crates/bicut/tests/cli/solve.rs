@@ -36,11 +36,15 @@ fn every_family_leads_to_the_optimum_of_brute_force() {
         Kind::Equality,
         Kind::Infeasible,
     ];
+    let mut with_cuts = std::collections::BTreeSet::new();
     for (kind, seed) in kinds.into_iter().flat_map(|kind| (0..5).map(move |seed| (kind, seed))) {
         let model = random_model(kind, seed, 1, 1.0);
         let optimum = optimum_of_one_row(&model);
-        for cuts in ["mccormick", "square-root", "lifted-cover", "row-hull", "sdp"] {
-            let result = solve(&model, cuts, builtin());
+        for cuts in families().iter().map(|family| family.describe()).filter(|family| family.script.is_none()) {
+            let (cuts, result) = (cuts.name, solve(&model, cuts.name, builtin()));
+            with_cuts.extend(
+                result.families.iter().filter(|account| account.cuts > 0).map(|account| account.family.clone()),
+            );
             let context = format!("{kind:?} {seed} {cuts}: {optimum:?} {:?} {:?}", result.end, result.message);
             assert_eq!(
                 result.status,
@@ -51,6 +55,8 @@ fn every_family_leads_to_the_optimum_of_brute_force() {
             assert!(optimum.is_none_or(|optimum| (result.end.primal.unwrap() - optimum).abs() < 2e-3), "{context}");
         }
     }
+    // The differential test has the models of several rows that the other families need.
+    assert!(with_cuts.len() >= 12, "{with_cuts:?}");
 }
 
 #[test]
@@ -181,6 +187,7 @@ fn threads_repeat_their_result_across_a_turn_of_the_root() {
     lab.write("m.lp", bicut_formats::write_lp(&read_model(&reference.path).unwrap()));
     let [first, second] = [0, 1].map(|_| lab.json(0, "solve m.lp --threads 2 --node-limit 900 --json"));
     assert!(["dual_bound", "primal_bound", "nodes", "cuts"].iter().all(|key| first[key] == second[key]));
+    assert!(first["root_turns"].as_u64().unwrap() > 0, "{}", first["root_turns"]);
     assert!(first["nodes"] == 900 && first["dual_bound"].as_f64().unwrap() < reference.best_known);
 }
 

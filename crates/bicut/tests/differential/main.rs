@@ -2,6 +2,7 @@
 //! exact enumeration, and the same model stated in other ways. Some models have awkward magnitudes (`draw`), and the
 //! others exactly tight decimals (`typed`).
 
+mod as_written;
 mod draw;
 mod enumeration;
 mod instance;
@@ -24,7 +25,7 @@ const UNFINISHED_AWKWARD_PERCENT: usize = 3;
 const UNFINISHED_TYPED_PERCENT: usize = 1;
 
 /// What the typed models must exercise.
-const REDUCTIONS: [&str; 11] = [
+const REDUCTIONS: [&str; 12] = [
     "slack variables",
     "equations of two variables",
     "propagation",
@@ -36,7 +37,9 @@ const REDUCTIONS: [&str; 11] = [
     "dual fixing",
     "concave variables",
     "independent parts",
+    MAPPED_CUTS,
 ];
+const MAPPED_CUTS: &str = "cuts mapped forward";
 
 #[test]
 fn no_answer_on_an_awkward_model_is_wrong() {
@@ -91,6 +94,7 @@ fn check_typed(seeds: Range<u64>) {
         // Its solution must not contradict a bound from presolving, so it comes first.
         case.solve("solve, no presolving", "auto", Tree::WithoutPresolving);
         case.solve("solve", "auto", Tree::Plain);
+        case.solve("solve, cuts on the written model", "as-written", Tree::Plain);
         case.solve("solve, two threads", "mccormick", Tree::OnTwoThreads);
         case.solve_with_another_family();
         if typed.parts.len() == 1 {
@@ -133,6 +137,10 @@ impl Case<'_> {
             self.truth = self.truth.with(&solved.result);
         }
         self.tally.add(self.seed, run, verdict, self.instance);
+        let is_reduced = || bicut_presolve::presolve(&self.model, bicut_basics::clock::after(600.0)).is_some();
+        if method == "as-written" && solved.result.end.cuts > 0 && is_reduced() {
+            *self.tally.reductions.entry(MAPPED_CUTS).or_default() += 1;
+        }
         if run == "solve" {
             *self.tally.statuses.entry((solved.result.status, self.truth.is_enumerated)).or_default() += 1;
         }

@@ -1,11 +1,13 @@
 //! The runs of bicut that are judged.
 
 use std::cell::Cell;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bicut::model::Model;
 use bicut::{Method, Relaxation, Run, Settings, SolveResult, Solver};
 
+use crate::as_written::AsWritten;
 use crate::instance::Instance;
 
 /// Work is limited by counts, so that a seed gives the same verdict on any machine.
@@ -35,7 +37,9 @@ pub fn method_names() -> Vec<&'static str> {
 
 fn method(name: &str) -> Method {
     let (name, variant) = name.split_once(", ").unwrap_or((name, ""));
-    let method = Method::parse(name, &bicut::families()).unwrap();
+    let mut families = bicut::families();
+    families.push(Arc::new(AsWritten));
+    let method = Method::parse(name, &families).unwrap();
     let mut settings = Settings::default().with("max_rounds", MAX_ROUNDS);
     if variant == "aggregated" {
         settings = settings.with("aggregate", 3);

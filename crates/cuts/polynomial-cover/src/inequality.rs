@@ -1,9 +1,9 @@
 //! (28), (29) and (30). All three sum the function Σ_k ϑ_k(z₀, z) of each block, which is concave and
 //! homogeneous (Corollary 3.2). They differ in z₀: one in each block, one in all blocks together, or absent.
 
-use bicut_model::{Axis, Domain, Point, RowId, Support, VarId};
+use bicut_model::{Axis, Domain, RowId, Support, VarId};
 use bicut_orthogonal_hull::{Concave, Hull, InOut, Inequality, Part};
-use bicut_separation::{Cut, Piece, Term};
+use bicut_separation::{Context, Cut, Piece, Term};
 
 use crate::set::{Block, CoveringSet};
 
@@ -12,6 +12,8 @@ const ROUNDING_MARGIN: f64 = 1e-11;
 /// The range of ln z₀, and of the logarithm of its price.
 const LOG_RANGE: f64 = 35.0;
 const BISECTIONS: usize = 28;
+/// The work of evaluating one block.
+const WORK_OF_A_BLOCK: u64 = 70;
 
 /// The upper bounds of this many variables of a monomial are used, in all their subsets.
 const MAX_CAPPED: usize = 5;
@@ -104,10 +106,15 @@ impl Planes {
         Self { source: set.source, kind, hull, variables, in_out: InOut::default() }
     }
 
-    pub fn separate(&mut self, point: &Point) -> Option<Cut> {
+    pub fn separate(&mut self, context: &Context<'_>) -> Option<Cut> {
+        let point = context.point;
         let at: Vec<Vec<f64>> =
             self.variables.iter().map(|ids| ids.iter().map(|id| point.variables[id.index()]).collect()).collect();
-        let plane = self.in_out.separate(&at, |place| tangent(&self.hull, self.kind, place))?;
+        let evaluations = if self.kind == Kind::Homogeneous { BISECTIONS * BISECTIONS } else { 1 };
+        let plane = self.in_out.separate(&at, |place| {
+            context.charge(WORK_OF_A_BLOCK * (evaluations * place.len()) as u64);
+            tangent(&self.hull, self.kind, place)
+        })?;
         let slopes = self.variables.iter().flatten().zip(plane.slopes.iter().flatten());
         let terms = slopes.map(|(&id, &slope)| Term::new(Support::single(Axis::plain(id)), [Piece::ZERO.x(slope)]));
         let cut = Cut::from_side(self.source.0, self.source.1, terms.collect(), plane.rhs - ROUNDING_MARGIN);

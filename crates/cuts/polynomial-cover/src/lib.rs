@@ -85,7 +85,7 @@ struct Rows(Vec<Vec<Planes>>);
 impl Separator for Rows {
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
         let in_time = self.0.iter_mut().flatten().take_while(|_| !context.is_out_of_time());
-        in_time.filter_map(|planes| planes.separate(context.point)).collect()
+        in_time.filter_map(|planes| planes.separate(context)).collect()
     }
 
     fn row_count(&self) -> Option<usize> {

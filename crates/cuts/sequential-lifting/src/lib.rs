@@ -20,6 +20,7 @@ const STEEPEST: &str = "steepest_lifting";
 
 /// Measuring costs as much as a round, so only a model of up to this many rows is measured.
 const MAX_MEASURED_ROWS: usize = 10;
+const WORK_OF_AN_EVALUATION: u64 = 60;
 
 /// The family `sequential-lifting`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,7 +88,13 @@ struct Rows {
 impl Separator for Rows {
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
         let in_time = self.rows.iter().take_while(|_| !context.is_out_of_time());
-        in_time.flat_map(|row| separation::cuts(row, context.point, self.tolerance)).collect()
+        let of_row = |row: &BipartiteRow| {
+            row.evaluations.set(0);
+            let cuts = separation::cuts(row, context.point, self.tolerance);
+            context.charge(WORK_OF_AN_EVALUATION * row.evaluations.get());
+            cuts
+        };
+        in_time.flat_map(of_row).collect()
     }
 
     fn measure(&self, point: &Point) -> Vec<(&'static str, f64)> {

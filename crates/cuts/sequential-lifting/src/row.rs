@@ -1,5 +1,7 @@
 //! A bipartite bilinear set (Definition 1), and the minimum of a concave function over it.
 
+use std::cell::Cell;
+
 use bicut_model::{Axis, Interval, RowSide, SeparableRow};
 use bicut_row_oracle::Bilinear;
 
@@ -19,6 +21,8 @@ pub struct BipartiteRow {
     linear: Coordinates,
     pub(crate) products: Vec<(usize, usize, f64)>,
     rhs: f64,
+    /// How often its searches have evaluated a function.
+    pub(crate) evaluations: Cell<u64>,
 }
 
 impl BipartiteRow {
@@ -49,7 +53,7 @@ impl BipartiteRow {
         let rhs = row.rhs - bicut_basics::rounding::sum_error(4 * row.blocks.len(), 3.0 * row.blocks.len() as f64);
         (0..1 << axes.len())
             .any(splits)
-            .then_some(Self { source: row.source, axes, linear, products, rhs })
+            .then_some(Self { source: row.source, axes, linear, products, rhs, evaluations: Cell::new(0) })
             .ok_or(Refusal::NotBipartite)
     }
 
@@ -99,7 +103,11 @@ impl BipartiteRow {
                     j.inspect(|&j| z[j] = y);
                     z
                 };
-                let least = set.minimise(|at| cost(&placed(at)), cutoff, tolerance);
+                let counted = |at| {
+                    self.evaluations.update(|count| count + 1);
+                    cost(&placed(at))
+                };
+                let least = set.minimise(counted, cutoff, tolerance);
                 bound = bound.min(least.bound);
                 if let Some((value, at)) = least.best {
                     (cutoff, best) = (value, Some(placed(at)));

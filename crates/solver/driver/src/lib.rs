@@ -126,7 +126,8 @@ impl Solver {
         let is_own = |name: &str| own.iter().any(|parameter| parameter.name == name) || !is_of_plugins(name);
         let (given, for_plugins) = (settings.only(is_own).validate(&own)?, settings.only(|name| !is_own(name)));
         let plugins = Choice::new(&for_plugins, plugins)?;
-        let settings: SolveSettings = given.read()?;
+        let mut settings: SolveSettings = given.read()?;
+        settings.is_root_only = settings.node_limit == 1;
         let given = if settings.solver == SolverKind::Builtin { given.with_all(plugins.settings()) } else { given };
         if let Some((name, _)) = for_plugins.iter().next().filter(|_| settings.solver != SolverKind::Builtin) {
             return Err(SolverError::UnusedPlugin(name.to_owned()));

@@ -164,6 +164,7 @@ impl Search<'_> {
         self.result.measures.extend(own.measures);
         self.result.failure = own.failure;
         self.result.work += own.work;
+        self.result.root_turns += own.root_turns;
         self.result.end.nodes += own.end.nodes;
         self.result.end.cuts += own.end.cuts;
         self.result.audited_cuts += own.audited_cuts;

@@ -53,6 +53,8 @@ pub struct SolveResult {
     pub version: Option<String>,
     /// The bound with which the solver itself left its root, with its own cuts and bound tightening.
     pub solver_root_bound: Option<f64>,
+    /// How often bicut's own tree has gone back to its root for more cuts.
+    pub root_turns: usize,
     /// What each family did.
     pub families: Vec<FamilyAccount>,
     /// The families' own measures, and those of a `command`.
@@ -92,6 +94,7 @@ impl From<Status> for SolveResult {
             audited_cuts: 0,
             version: None,
             solver_root_bound: None,
+            root_turns: 0,
             families: Vec::new(),
             measures: Vec::new(),
             failure: None,

@@ -20,6 +20,9 @@ pub struct SolveSettings {
     /// No parameter either: an audit only asks whether the optimum lies below it.
     #[serde(default = "no_limit")]
     pub objective_limit: f64,
+    /// Whether the user asks for the root alone. A part of a model may have one node left without that.
+    #[serde(skip)]
+    pub is_root_only: bool,
     pub tolerance: f64,
     pub presolve: bool,
     pub tree_cuts: bool,

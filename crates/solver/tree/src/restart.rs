@@ -117,7 +117,9 @@ impl<'m> Tree<'m> {
         if matches!(state, NodeState::Unsolved | NodeState::Unbounded(_)) {
             state = if self.propagate(&mut domain) { self.solve_lp(&domain)? } else { NodeState::Pruned };
         }
-        let mut grant = Grant::new(self, self.separation.first_work(), Some(Call::Regulars));
+        // Without a tree there is no later turn to leave the rest for.
+        let work = if self.task.settings.is_root_only { u64::MAX } else { self.separation.first_work() };
+        let mut grant = Grant::new(self, work, Some(Call::Regulars));
         let state = self.tighten_and_cut(&mut domain, state, &mut grant, &mut |_| Ok(true))?;
         let was_cut_short = grant.is_spent(self);
         let (lp, state) = self.enter_nodes(&mut domain, state)?;
@@ -169,6 +171,7 @@ impl<'m> Tree<'m> {
     /// A turn of the root. The solution, the pseudo-costs and the tree's bound stay in any case.
     pub(crate) fn return_to_root(&mut self, last: Root<'m>, workers: &mut Workers) -> Result<Root<'m>, Halt> {
         self.check_limits()?;
+        self.result.root_turns += 1;
         self.ledger.raise_floor(Bound::proven(self.dual_bound()));
 
         self.phase = Phase::Root;
