@@ -41,7 +41,7 @@ pub fn take_in(measures: &mut BTreeMap<&'static str, f64>, given: Option<&Value>
 }
 
 /// Results name their measures by static text, so each distinct name is kept once for the life of the process.
-fn lasting(name: &str) -> &'static str {
+pub fn lasting(name: &str) -> &'static str {
     static NAMES: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
     let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
     let lasting = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());

@@ -177,7 +177,7 @@ pub struct ModelArguments {
     /// A setting of the method, as `bicut methods` lists them; may be repeated
     #[arg(long = "set", value_name = "NAME=VALUE")]
     pub settings: Vec<String>,
-    /// Minimise every single-row cut over its row, to prove it valid
+    /// Decide whether each cut is valid, by maximising its violation
     #[arg(long)]
     pub audit: bool,
 }

@@ -15,7 +15,7 @@ use bicut_formats::{InputError, ModelWriter, read_model};
 use bicut_model::{Model, Sense};
 use bicut_records::write_atomically;
 use bicut_runner::{Program, check_by_descent, check_scripts, cuts_as_json, witnesses};
-use bicut_separation::{Method, WrittenCut, loop_settings};
+use bicut_separation::{Method, WrittenCut, loop_settings, with_siblings};
 use serde_json::json;
 
 use super::arguments::{BoundArguments, ExportArguments, ModelArguments};
@@ -48,6 +48,27 @@ pub(super) fn check_output(path: &Path, extension: &str) -> Result<(), InputErro
     Err(InputError::new(cause).in_file(path))
 }
 
+fn is_stray(name: &str, settings: &Settings, method: &Method) -> bool {
+    settings.get(name).is_some() && method.settings().get(name).is_none()
+}
+
+/// Names the family of a setting that the method lacks.
+pub(super) fn refuse_settings_of_others(
+    settings: &Settings,
+    method: &Method,
+    program: &Program,
+) -> Result<(), InputError> {
+    for family in with_siblings(&program.families).iter().map(|family| family.describe()) {
+        if let Some(parameter) = family.parameters.iter().find(|parameter| is_stray(parameter.name, settings, method)) {
+            let (key, family) = (parameter.name, family.name);
+            return Err(InputError::new(format!(
+                "`{key}` is a setting of `{family}`; name that in --method, or remove it"
+            )));
+        }
+    }
+    Ok(())
+}
+
 impl ModelArguments {
     pub(super) fn changed_settings(&self) -> Result<Settings, InputError> {
         let values = named_values_of("--set", &self.settings)?;
@@ -74,7 +95,17 @@ impl ModelArguments {
         if let Some(seconds) = time_limit {
             settings = settings.with("time_limit", seconds);
         }
-        let method = Method::parse(name, &program.families)?.configured(&settings)?;
+        let method = Method::parse(name, &program.families)?;
+        refuse_settings_of_others(&settings, &method, program)?;
+        let of_solver = bicut_driver::solve_parameters(&program.plugins);
+        if let Some(parameter) = of_solver.iter().find(|parameter| is_stray(parameter.name, &settings, &method)) {
+            return Err(InputError::new(format!(
+                "`{}` is a setting of `bicut solve`; use that, or remove it",
+                parameter.name
+            ))
+            .into());
+        }
+        let method = method.configured(&settings)?;
         check_scripts(&method)?;
         Ok(method)
     }

@@ -20,7 +20,7 @@ use serde_json::json;
 use signal_hook::consts::SIGINT;
 
 use super::arguments::SolveArguments;
-use super::single_model::{check_output, named_values_of};
+use super::single_model::{check_output, named_values_of, refuse_settings_of_others};
 use super::start::read_start;
 use super::{Error, Outcome, say, tell, verdict};
 
@@ -121,6 +121,7 @@ fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, S
     let settings =
         settings.with("solver_options", Value::Table(options)).with_all(&arguments.model.changed_settings()?);
     let method = Method::parse(&arguments.method, &program.families)?;
+    refuse_settings_of_others(&settings, &method, program)?;
     let (method, solver) = bicut_driver::with_settings(method, &settings, &program.plugins)?;
     Ok((method, solver.expect("the settings name a solver")))
 }

@@ -239,6 +239,12 @@ fn independent_parts_are_solved_apart() {
     let (model, limited) = (bicut::parse_pip(&text).unwrap(), builtin().with("node_limit", 1000));
     let result = solve(&model, "mccormick", limited.clone());
     assert!(result.status == Status::Optimal && result.end.certified && result.end.dual <= Some(-53.0));
+    // No part's tree counts for the root.
+    assert!(
+        result.root.last().unwrap().dual < result.solver_root_bound.map(|bound| bound.min(-53.5)),
+        "{:?}",
+        result.root
+    );
     assert!((result.solution.unwrap().cost() + 53.0).abs() < 1e-3);
     assert_eq!(solve(&model, "mccormick", limited.with("presolve", false)).status, Status::NodeLimit);
 }

@@ -17,6 +17,8 @@ const MAX_NUMBER: f64 = 1e30;
 pub enum Nonsense {
     #[error("it does not have the form {{\"cuts\": [{{\"linear\": [[0, 1.5]], \"rhs\": 1}}]}}: {}", in_plain_words(.0))]
     Unreadable(#[from] serde_json::Error),
+    #[error("it holds {0}, and every number must be finite")]
+    NotFinite(&'static str),
     #[error("a cut has no `sense` but >=; negate its coefficients and its `rhs`")]
     Sense,
     #[error("the pieces of a `variable` have only `constant`, `x` and `root`")]
@@ -125,7 +127,11 @@ impl Reader<'_> {
         ignored: &mut BTreeSet<String>,
         own_measures: &mut BTreeMap<&'static str, f64>,
     ) -> Result<Vec<Cut>, Nonsense> {
-        let answer: Answer = serde_json::from_slice(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line))?;
+        let has_word = |word: &&str| line.windows(word.len()).any(|window| window == word.as_bytes());
+        let answer: Answer =
+            serde_json::from_slice(line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line)).map_err(|error| {
+                ["NaN", "Infinity"].into_iter().find(has_word).map_or(error.into(), Nonsense::NotFinite)
+            })?;
         if answer.cuts.len() > MAX_CUTS {
             return Err(Nonsense::TooManyCuts);
         }

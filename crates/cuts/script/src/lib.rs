@@ -130,10 +130,22 @@ impl Separator for Dialogue {
     }
 
     fn failure(&self) -> Option<String> {
-        self.failure.as_ref().map(|failure| format!("the {} {failure}", self.name))
+        self.failure.as_ref().map(|failure| {
+            format!(
+                "{} {failure}",
+                if self.name == Script::FIRST.name { "the script".to_owned() } else { format!("`{}`", self.name) }
+            )
+        })
     }
 
     fn final_measures(&self) -> Vec<(&'static str, f64)> {
-        self.measures.iter().map(|(&name, &value)| (name, value)).collect()
+        let of_script = |name: &'static str| {
+            if self.name == Script::FIRST.name {
+                name
+            } else {
+                bicut_basics::measures::lasting(&format!("{}_{name}", self.name))
+            }
+        };
+        self.measures.iter().map(|(&name, &value)| (of_script(name), value)).collect()
     }
 }

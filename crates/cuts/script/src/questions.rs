@@ -24,6 +24,7 @@ pub fn model(model: &Model, seed: usize) -> String {
         fields
     });
     let mut objective = terms(model.cost(), model.sense().sign());
+    objective["constant"] = json!(model.sense().sign() * model.cost_constant() + 0.0);
     objective["maximize"] = json!(model.sense() == Sense::Maximize);
     let message = json!({
         "type": "model",

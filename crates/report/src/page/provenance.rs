@@ -21,13 +21,7 @@ pub fn grid(results: &Results) -> Grid {
             format!("{}, {}, {} jobs at once", machine.processor, machine.platform, machine.threads),
         ),
         ("seed", config.seed.to_string()),
-        (
-            "audit",
-            format!(
-                "{audited} of {} cuts proven valid by the row oracle",
-                records().map(|record| record.cuts).sum::<usize>()
-            ),
-        ),
+        ("audit", format!("{audited} of {} cuts proven valid", records().map(|record| record.cuts).sum::<usize>())),
         (
             "feasible points",
             format!("{} restarts, at most {} s", config.feasible_points.restarts, config.feasible_points.time_limit),

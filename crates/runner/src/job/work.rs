@@ -11,7 +11,7 @@ use bicut_driver::{Progress, Solver, SolverError, relax};
 use bicut_formats::InputError;
 use bicut_heuristics::{Budget, find_solution};
 use bicut_model::{Domain, FeasiblePoint, Model, Sense};
-use bicut_records::{Bounds, Folder, Record, Search, Sizes, Source, Step, StoreError, write_atomically};
+use bicut_records::{Bounds, Folder, MEASURES, Record, Search, Sizes, Source, Step, StoreError, write_atomically};
 use bicut_separation::{FoundCut, Method, MethodError, loop_settings};
 
 use super::outline::outline;
@@ -194,8 +194,7 @@ fn run_root(
     (record.message, record.audited_cuts) = (relaxation.message, run.audit.then_some(relaxation.audited_cuts));
     store_times(record, relaxation.separating_seconds, relaxation.solving_seconds);
     store_accounts(record, relaxation.families, relaxation.failure);
-    let finite = relaxation.measures.into_iter().filter(|measure| measure.1.is_finite());
-    record.measures = finite.map(|(name, value)| (name.to_owned(), value)).collect();
+    store_measures(record, relaxation.measures.into_iter().map(|(name, value)| (name.to_owned(), value)));
     let finite =
         |points: Vec<[f64; 2]>| points.into_iter().filter(|point| point.iter().all(|at| at.is_finite())).collect();
     record.curves = relaxation.curves.into_iter().map(|(name, points)| (name.to_owned(), finite(points))).collect();
@@ -230,7 +229,7 @@ fn run_solver(
     let global = record.global.get_or_insert_default();
     global.version = result.version;
     global.root_bound = result.solver_root_bound.map(|cost| sign * cost);
-    record.measures = result.measures.into_iter().filter(|measure| measure.1.is_finite()).collect();
+    store_measures(record, result.measures.into_iter());
     store_accounts(record, result.families, result.failure);
     let end = result.end;
     (record.status, record.bound, record.certified, record.cuts) =
@@ -238,6 +237,14 @@ fn run_solver(
     (record.message, record.audited_cuts) = (result.message, run.audit.then_some(result.audited_cuts));
     store_times(record, result.separating_seconds, end.seconds - result.separating_seconds);
     result.solution
+}
+
+/// A measure with the name of one of bicut's own could never be chosen.
+fn store_measures(record: &mut Record, measures: impl Iterator<Item = (String, f64)>) {
+    let own_name =
+        |name: String| if MEASURES.iter().any(|measure| measure.0 == name) { format!("own_{name}") } else { name };
+    record.measures =
+        measures.filter(|measure| measure.1.is_finite()).map(|(name, value)| (own_name(name), value)).collect();
 }
 
 fn store_accounts(record: &mut Record, mut families: Vec<FamilyAccount>, failure: Option<Failure>) {

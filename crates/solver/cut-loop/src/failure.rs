@@ -96,7 +96,9 @@ impl Scene<'_> {
     fn text(self, cut: &WrittenCut<'_>, variables: &[usize], solution: Option<&[f64]>) -> String {
         let place = if self.depth == 0 { "the root".to_owned() } else { format!("a node of depth {}", self.depth) };
         let removed = if solution.is_some() { ", and the solution that it removes" } else { "" };
-        let mut text = format!("the cut: {cut}\nits variables, with their bounds at {place}{removed}:");
+        let mut text = format!(
+            "the cut, and how far the relaxation's optimum missed it: {cut}\nits variables, with their bounds at {place}{removed}:"
+        );
         for &index in variables.iter().take(MAX_SHOWN_VARIABLES) {
             let (name, bounds) = (&self.model.variables()[index].name, self.domain.variables[index]);
             text += &format!("\n  {name} in [{}, {}]", bounds.lower, bounds.upper);

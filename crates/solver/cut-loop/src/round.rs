@@ -29,7 +29,7 @@ pub(crate) const MAX_TERMS: usize = 5_000_000;
 pub enum Call {
     /// All that their rules allow, or under a preset the one whose turn it is, for at most this much work.
     Root(u64),
-    /// Likewise without a preset's turns and its reserves, and without a limit.
+    /// The named families, and those of a preset that also work outside their turns, each under its own rule.
     Regulars,
     /// Those whose pause is over. Their cuts hold in one node and below it.
     Node,

@@ -189,7 +189,7 @@ impl<'m> Separation<'m> {
         self.awake().any(|(member, separator)| member.description.uses_tableau && separator.needs_vertex())
     }
 
-    /// The least that a family with cuts asks for.
+    /// The least `tangent_gain` of the families that have cuts.
     pub(crate) fn tangent_gain(&self) -> f64 {
         let with_cuts = self.members.iter().filter(|member| member.account.cuts > 0);
         with_cuts.map(|member| member.rule.settings.tangent_gain).reduce(f64::min).unwrap_or(0.0)

@@ -23,6 +23,8 @@ pub struct Part {
     /// Its share of each of the run's known points.
     pub known: Vec<FeasiblePoint>,
     pub is_solved: bool,
+    /// The bounds of its first root, after the rounds and at the first branch. Its tree's gains are no part of the model's root.
+    pub root: Option<[f64; 2]>,
 }
 
 impl Part {
@@ -36,6 +38,7 @@ impl Part {
             solution: better(run.start.and_then(share), best_corner(model)),
             known: run.known_points.iter().filter_map(share).collect(),
             is_solved: false,
+            root: None,
             component,
         }
     }

@@ -152,13 +152,8 @@ impl Search<'_> {
     }
 
     fn take(&mut self, index: usize, own: SolveResult) -> Result<(), Status> {
-        if index + 1 == self.parts.len() && self.result.root.is_empty() {
-            self.result.root = own.root.iter().map(|round| self.progress(Some(index), round)).collect();
-        }
-        if index + 1 == self.parts.len() && self.result.solver_root_bound.is_none() && own.solver_root_bound.is_some() {
-            let mut root = own.end;
-            root.dual = own.solver_root_bound;
-            self.result.solver_root_bound = self.progress(Some(index), &root).dual;
+        if self.parts[index].root.is_none() {
+            self.take_root(index, &own);
         }
         add_accounts(&mut self.result.families, own.families);
         self.result.measures.extend(own.measures);
@@ -181,6 +176,30 @@ impl Search<'_> {
                 Err(status)
             }
         }
+    }
+
+    /// The model's root is the sum of its parts' roots, and has the rounds of the last one.
+    fn take_root(&mut self, index: usize, own: &SolveResult) {
+        let estimate = self.parts[index].dual;
+        let at_least = |bound: Option<f64>| bound.map_or(estimate, |bound| bound.max(estimate));
+        let after_rounds = at_least(own.root.last().and_then(|round| round.dual));
+        self.parts[index].root = Some([after_rounds, at_least(own.solver_root_bound).max(after_rounds)]);
+        if index + 1 < self.parts.len() {
+            return;
+        }
+        let sum = |stage: usize, last: f64| {
+            let others = self.parts[..index].iter().map(|part| part.root.map_or(part.dual, |root| root[stage]));
+            Some(others.fold(add_down(enclosure(self.task.model.cost_constant()).lower, last), add_down))
+                .filter(|sum| sum.is_finite())
+        };
+        let rounds = own.root.iter().map(|round| {
+            let mut whole = self.progress(Some(index), round);
+            whole.dual = sum(0, at_least(round.dual));
+            whole
+        });
+        let (root, solver_root_bound) =
+            (rounds.collect(), own.solver_root_bound.and_then(|bound| sum(1, bound.max(after_rounds))));
+        (self.result.root, self.result.solver_root_bound) = (root, solver_root_bound);
     }
 
     /// The values of all variables, if every other part has a solution.

@@ -21,6 +21,9 @@ pub enum PluginError {
     /// A heuristic occurs twice.
     #[error("`{0}` is named twice in `heuristics`; name it once")]
     Repeated(&'static str),
+    /// `none` is joined to a heuristic.
+    #[error("`none` stands alone in `heuristics`; remove it, or the others")]
+    NoneAmongOthers,
     /// A setting belongs to a plug-in that does not run.
     #[error("`{key}` is a setting of `{plugin}`, which `{setting}` does not name; choose that, or remove `{key}`")]
     NotChosen {
@@ -128,6 +131,9 @@ fn find_all(kind: PluginKind, text: &str, known: &[Plugin]) -> Result<Vec<Plugin
     let of_kind = || known.iter().filter(|plugin| plugin.kind() == kind);
     let mut found: Vec<Plugin> = Vec::new();
     for name in names.into_iter().map(str::trim) {
+        if kind == PluginKind::Heuristic && name.eq_ignore_ascii_case(NO_HEURISTICS) {
+            return Err(PluginError::NoneAmongOthers);
+        }
         let Some(plugin) = of_kind().find(|plugin| plugin.name.eq_ignore_ascii_case(name)) else {
             return Err(spelling::unknown(what, name, of_kind().map(|plugin| plugin.name)).into());
         };
