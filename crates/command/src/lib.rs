@@ -3,5 +3,5 @@
 mod line;
 mod process;
 
-pub use line::{CommandError, CommandLine};
+pub use line::{CommandError, CommandLine, is_named_as_code};
 pub use process::GuardedChild;

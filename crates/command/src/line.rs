@@ -65,6 +65,22 @@ impl CommandLine {
         shlex::try_join([&program].into_iter().chain(&arguments).map(String::as_str)).ok()
     }
 
+    /// The same command line, with what `replace` makes of each word that names a file. A program
+    /// that the PATH has too, such as an interpreter, goes by its bare name.
+    pub fn with_files(&self, mut replace: impl FnMut(&Path) -> String) -> Option<String> {
+        let words = [&self.program].into_iter().chain(&self.arguments).enumerate().map(|(position, word)| {
+            let is_file = Path::new(word).is_file() && (position > 0 || word.contains('/'));
+            match Path::new(word).file_name() {
+                Some(name) if is_file && position == 0 && Self::alone(name).program_file().is_some() => {
+                    name.to_string_lossy().into_owned()
+                }
+                _ if is_file => replace(Path::new(word)),
+                _ => word.clone(),
+            }
+        });
+        shlex::try_join(Vec::from_iter(words).iter().map(String::as_str)).ok()
+    }
+
     /// Refuses a program that is not there.
     pub fn check_program(&self) -> Result<(), CommandError> {
         self.program_file().map(drop).ok_or_else(|| CommandError::MissingProgram(self.program.clone()))
@@ -82,6 +98,10 @@ impl CommandLine {
             Some(path) => Err(CommandError::MissingScript(path.display().to_string())),
             None => Ok(()),
         }
+    }
+
+    fn alone(program: &std::ffi::OsStr) -> Self {
+        Self { program: program.to_string_lossy().into_owned(), arguments: Vec::new() }
     }
 
     fn program_file(&self) -> Option<PathBuf> {
@@ -114,7 +134,8 @@ fn has_shebang(content: &[u8]) -> bool {
     content.starts_with(b"#!")
 }
 
-fn is_named_as_code(path: &Path) -> bool {
+/// Whether a file is executable, or has the extension of a script.
+pub fn is_named_as_code(path: &Path) -> bool {
     let is_executable = path.metadata().is_ok_and(|metadata| metadata.permissions().mode() & 0o111 != 0);
     let extension = path.extension().unwrap_or_default();
     is_executable || SCRIPT_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))

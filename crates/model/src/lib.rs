@@ -9,6 +9,7 @@ mod ellipsoid;
 mod feasibility;
 mod graph;
 mod model;
+mod permutation;
 mod polynomial;
 mod product_only;
 mod propagation;
@@ -21,6 +22,8 @@ pub use domain::{Domain, DomainError};
 pub use feasibility::{FeasiblePoint, Violation};
 pub use graph::connected_parts;
 pub use model::{Expression, Model, Point, ProductId, Row, RowId, Sense, VarId, Variable};
+#[doc(hidden)]
+pub use permutation::Permuted;
 pub use polynomial::{MAX_DEGREE, Monomial, Monomials};
 pub use product_only::PairCost;
 pub use propagation::Propagator;

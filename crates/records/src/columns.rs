@@ -35,7 +35,7 @@ impl Experiment {
         }
     }
 
-    /// The combinations of values that the jobs which pass a filter have, in their order. A status passes in any case.
+    /// The combinations of values that the jobs which pass a filter have, in their order. A status or a measure passes in any case.
     pub fn levels(&self, columns: &[String], filter: &Filter) -> Vec<Level> {
         let mut instances = self.instances();
         if !columns.iter().chain(filter.keys()).any(|column| column == "instance") {
@@ -45,7 +45,7 @@ impl Experiment {
         for instance in &instances {
             for method in 0..self.methods.len() {
                 let job = Job { class: instance.class, instance: &instance.name, method };
-                let mut conditions = filter.iter().filter(|(column, _)| *column != "status");
+                let mut conditions = filter.iter().filter(|(column, wanted)| *column != "status" && !is_range(wanted));
                 let level: Level = columns.iter().map(|column| self.value(job, column)).collect();
                 if conditions.all(|(column, wanted)| is_among(self.value(job, column), wanted))
                     && seen.insert(level_texts(&level))
@@ -71,9 +71,21 @@ impl MethodSpec {
     }
 }
 
-/// Whether a filter's list holds a value.
+/// Whether a filter's list holds a value. A table in it is a range, with `min` or `max` or both.
 pub fn is_among(value: Option<Value>, wanted: &[Value]) -> bool {
-    value.is_some_and(|value| wanted.iter().any(|wanted| wanted.same_as(&value)))
+    let holds = |wanted: &Value, value: &Value| match (wanted, value.as_number()) {
+        (Value::Table(ends), Some(number)) => {
+            let end = |name: &str| ends.get(name).and_then(Value::as_number);
+            end("min").is_none_or(|min| min <= number) && end("max").is_none_or(|max| number <= max)
+        }
+        _ => wanted.same_as(value),
+    };
+    value.is_some_and(|value| wanted.iter().any(|wanted| holds(wanted, &value)))
+}
+
+/// Whether a filter's list is a range of a measure. That of any other column is stored as its values.
+pub fn is_range(wanted: &[Value]) -> bool {
+    matches!(wanted, [Value::Table(ends)] if ends.contains_key("min") || ends.contains_key("max"))
 }
 
 /// A missing value is empty.

@@ -6,7 +6,7 @@ use bicut_basics::fingerprint;
 use bicut_basics::parameters::{Settings, Value};
 use serde::{Deserialize, Serialize};
 
-use crate::{Claim, Figure, JobKey, Look, StudyTable};
+use crate::{Claim, ComparisonTable, Figure, JobKey, Look, Repeats, StudyTable};
 
 /// The file `manifest.json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ pub struct Experiment {
     pub name: String,
     /// The seed of generators, separators and searches.
     pub seed: u64,
-    /// Whether every single-row cut is checked exactly.
+    /// Whether every cut is audited.
     pub audit: bool,
     /// Its instances.
     pub classes: Vec<Class>,
@@ -69,6 +69,12 @@ pub struct Experiment {
     /// Whether the cuts of every run are stored.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub save_cuts: bool,
+    /// How often each method runs on each instance.
+    #[serde(default, skip_serializing_if = "Repeats::is_once")]
+    pub repeats: Repeats,
+    /// The standard tables that the config asks for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub comparisons: Vec<ComparisonTable>,
 }
 
 /// Instances that are averaged together.
@@ -85,6 +91,12 @@ pub struct Class {
     /// The instances that are files.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub files: Vec<StoredFile>,
+    /// The files that its `where` or its `split` has left out, each with the reason.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<(String, String)>,
+    /// Where others can get its files, with `{file}` for the name of one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub address: Option<String>,
 }
 
 /// A model file, of which the results folder keeps a copy.
@@ -244,10 +256,11 @@ impl Experiment {
         instances
     }
 
-    /// The keys of the jobs of one instance: the search's, then each method's.
+    /// The keys of the jobs of one instance: the search's, then each method's, repeat by repeat.
     pub fn task_keys(&self) -> Vec<String> {
         let methods = self.methods.iter().map(|method| method.key(self.seed));
-        [self.feasible_points.key(self.seed)].into_iter().chain(methods).collect()
+        let repeats = methods.flat_map(|key| (0..self.repeats.count).map(move |repeat| self.repeats.key(&key, repeat)));
+        [self.feasible_points.key(self.seed)].into_iter().chain(repeats).collect()
     }
 
     /// The names of all classes' parameters, each once.

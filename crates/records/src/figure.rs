@@ -27,6 +27,10 @@ pub enum FigureKind {
     Box,
     /// Lines against a swept parameter.
     Line,
+    /// The instances solved against time.
+    Solved,
+    /// Bars of the cuts, the binding cuts or the time of each family.
+    Families,
 }
 
 /// A figure.

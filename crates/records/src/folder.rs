@@ -113,6 +113,11 @@ impl Folder {
         self.path.join("instances").join(Path::new(copy).file_name().unwrap_or_default())
     }
 
+    /// The folder of the config and the scripts, as an archive has them.
+    pub fn source(&self) -> PathBuf {
+        self.path.join("source")
+    }
+
     /// The file of a run's cuts.
     pub fn cuts(&self, name: &str) -> PathBuf {
         self.path.join("cuts").join(Path::new(name).file_name().unwrap_or_default())

@@ -3,7 +3,7 @@
 use bicut_basics::parameters::Value;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::{Filter, Quantity, Statistic};
+use crate::{Experiment, Filter, Quantity, Statistic};
 
 /// A table of a study, with a row for each combination of values in some columns of the runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,6 +46,71 @@ pub struct StudyColumn {
     pub hides_interval: bool,
 }
 
+/// The standard table of methods that have a solver.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ComparisonTable {
+    /// The stem of its files.
+    pub name: String,
+    /// Its title in the report.
+    pub caption: String,
+    /// The label of the method that the others are measured against.
+    pub relative_to: String,
+    /// The least time of each bracket.
+    pub brackets: Vec<f64>,
+    /// The methods and the instances that take part.
+    pub filter: Filter,
+}
+
+impl ComparisonTable {
+    /// The name of the table of a config that asks for none.
+    pub const NAME: &str = "comparison";
+
+    /// The name of the subset of a bracket.
+    pub fn bracket_name(seconds: f64) -> String {
+        format!("[{}, limit]", seconds + 0.0)
+    }
+
+    /// The names of its subsets of the instances.
+    pub fn subsets(&self) -> Vec<String> {
+        let brackets = self.brackets.iter().map(|&seconds| Self::bracket_name(seconds));
+        ["all", "affected", "all-optimal"].map(str::to_owned).into_iter().chain(brackets).collect()
+    }
+
+    /// That table.
+    pub fn standard(relative_to: &str) -> Self {
+        Self {
+            name: Self::NAME.to_owned(),
+            caption: "Comparison".to_owned(),
+            relative_to: relative_to.to_owned(),
+            brackets: vec![0.0, 1.0, 10.0, 100.0, 1000.0],
+            filter: Filter::new(),
+        }
+    }
+}
+
+impl Experiment {
+    /// The config's standard tables, or else the default one if two methods have a solver and its name is free.
+    pub fn comparison_tables(&self) -> Vec<ComparisonTable> {
+        let solvers = Vec::from_iter(self.methods.iter().filter(|method| method.global.is_some()));
+        let is_taken = self.tables.iter().any(|table| table.name.eq_ignore_ascii_case(ComparisonTable::NAME));
+        match solvers[..] {
+            [first, _, ..] if self.comparisons.is_empty() && !is_taken => vec![ComparisonTable::standard(&first.label)],
+            _ => self.comparisons.clone(),
+        }
+    }
+}
+
+/// A row of a [`ComparisonTable`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ComparedRow {
+    /// The table's name.
+    pub table: String,
+    /// The subset of the instances.
+    pub subset: String,
+    /// The method's label.
+    pub method: String,
+}
+
 /// A manifest may have a single name in place of a list.
 fn one_or_several<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     #[derive(Deserialize)]
@@ -80,6 +145,12 @@ pub struct Claim {
     pub text: String,
     /// Where the paper makes it.
     pub source: String,
+    /// That paper.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference: Option<String>,
+    /// The row of a standard table that it rests on, in place of `paper` and `versus`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compared: Option<ComparedRow>,
     /// Our runs.
     pub quantity: Quantity,
     /// How they are summed up.

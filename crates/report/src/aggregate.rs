@@ -1,6 +1,6 @@
 //! One number for some runs, as figures, tables and claims need it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use bicut_basics::random::Random;
 use bicut_records::{Quantity, Statistic};
@@ -19,8 +19,11 @@ pub fn number_of<'r>(
     runs: impl Iterator<Item = Run<'r>>,
 ) -> Option<Estimate> {
     let mut by_class: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
+    let shift = quantity.shift.unwrap_or(TIME_SHIFT);
     for run in runs {
-        by_class.entry(run.case.class).or_default().extend(run.number(quantity, results));
+        let geometric =
+            || run.geometric(&quantity.measure, shift).filter(|_| statistic == Statistic::ShiftedGeometricMean);
+        by_class.entry(run.case.class).or_default().extend(geometric().or_else(|| run.number(quantity, results)));
     }
     let values: Vec<f64> = by_class.values().flatten().copied().collect();
     let (all, count) = (values.iter().copied(), values.len());
@@ -30,11 +33,51 @@ pub fn number_of<'r>(
         Statistic::Max => all.reduce(f64::max),
         Statistic::Count => (!by_class.is_empty()).then_some(count as f64),
         Statistic::Median => median(values),
-        Statistic::ShiftedGeometricMean => shifted_geometric_mean(&values, quantity.shift.unwrap_or(TIME_SHIFT)),
+        Statistic::ShiftedGeometricMean => shifted_geometric_mean(&values, shift),
         Statistic::ClassMedian => return class_median(&Vec::from_iter(by_class.into_values())),
         _ => return Estimate::of(&values),
     };
     value.map(|mean| Estimate { count, mean, margin: None })
+}
+
+/// Some samples ask for the same instances, as those of several methods do. Where they have values on different
+/// ones, their numbers cannot be compared: this gives, for each of those samples, its runs on the instances that all have.
+/// A sample without any value takes no part.
+pub fn on_common_instances<'r>(
+    samples: &[&[Run<'r>]],
+    has_value: impl Fn(&Run<'r>) -> bool,
+) -> Vec<Option<Vec<Run<'r>>>> {
+    let instances = |runs: &mut dyn Iterator<Item = &Run<'r>>| BTreeSet::from_iter(runs.map(|run| run.case.index));
+    let mut peers: HashMap<BTreeSet<usize>, Vec<(usize, BTreeSet<usize>)>> = HashMap::new();
+    for (position, runs) in samples.iter().enumerate() {
+        let valued = instances(&mut runs.iter().filter(|run| has_value(run)));
+        if !valued.is_empty() {
+            peers.entry(instances(&mut runs.iter())).or_default().push((position, valued));
+        }
+    }
+    let mut restricted = vec![None; samples.len()];
+    for peers in peers.into_values().filter(|peers| peers.iter().any(|peer| peer.1 != peers[0].1)) {
+        let common = peers.iter().fold(peers[0].1.clone(), |common, peer| &common & &peer.1);
+        for (position, _) in peers {
+            restricted[position] =
+                Some(samples[position].iter().copied().filter(|run| common.contains(&run.case.index)).collect());
+        }
+    }
+    restricted
+}
+
+/// Where samples differ like that: the statistic on the common instances. Its count is zero, and its mean no number, if there are none.
+pub fn common_numbers(
+    results: &Results,
+    quantity: &Quantity,
+    statistic: Statistic,
+    samples: &[&[Run<'_>]],
+) -> Vec<Option<Estimate>> {
+    let restricted =
+        on_common_instances(samples, |run| statistic != Statistic::Count && run.number(quantity, results).is_some());
+    let number =
+        |runs: Vec<Run<'_>>| number_of(results, quantity, statistic, runs.into_iter()).unwrap_or(Estimate::NONE);
+    restricted.into_iter().map(|runs| runs.map(number)).collect()
 }
 
 fn class_median(classes: &[Vec<f64>]) -> Option<Estimate> {

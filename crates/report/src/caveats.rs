@@ -20,7 +20,7 @@ impl Results {
     }
 
     pub fn caveats(&self) -> Vec<String> {
-        let sound = || self.runs().filter_map(|run| run.sound());
+        let sound = || self.repeats().filter_map(|run| run.sound());
         let unaudited = |record: &Record| record.audited_cuts.map_or(0, |audited| record.cuts.saturating_sub(audited));
         let at_limit = sound().filter(|record| record.status == Status::TimeLimit).count();
         let versions = Some(self.versions().len()).filter(|&count| count > 1).unwrap_or(0);

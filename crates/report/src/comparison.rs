@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::ABSOLUTE_GAP;
-use bicut_records::{Folder, MethodSpec, Record, StoreError};
+use bicut_records::{Folder, MethodSpec, Record, Repeats, StoreError};
 use serde::Serialize;
 
 use crate::grid::Grid;
@@ -49,6 +49,7 @@ struct MethodComparison {
 struct Disagreement {
     instance: String,
     method: String,
+    repeat: usize,
     a: Option<Ending>,
     b: Option<Ending>,
     is_other_model: bool,
@@ -71,10 +72,19 @@ impl Comparison {
         let warnings = damage.map(|damage| format!("{damage}; it is left out")).collect();
         let mut comparison = Self { tolerance, methods: Vec::new(), runs: Vec::new(), warnings };
         let cases = matched_cases(&sides);
+        let [of_a, of_b] = sides.each_ref().map(|results| results.manifest.config.repeats);
+        let repeats = of_a.count.max(of_b.count);
+        if !of_a.is_once() && !of_b.is_once() && of_a.permute != of_b.permute {
+            comparison.warnings.push("only one of the two folders has its repeats permuted".to_owned());
+        }
         for methods in matched_methods(&sides) {
             let specs = [0, 1].map(|side| Some(&sides[side].manifest.config.methods[methods[side]?]));
+            let of = |pair: &Pair<&'_ Case>, side: usize, repeat: usize| {
+                let case = &sides[side].cases[pair[side]?.index];
+                (repeat < case.repeats).then_some(Run { case, method: methods[side]?, repeat: Some(repeat) })
+            };
             let runs =
-                cases.iter().map(|pair| [0, 1].map(|side| Some(Run { case: pair[side]?, method: methods[side]? })));
+                cases.iter().flat_map(|pair| (0..repeats).map(move |repeat| [0, 1].map(|side| of(pair, side, repeat))));
             comparison.add_method(specs, runs);
         }
         Ok(comparison)
@@ -123,8 +133,9 @@ impl Comparison {
             [None, Some(_)] => own.only_in_b += 1,
         }
         let instance = pair.iter().flatten().next().map(|run| run.case.name.clone()).unwrap_or_default();
+        let repeat = pair.iter().flatten().find_map(|run| run.repeat).unwrap_or(0);
         let [a, b] = records.map(|record| record.map(|record| Ending { status: record.status, bound: record.bound }));
-        self.runs.push(Disagreement { instance, method: own.method.clone(), a, b, is_other_model });
+        self.runs.push(Disagreement { instance, method: own.method.clone(), repeat, a, b, is_other_model });
     }
 
     /// The bound of a solved model is only known to lie within the solver's `gap` of the optimum.
@@ -186,7 +197,13 @@ impl Comparison {
             self.runs.iter().partition(|run| run.a.is_some() && run.b.is_some());
         for run in differing.into_iter().chain(missing).take(MAX_RUNS_SHOWN) {
             let note = if run.is_other_model { ", of another model" } else { "" };
-            text += &format!("{} / {}: A {}, B {}{note}\n", run.instance, run.method, shown(run.a), shown(run.b));
+            text += &format!(
+                "{} / {}: A {}, B {}{note}\n",
+                run.instance,
+                Repeats::label(&run.method, run.repeat),
+                shown(run.a),
+                shown(run.b)
+            );
         }
         if self.runs.len() > MAX_RUNS_SHOWN {
             text += &format!("and {} more, which --json lists\n", self.runs.len() - MAX_RUNS_SHOWN);

@@ -77,6 +77,11 @@ pub fn with_margin(estimate: Option<Estimate>, digits: usize) -> String {
     }
 }
 
+/// A count of instances. With repeats it is a mean of counts, and need not be whole.
+pub fn count_text(count: f64) -> String {
+    fixed(count, usize::from((count - count.round()).abs() > 1e-9))
+}
+
 /// A number to three significant digits, or to its units if it has more.
 pub fn significant(value: f64) -> String {
     if value != 0.0 && value.abs() < 1e-3 {

@@ -1,13 +1,17 @@
 //! From records to tables, figures and one HTML page.
 
+mod accounts;
 mod aggregate;
 mod caveats;
 mod comparison;
 mod figures;
 mod grid;
 mod grouping;
+mod integrals;
 mod page;
 mod results;
+mod run;
+mod standard;
 mod statistics;
 mod summary;
 mod tables;
@@ -17,6 +21,7 @@ use bicut_records::{Folder, StoreError};
 pub use comparison::{AGREEMENT, Comparison};
 use results::Results;
 use tables::Tables;
+pub use tables::defused;
 pub use verify::verify_tables;
 
 /// Why there is no report.

@@ -2,27 +2,28 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bicut_basics::account::unchecked_cuts;
 use bicut_basics::parameters::Value;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::{ABSOLUTE_GAP, Gap, overshoots};
 use bicut_records::{
-    Damage, Filter, Folder, Instance, Job, Level, Manifest, Quantity, Record, Search, Source, StoreError, is_among,
+    Damage, Filter, Folder, Instance, Job, Level, Manifest, Record, Repeats, Search, Source, StoreError, is_among,
+    is_range,
 };
+
+pub use crate::run::Run;
 
 /// Two solves of one relaxation differ by less than this share of the bound.
 const SOLVER_NOISE: f64 = 1e-7;
 
-/// A bound leaves a gap if it is further than this share from the best point: the tolerance of
-/// Tawarmalani, Richard and Chung's Table 1.
-const REMAINING_GAP: f64 = 1e-5;
-
 /// An instance with its records. Values are in the sense of its objective.
 pub struct Case {
     pub name: String,
+    /// Its position, and that of its class.
+    pub index: usize,
     pub class: usize,
+    pub repeats: usize,
     pub search: Option<Record>,
-    /// By method; `None` for a job that has not run.
+    /// By method and then by repeat; `None` for a job that has not run.
     pub records: Vec<Option<Record>>,
     pub sign: f64,
     pub mccormick: Option<f64>,
@@ -35,7 +36,13 @@ pub struct Case {
 }
 
 impl Case {
-    fn new(instance: Instance, search: Option<Record>, mut records: Vec<Option<Record>>) -> Self {
+    fn new(
+        index: usize,
+        instance: Instance,
+        repeats: usize,
+        search: Option<Record>,
+        mut records: Vec<Option<Record>>,
+    ) -> Self {
         let all = || search.iter().chain(records.iter().flatten());
         let sign = all().map(Record::sign).fold(1.0, f64::min);
         let found = all().filter_map(|record| record.value).map(|value| sign * value).reduce(f64::min);
@@ -64,7 +71,9 @@ impl Case {
         }
         Self {
             name: instance.name,
+            index,
             class: instance.class,
+            repeats,
             is_given,
             refutes_given,
             search,
@@ -90,86 +99,6 @@ impl Case {
     }
 }
 
-/// One method on one instance.
-#[derive(Clone, Copy)]
-pub struct Run<'r> {
-    pub case: &'r Case,
-    pub method: usize,
-}
-
-impl<'r> Run<'r> {
-    pub fn record(&self) -> Option<&'r Record> {
-        self.case.records[self.method].as_ref()
-    }
-
-    pub fn status(&self) -> String {
-        self.record().map_or("missing".to_owned(), |record| record.status.to_string())
-    }
-
-    /// The record, if the method ran without failing and gave a bound. Only such runs enter a mean.
-    pub fn sound(&self) -> Option<&'r Record> {
-        self.record().filter(|record| !record.status.is_failure() && record.bound.is_some())
-    }
-
-    pub fn measure(&self, name: &str) -> Option<f64> {
-        let sizes = || self.case.search.as_ref()?.sizes;
-        match name {
-            "mccormick" => self.case.mccormick,
-            "best_known" => self.case.best_known,
-            "model_variables" => Some(sizes()?.variables as f64),
-            "model_integers" => Some(sizes()?.integers as f64),
-            "model_rows" => Some(sizes()?.rows as f64),
-            "model_products" => Some(sizes()?.products as f64),
-            "solved" => Some(f64::from(self.record()?.status == Status::Optimal)),
-            "infeasible" => {
-                let record = self.record().filter(|record| !record.status.is_failure());
-                record.map(|record| f64::from(record.status == Status::Infeasible))
-            }
-            _ => self.measure_of(self.sound()?, name),
-        }
-    }
-
-    fn measure_of(&self, record: &Record, name: &str) -> Option<f64> {
-        match name {
-            "gap_remains" => {
-                let (bound, best) = (record.bound?, self.case.best_known?);
-                Some(f64::from(self.case.sign * (best - bound) > REMAINING_GAP * best.abs().max(1.0)))
-            }
-            "proven_optimal" => Some(f64::from(self.case.proven_optimal)),
-            "separating_share" => (record.seconds > 0.0).then(|| 100.0 * record.separating_seconds / record.seconds),
-            "gap_closed" => self.case.gap_closed(record.bound?),
-            "bound" => record.bound,
-            "cuts" => Some(record.cuts as f64),
-            "rounds" => Some(record.trace.len().saturating_sub(1) as f64),
-            "seconds" => Some(record.seconds),
-            "separating_seconds" => Some(record.separating_seconds),
-            "solving_seconds" => Some(record.solving_seconds),
-            "root_gap_closed" => self.case.gap_closed(record.trace.last()?.bound),
-            "root_seconds" => Some(record.trace.last()?.seconds),
-            "nodes" => Some(record.global.as_ref()?.nodes as f64),
-            "peak_memory_mb" => record.peak_memory_mb,
-            "root_bound" => Some(record.trace.last()?.bound),
-            "solver_root_bound" => record.global.as_ref()?.root_bound,
-            "solver_root_gap_closed" => self.case.gap_closed(record.global.as_ref()?.root_bound?),
-            "unchecked_cuts" => (!record.families.is_empty()).then(|| unchecked_cuts(&record.families) as f64),
-            "primal_bound" => record.global.as_ref()?.trace.last()?.primal,
-            "certified" => Some(f64::from(record.certified)),
-            "audited_cuts" => Some(record.audited_cuts? as f64),
-            _ => record.measures.get(name).copied(),
-        }
-    }
-
-    /// The quantity's number for this run.
-    pub fn number(&self, quantity: &Quantity, results: &Results) -> Option<f64> {
-        let of =
-            |run: Self| run.measure(&quantity.measure).or_else(|| results.value(run, &quantity.measure)?.as_number());
-        let own = of(*self)?;
-        let Some(label) = &quantity.baseline else { return Some(own) };
-        let method = results.labels().position(|other| other == label).filter(|&method| method != self.method)?;
-        Some(own - of(Run { method, ..*self })?)
-    }
-}
-
 /// An experiment's results, without the feasible points.
 pub struct Results {
     pub manifest: Manifest,
@@ -185,10 +114,10 @@ impl Results {
             Box::new(record)
         })?;
         let keys = manifest.config.task_keys();
-        let cases = manifest.config.instances().into_iter().map(|instance| {
+        let cases = manifest.config.instances().into_iter().enumerate().map(|(index, instance)| {
             let mut found = keys.iter().map(|key| records.remove(&instance.job(key)).map(|record| *record));
             let (search, methods) = (found.next().flatten(), found.collect());
-            Case::new(instance, search, methods)
+            Case::new(index, instance, manifest.config.repeats.count, search, methods)
         });
         Ok(Self { cases: cases.collect(), manifest, damage })
     }
@@ -201,8 +130,14 @@ impl Results {
         &self.manifest.config.methods[method].label
     }
 
+    /// Each method on each instance, with all its repeats.
     pub fn runs(&self) -> impl Iterator<Item = Run<'_>> + Clone {
-        self.cases.iter().flat_map(|case| (0..case.records.len()).map(move |method| Run { case, method }))
+        self.cases.iter().flat_map(|case| (0..self.labels().len()).map(move |method| Run::new(case, method)))
+    }
+
+    /// Each of those repeats.
+    pub fn repeats(&self) -> impl Iterator<Item = Run<'_>> + Clone {
+        self.runs().flat_map(Run::repeats)
     }
 
     /// The value of a column that the config decides, or of one that holds text.
@@ -224,7 +159,10 @@ impl Results {
     }
 
     pub fn passes(&self, run: Run<'_>, filter: &Filter) -> bool {
-        filter.iter().all(|(column, wanted)| is_among(self.value(run, column), wanted))
+        let value = |column: &str, wanted| {
+            if is_range(wanted) { run.measure(column).map(Value::Real) } else { self.value(run, column) }
+        };
+        filter.iter().all(|(column, wanted)| is_among(value(column, wanted), wanted))
     }
 
     pub fn select<'r>(&'r self, filter: &Filter) -> impl Iterator<Item = Run<'r>> {
@@ -233,26 +171,27 @@ impl Results {
 
     /// The names of the families' own measures.
     pub fn own_measures(&self) -> BTreeSet<&str> {
-        self.runs()
+        self.repeats()
             .filter_map(|run| run.record())
             .flat_map(|record| record.measures.keys().map(String::as_str))
             .collect()
     }
 
-    /// Each job with its label, the searches included.
-    pub fn jobs(&self) -> impl Iterator<Item = (&Case, &str, Option<&Record>)> {
+    /// Each job with its label and its repeat, the searches included.
+    pub fn jobs(&self) -> impl Iterator<Item = (&Case, (&str, usize), Option<&Record>)> {
         self.cases.iter().flat_map(|case| {
-            let methods = self.labels().zip(&case.records).map(move |(label, record)| (case, label, record.as_ref()));
-            [(case, Search::LABEL, case.search.as_ref())].into_iter().chain(methods)
+            let names = self.labels().flat_map(|label| (0..case.repeats).map(move |repeat| (label, repeat)));
+            let methods = names.zip(&case.records).map(move |(name, record)| (case, name, record.as_ref()));
+            [(case, (Search::LABEL, 0), case.search.as_ref())].into_iter().chain(methods)
         })
     }
 
     /// The job, the status and the cause of each failure.
     pub fn failures(&self) -> impl Iterator<Item = [String; 3]> {
-        self.jobs().filter_map(|(case, label, record)| {
+        self.jobs().filter_map(|(case, (label, repeat), record)| {
             let record = record.filter(|record| record.status.is_failure())?;
             Some([
-                format!("{} / {label}", case.name),
+                format!("{} / {}", case.name, Repeats::label(label, repeat)),
                 record.status.to_string(),
                 record.message.clone().unwrap_or_default(),
             ])

@@ -5,6 +5,9 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 /// Times are averaged after adding this many seconds, so that the shortest do not dominate.
 pub const TIME_SHIFT: f64 = 1.0;
 
+/// Likewise for nodes.
+pub const NODE_SHIFT: f64 = 100.0;
+
 /// A sample mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
@@ -15,6 +18,14 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// That of no values.
+    pub const NONE: Self = Self { count: 0, mean: f64::NAN, margin: None };
+
+    /// `None` for [`NONE`](Self::NONE).
+    pub fn some(self) -> Option<Self> {
+        (self.count > 0).then_some(self)
+    }
+
     pub fn of(values: &[f64]) -> Option<Self> {
         let (mean, count) = (mean(values)?, values.len() as f64);
         let margin = StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|student| {

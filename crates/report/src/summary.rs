@@ -5,6 +5,7 @@ use bicut_basics::status::Status;
 use bicut_records::Class;
 use polars::prelude::PolarsResult;
 
+use crate::aggregate::on_common_instances;
 use crate::grouping::rows_by;
 use crate::results::{Case, Results, Run};
 use crate::statistics::{Estimate, TIME_SHIFT, mean, shifted_geometric_mean};
@@ -31,9 +32,17 @@ pub struct Cell {
     pub cuts: Option<f64>,
     pub rounds: Option<f64>,
     pub nodes: Option<f64>,
-    /// How many instances branch-and-bound solved.
-    pub solved: usize,
+    /// How many instances branch-and-bound solved, on average over the repeats.
+    pub solved: f64,
+    /// Where the methods of its group count on different instances: its numbers on those that all have.
+    pub common: Option<Common>,
     /// The shifted geometric mean.
+    pub seconds: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Common {
+    pub gap_closed: Estimate,
     pub seconds: Option<f64>,
 }
 
@@ -55,6 +64,11 @@ pub struct Summary<'r> {
 }
 
 impl<'r> Summary<'r> {
+    /// Whether the methods of some group count on different instances.
+    pub fn has_unequal_samples(&self) -> bool {
+        self.groups.iter().flat_map(|group| &group.cells).any(|cell| cell.common.is_some())
+    }
+
     /// One group for each class.
     pub fn by_class(results: &'r Results) -> PolarsResult<Self> {
         Self::new(results, class_columns(results))
@@ -77,9 +91,8 @@ impl<'r> Summary<'r> {
         let keys = columns.iter().map(|column| results.cases.iter().map(|case| shown(case, column)).collect());
         let groups = rows_by(keys.collect(), results.cases.len())?.into_iter().map(|members| {
             let cases: Vec<&Case> = members.iter().map(|&case| &results.cases[case]).collect();
-            let cell = |method: usize| Cell::new(cases.iter().map(|&case| Run { case, method }));
             let key = columns.iter().map(|column| shown(cases[0], column).unwrap_or_default()).collect();
-            Group { class: class_of(cases[0]), key, cells: (0..results.labels().len()).map(cell).collect(), cases }
+            Group { class: class_of(cases[0]), key, cells: Cell::of_methods(&cases, results.labels().len()), cases }
         });
         Ok(Self { groups: groups.collect(), columns })
     }
@@ -107,6 +120,23 @@ pub fn is_worded(results: &Results, column: &str) -> bool {
 }
 
 impl Cell {
+    pub fn of_methods(cases: &[&Case], methods: usize) -> Vec<Self> {
+        let runs =
+            Vec::from_iter((0..methods).map(|method| Vec::from_iter(cases.iter().map(|&case| Run::new(case, method)))));
+        let common = on_common_instances(&Vec::from_iter(runs.iter().map(Vec::as_slice)), |run| {
+            run.measure("gap_closed").is_some()
+        });
+        let of_common = |runs: Vec<Run<'_>>| Common {
+            gap_closed: Estimate::of(&Vec::from_iter(runs.iter().filter_map(|run| run.measure("gap_closed"))))
+                .unwrap_or(Estimate::NONE),
+            seconds: typical_seconds(runs.into_iter()),
+        };
+        runs.iter()
+            .zip(common)
+            .map(|(runs, common)| Self { common: common.map(of_common), ..Self::new(runs.iter().copied()) })
+            .collect()
+    }
+
     fn new<'r>(runs: impl Iterator<Item = Run<'r>> + Clone) -> Self {
         let mut counts = Counts::default();
         for run in runs.clone() {
@@ -128,12 +158,14 @@ impl Cell {
             cuts: mean(&values("cuts")),
             rounds: mean(&values("rounds")),
             nodes: mean(&values("nodes")),
-            solved: runs
-                .clone()
-                .filter_map(|run| run.sound())
-                .filter(|record| record.status == Status::Optimal)
-                .count(),
-            seconds: shifted_geometric_mean(&values("seconds"), TIME_SHIFT),
+            solved: values("solved").iter().sum::<f64>() + 0.0,
+            seconds: typical_seconds(runs.clone()),
+            common: None,
         }
     }
+}
+
+/// The time that every table calls `time (s)`: the shifted geometric mean.
+pub fn typical_seconds<'r>(runs: impl Iterator<Item = Run<'r>>) -> Option<f64> {
+    shifted_geometric_mean(&Vec::from_iter(runs.filter_map(|run| run.geometric("seconds", TIME_SHIFT))), TIME_SHIFT)
 }

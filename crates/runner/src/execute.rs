@@ -9,6 +9,7 @@ use bicut_formats::InputError;
 use bicut_records::{Experiment, FORMAT, Folder, Journal, Lock, Manifest, Record, StoreError, write_atomically};
 use rayon::prelude::*;
 
+use crate::archive::Sources;
 use crate::job::Request;
 use crate::plan::Unit;
 use crate::progress::Progress;
@@ -97,6 +98,9 @@ impl<'a> Session<'a> {
                 )?;
             }
         }
+        if lock.exclusive || !folder.source().exists() {
+            Sources::of(config)?.store_in(folder)?;
+        }
         // A run that only redraws must not put its machine in place of the one that did the work.
         let earlier = folder.manifest().ok().filter(|_| plan.pending().next().is_none());
         let provenance = earlier.map_or_else(|| program.provenance(options.jobs), |manifest| manifest.provenance);
@@ -164,7 +168,7 @@ impl Execution<'_> {
             [0, methods @ ..] => (run(0, None)?, methods),
             methods => (unit.stored[0].as_ref().and_then(|stored| stored.value), methods),
         };
-        methods.par_iter().with_max_len(1).try_for_each(|&task| run(task, search_value).map(drop))
+        methods.iter().par_bridge().try_for_each(|&task| run(task, search_value).map(drop))
     }
 
     fn run_job(&self, request: &Request) -> Option<Record> {

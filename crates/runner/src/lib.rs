@@ -1,8 +1,10 @@
 //! From a config to records.
 
+mod archive;
 mod config;
 mod cut_file;
 mod execute;
+mod facts;
 mod job;
 mod merge;
 mod plan;
@@ -14,11 +16,13 @@ mod verify;
 mod witnesses;
 mod worker;
 
+pub use archive::archive;
 use bicut_formats::InputError;
 use bicut_records::StoreError;
 pub use config::{Config, SlurmOptions, config_schema};
 pub use cut_file::cuts_as_json;
 pub use execute::{Options, Session};
+pub use facts::{MAX_TRIED_SIZE, facts, has_gap};
 pub use job::{check_by_descent, load_model};
 pub use merge::merge;
 pub use plan::{Plan, Shard};

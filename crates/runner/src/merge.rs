@@ -6,6 +6,7 @@ use std::path::Path;
 
 use bicut_records::{Experiment, Folder, StoreError, write_atomically};
 
+use crate::archive::Sources;
 use crate::{Plan, RunError};
 
 /// Adds the records of `sources` to the folder of their experiment under `out`, and returns it.
@@ -64,6 +65,9 @@ pub fn merge(sources: &[Folder], out: &Path, allow_mixed_versions: bool) -> Resu
         }
     }
     journal.close()?;
+    // No one config describes a union of several.
+    let whole = all.iter().find(|folder| folder.manifest().is_ok_and(|own| own.config == manifest.config));
+    whole.and_then(|folder| Sources::stored_in(folder)).unwrap_or_default().store_in(&target)?;
     target.write_manifest(&manifest)?;
     Ok(target)
 }
@@ -79,6 +83,11 @@ fn join(experiment: &mut Experiment, folder: &Folder) -> Result<(), StoreError> 
             "is another experiment: its name, seed or [feasible_points] differs from the first folder's".to_owned(),
         );
     }
+    if !experiment.repeats.is_once() && !other.repeats.is_once() && experiment.repeats.permute != other.repeats.permute
+    {
+        return refuse("has another `permute` than the first folder, so their repeats cannot be compared".to_owned());
+    }
+    experiment.repeats = std::cmp::max_by_key(other.repeats, experiment.repeats, |repeats| repeats.count);
     for class in other.classes {
         match experiment.classes.iter_mut().find(|known| known.name == class.name) {
             Some(known) if known.files != class.files => {

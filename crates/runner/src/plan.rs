@@ -63,6 +63,14 @@ pub struct Plan {
     pub versions: BTreeSet<String>,
 }
 
+/// The search comes first. Then all methods have one repeat before any has the next, and they take turns to go first
+/// (a Latin square), so that a drift in the machine's speed favours none.
+fn turn_of(task: usize, instance: usize, experiment: &Experiment) -> Option<(usize, usize)> {
+    let (methods, repeats) = (experiment.methods.len(), experiment.repeats.count);
+    let (method, repeat) = (task.checked_sub(1)? / repeats, (task - 1) % repeats);
+    Some((repeat, (method + methods - (instance + repeat) % methods) % methods))
+}
+
 impl Plan {
     /// Compares an experiment with a folder, which need not exist. `None` stands for an empty one.
     pub fn new(experiment: &Experiment, folder: Option<&Folder>, retry_failed: bool) -> Result<Self, StoreError> {
@@ -77,7 +85,7 @@ impl Plan {
         };
         let (mut records, damage) = folder.map(|folder| folder.latest(keep)).transpose()?.unwrap_or_default();
         let (keys, mut versions) = (experiment.task_keys(), BTreeSet::new());
-        let units = experiment.instances().into_iter().map(|instance| {
+        let units = experiment.instances().into_iter().enumerate().map(|(position, instance)| {
             let found = keys.iter().map(|key| records.remove(&instance.job(key)));
             let stored: Vec<Option<Stored>> = found
                 .map(|found| {
@@ -91,9 +99,10 @@ impl Plan {
                 let lacks_cuts = experiment.save_cuts && task > 0 && !stored.has_cuts_file;
                 !(lacks_audit || lacks_cuts || retry_failed && stored.status.is_failure())
             };
-            let pending = (0..keys.len())
+            let mut pending: Vec<usize> = (0..keys.len())
                 .filter(|&task| !stored[task].as_ref().is_some_and(|stored| is_settled(task, stored)))
                 .collect();
+            pending.sort_by_key(|&task| turn_of(task, position, experiment));
             Unit { instance, stored, pending }
         });
         let (units, tasks) = (units.collect(), Task::all(experiment));
@@ -126,9 +135,9 @@ impl Plan {
     }
 
     /// The instance, the method and the hard time limit of each job to run.
-    pub fn pending(&self) -> impl Iterator<Item = (&str, &str, f64)> {
+    pub fn pending(&self) -> impl Iterator<Item = (&str, String, f64)> {
         let jobs = self.units.iter().flat_map(|unit| unit.pending.iter().map(move |&task| (unit, task)));
-        jobs.map(|(unit, task)| (unit.instance.name.as_str(), self.tasks[task].label(), self.hard_seconds[task]))
+        jobs.map(|(unit, task)| (unit.instance.name.as_str(), self.tasks[task].name(), self.hard_seconds[task]))
     }
 
     /// The sum of the hard time limits of an instance's jobs to run.
@@ -138,13 +147,14 @@ impl Plan {
 
     /// For the search and each method: its label, and how many of its jobs have each stored status or none.
     pub fn counts(&self) -> Vec<(&str, BTreeMap<Option<Status>, usize>)> {
-        let counts = self.tasks.iter().enumerate().map(|(index, task)| {
-            let mut counts = BTreeMap::new();
-            self.units.iter().for_each(|unit| {
-                *counts.entry(unit.stored[index].as_ref().map(|stored| stored.status)).or_default() += 1
-            });
-            (task.label(), counts)
-        });
-        counts.collect()
+        let mut counts: Vec<(&str, BTreeMap<_, _>)> = Vec::new();
+        for (index, task) in self.tasks.iter().enumerate() {
+            counts.extend((task.repeat() == 0).then(|| (task.label(), BTreeMap::new())));
+            let (_, own) = counts.last_mut().expect("a first repeat comes first");
+            self.units
+                .iter()
+                .for_each(|unit| *own.entry(unit.stored[index].as_ref().map(|stored| stored.status)).or_default() += 1);
+        }
+        counts
     }
 }

@@ -1,5 +1,7 @@
 //! Checking records against their instances, and against fresh runs.
 
+use std::collections::BTreeMap;
+
 use bicut_basics::clock;
 use bicut_basics::random::Random;
 use bicut_basics::status::Status;
@@ -29,6 +31,8 @@ pub struct Verification {
     pub points: usize,
     /// Jobs that ran again.
     pub reruns: usize,
+    /// The jobs that cannot run again, counted by their method and the reason.
+    pub not_rerun: BTreeMap<(String, &'static str), usize>,
     /// One line for each thing that is wrong.
     pub faults: Vec<String>,
     /// One line for each point that was right when stored, but would not be accepted now, and one for missing checks.
@@ -47,6 +51,10 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
     for instance in &instances {
         if matches!(&instance.source, Source::File(file) if folder.leaves_out(&file.copy)) {
             left_out += 1;
+            for (_, task) in keys.iter().zip(&tasks).skip(1).filter(|(key, _)| records.contains_key(&instance.job(key)))
+            {
+                *result.not_rerun.entry((task.label().to_owned(), "their model files were left out")).or_default() += 1;
+            }
             continue;
         }
         let model = load_model(&instance.source, |copy| folder.instance(copy));
@@ -66,10 +74,10 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
             };
             result.doubts.extend(model.as_ref().ok().and_then(|(_, model)| doubt(record, model)));
             result.faults.extend(fault.map(|fault| format!("{}: {fault}", record.job)));
-            // A results folder may be a stranger's, so no command that it names is ever run.
-            let is_own = matches!(task, Task::Method(spec) if is_self_contained(spec, program));
-            if is_own && matches!(record.status, Status::Ok | Status::Optimal | Status::NodeLimit) {
-                repeatable.push((instance, task, record));
+            let Task::Method(spec, _) = task else { continue };
+            match obstacle_to_rerun(spec, record, program) {
+                Some(reason) => *result.not_rerun.entry((spec.label.clone(), reason)).or_default() += 1,
+                None => repeatable.push((instance, task, record)),
             }
         }
     }
@@ -116,9 +124,19 @@ fn is_same_optimum_by_another_tree(stored: &Record, again: &Record) -> bool {
     stored.program != again.program && are_optimal && stays_below(stored, again) && stays_below(again, stored)
 }
 
-fn is_self_contained(spec: &MethodSpec, program: &Program) -> bool {
-    let runs_script = program.method(spec).is_ok_and(|method| !bicut_separation::scripts(&method).is_empty());
-    !runs_script && spec.solver().is_none_or(|solver| solver == "builtin" || solver == "highs")
+/// A results folder may be a stranger's, so no command that it names is ever run.
+fn obstacle_to_rerun(spec: &MethodSpec, record: &Record, program: &Program) -> Option<&'static str> {
+    if program.method(spec).is_ok_and(|method| !bicut_separation::scripts(&method).is_empty()) {
+        return Some("they run a script");
+    }
+    if spec.solver().is_some_and(|solver| solver != "builtin" && solver != "highs") {
+        return Some("they run an external solver");
+    }
+    match record.status {
+        Status::Ok | Status::Optimal | Status::NodeLimit => None,
+        Status::TimeLimit => Some("they ended at a time limit"),
+        _ => Some("they have no bound to compare"),
+    }
 }
 
 fn check(record: &Record, hash: &str, model: &Model) -> Option<String> {

@@ -76,6 +76,9 @@ pub enum Command {
     #[command(after_help = "Examples:\n  bicut compare results/published/trim-loss results/trim-loss\n\n\
         Exit status: 0 if every run is in both folders and agrees, 1 if not.")]
     Compare(CompareArguments),
+    /// Pack a study, so that others can check it and run it again
+    #[command(after_help = "Examples:\n  bicut archive results/my-study --out my-study.tar.gz")]
+    Archive(ArchiveArguments),
     /// Write a config's instances as LP files
     Generate {
         /// A TOML file
@@ -85,13 +88,17 @@ pub enum Command {
         out: PathBuf,
     },
     /// Show a model's sizes and structure, and the families that apply to it
-    #[command(after_help = "Examples:\n  bicut inspect model.mps")]
+    #[command(after_help = "Examples:\n  bicut inspect model.mps\n  bicut inspect models/*.nl --csv")]
     Inspect {
-        /// An LP, MPS, NL, OSiL, QPLIB or PIP file, which may end in .gz or .bz2
-        file: PathBuf,
+        /// LP, MPS, NL, OSiL, QPLIB or PIP files, which may end in .gz or .bz2
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
+        /// Print a row for each file, which also says whether McCormick's bound leaves a gap
+        #[arg(long, conflicts_with = "json")]
+        csv: bool,
     },
     /// Bound one model by cuts alone, without branching
     #[command(
@@ -151,6 +158,21 @@ pub struct RunArguments {
     /// Add to records of another version of bicut
     #[arg(long)]
     pub allow_mixed_versions: bool,
+}
+
+#[derive(Args)]
+pub struct ArchiveArguments {
+    /// A folder such as results/NAME
+    pub results_dir: PathBuf,
+    /// The file to write
+    #[arg(long, value_name = "FILE.tar.gz")]
+    pub out: PathBuf,
+    /// Give only the hashes and the addresses of the model files
+    #[arg(long)]
+    pub without_models: bool,
+    /// The config, for a folder that was merged or made by an earlier bicut
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -8,7 +8,7 @@ use bicut_basics::spelling::counted;
 use bicut_records::{Folder, write_atomically};
 use bicut_runner::{Config, Options, Plan, Program, Session, load_model, verify_records};
 
-use super::arguments::RunArguments;
+use super::arguments::{ArchiveArguments, RunArguments};
 use super::{Error, Outcome, compare, say, tell};
 
 /// The report has all failures; a terminal gets the first few.
@@ -127,6 +127,15 @@ pub fn verify(folder: &Folder, reruns: usize, seed: u64, program: &Program) -> R
     let (differences, skipped) = bicut_report::verify_tables(folder)?;
     checked.faults.extend(differences);
     skipped.iter().chain(&checked.doubts).for_each(|note| tell(format!("warning: {note}")));
+    let not_rerun = checked.not_rerun.iter().filter(|_| reruns > 0);
+    not_rerun.clone().for_each(|((method, reason), count)| {
+        say(format!("not run again: {} of `{method}`; {reason}", counted(*count, "job", "jobs")))
+    });
+    let verdict = match (checked.faults.len(), not_rerun.map(|(_, count)| count).sum()) {
+        (0, 0) => "all agree".to_owned(),
+        (0, others) => format!("no fault, but {} not be run again", counted(others, "job could", "jobs could")),
+        (faults, _) => format!("{faults} faults"),
+    };
     checked.faults.iter().for_each(|fault| say(format!("FAULT {fault}")));
     say(format!(
         "{}: {} instances made again, {} records and {} feasible points checked, tables recomputed, {} jobs run again: {}",
@@ -135,9 +144,24 @@ pub fn verify(folder: &Folder, reruns: usize, seed: u64, program: &Program) -> R
         checked.records,
         checked.points,
         checked.reruns,
-        if checked.faults.is_empty() { "all agree".to_owned() } else { format!("{} faults", checked.faults.len()) }
+        verdict
     ));
     Ok(Outcome::failed_if(!checked.faults.is_empty()))
+}
+
+pub fn archive(arguments: &ArchiveArguments, program: &Program) -> Result<Outcome, Error> {
+    let out = &arguments.out;
+    if ![".tar.gz", ".tgz"].iter().any(|ending| out.to_string_lossy().ends_with(ending)) {
+        return Err(bicut_formats::InputError::new("is the wrong name for an archive; end it in .tar.gz")
+            .in_file(out)
+            .into());
+    }
+    let config = arguments.config.as_ref().map(|path| Config::read(path, program)).transpose()?;
+    let warnings =
+        bicut_runner::archive(&Folder::at(&arguments.results_dir), out, config.as_ref(), !arguments.without_models)?;
+    warnings.iter().for_each(|warning| tell(format!("warning: {warning}")));
+    say(format!("wrote {}; unpack it in an empty folder, and follow its README.md", out.display()));
+    Ok(Outcome::Done)
 }
 
 pub fn generate(config: &Path, out: &Path, program: &Program) -> Result<Outcome, Error> {

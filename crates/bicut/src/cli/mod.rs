@@ -154,7 +154,9 @@ fn dispatch(command: Command, program: &Program) -> Result<Outcome, Error> {
             Ok(Outcome::Done)
         }
         Command::Init { config } => setup::init(&config),
-        Command::Inspect { file, json } => inspect::inspect(&file, json, program),
+        Command::Inspect { files, csv: true, .. } => Ok(inspect::as_csv(&files, program)),
+        Command::Inspect { files, json, .. } => inspect::inspect(&files, json, program),
+        Command::Archive(arguments) => experiment::archive(&arguments, program),
         Command::Schema => {
             say(format!("{:#}", bicut_runner::config_schema(program)));
             Ok(Outcome::Done)

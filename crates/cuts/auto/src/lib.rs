@@ -12,7 +12,7 @@ use std::time::Instant;
 use bicut_basics::clock;
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Model};
-use bicut_separation::{CutFamily, Description, Method, NotApplicable, Prepared, Preset, PresetMember};
+use bicut_separation::{CutFamily, Description, Method, NotApplicable, Prepared, Preset, PresetMember, WITHOUT};
 use in_order::InOrder;
 use serde::Deserialize;
 
@@ -40,7 +40,8 @@ impl Auto {
     fn preset_for(&self, model: &Model, domain: &Domain, settings: &Settings) -> Result<Preset, NotApplicable> {
         let Options { effort, first_effort } = settings.read()?;
         let mut members = Vec::new();
-        for entry in plan::for_model(model, domain) {
+        let left_out = Vec::from_iter(settings.word(WITHOUT).split('+').map(str::trim));
+        for entry in plan::for_model(model, domain).into_iter().filter(|entry| !left_out.contains(&entry.name)) {
             if self.families.iter().any(|family| family.describe().name == entry.name) {
                 let method =
                     Method::parse(entry.name, &self.families).and_then(|method| method.configured(&entry.settings));
@@ -57,14 +58,17 @@ impl CutFamily for Auto {
     fn describe(&self) -> Description {
         let effort = "the most work, in units of about a second; half of it in a tree";
         let first_effort = "in a tree: the part of it that comes before the first branch, doubled while it pays";
-        Description::new("auto", "bicut's own choice among the other families", "every model")
+        let mut description = Description::new("auto", "bicut's own choice among the other families", "every model")
             .parameter(Parameter::new("effort", 10.0, Admits::Positive(1e6), effort))
             .parameter(Parameter::new("first_effort", 0.0, Admits::Reals(0.0, 1e6), first_effort).added_later())
+            .parameter(Parameter::new(WITHOUT, "", Admits::Text, "members to leave out, joined by +").added_later())
             .free_factors()
             .uses_tableau()
             .loop_default("max_rounds", 100_000)
             .loop_default("min_progress", 0.0)
-            .loop_default("patience", 100_000)
+            .loop_default("patience", 100_000);
+        description.members = plan::MEMBERS.to_vec();
+        description
     }
 
     fn preset(&self, model: &Model, domain: &Domain, settings: &Settings) -> Option<Result<Preset, NotApplicable>> {

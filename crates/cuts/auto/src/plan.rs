@@ -7,6 +7,10 @@ use bicut_model::{Domain, Model};
 /// The most rows of one sum.
 const SUMMED_ROWS: i64 = 5;
 
+/// All that any model may get.
+pub const MEMBERS: [&str; 8] =
+    ["rlt", "triangle", "gomory", "obbt", "eigenvector", "disjunctive", "row-hull", "intersection"];
+
 pub struct Entry {
     pub name: &'static str,
     /// Where they differ from the family's defaults.

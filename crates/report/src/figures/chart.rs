@@ -4,6 +4,7 @@ use bicut_basics::spelling::counted;
 
 use super::scale::Scale;
 use super::style::Style;
+use crate::statistics::Estimate;
 
 /// The share of its slot that a box takes.
 pub const BOX_SHARE: f64 = 0.8;
@@ -47,6 +48,8 @@ pub struct Datum {
     pub instance: Option<String>,
     /// Whether that run, or the one it is set against, ended at a limit.
     pub is_at_limit: bool,
+    /// Its value on the instances that its peers have too, if theirs are other ones.
+    pub common: Option<Estimate>,
 }
 
 impl Datum {
@@ -134,6 +137,7 @@ impl Chart {
         if self.data().any(|datum| datum.is_at_limit) {
             notes.push("A ring marks a point of which a run ended at a limit.".to_owned());
         }
+        notes.extend(self.unequal_samples());
         if self.has_printed() {
             notes.push("Hollow diamonds are the paper's values.".to_owned());
         }
@@ -153,6 +157,7 @@ impl Chart {
     /// What it shows, for a figure without a caption.
     pub fn subject(&self) -> String {
         match self.mark {
+            Mark::Steps if self.headings[2] == "solved" => "Instances solved against time".to_owned(),
             Mark::Steps => format!("Performance profile: {}", self.x.label),
             Mark::Points => format!("{} against {}", self.y.label, self.x.label),
             _ => {
@@ -182,10 +187,33 @@ impl Chart {
         path
     }
 
-    /// Where a series has points that ended at a limit.
+    /// Where a series has points that ended at a limit, or values on common instances.
     pub fn rings(&self, data: &[Datum]) -> Vec<[f64; 2]> {
-        let ringed = data.iter().filter(|datum| datum.is_at_limit && self.shows(datum));
-        ringed.filter_map(|datum| Some([datum.x, datum.y?])).collect()
+        let ring = |datum: &Datum| {
+            let y = datum.y.filter(|_| datum.is_at_limit).or_else(|| Some(datum.common?.some()?.mean))?;
+            (self.x.holds(datum.x) && self.y.holds(y)).then_some([datum.x, y])
+        };
+        data.iter().filter_map(ring).collect()
+    }
+
+    /// The radius of a ring, as a share of the font size. Around a point it must clear the marker.
+    pub fn ring_size(&self) -> f64 {
+        if self.mark == Mark::Points { 0.5 } else { 0.25 }
+    }
+
+    /// What is said where samples differ: the size of each series', and of the common ones.
+    fn unequal_samples(&self) -> Option<String> {
+        let common = self.data().filter_map(|datum| Some(datum.common?.count));
+        let span = |counts: &mut dyn Iterator<Item = usize>| {
+            let (least, most) = counts.map(|count| (count, count)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+            Some(if least < most { format!("{least} to {most}") } else { least.to_string() })
+        };
+        let of_series = self.series.iter().enumerate().filter_map(|(index, series)| {
+            let data = self.panels.iter().flat_map(|panel| &panel.data[index]).filter(|datum| datum.common.is_some());
+            Some(format!("{} {}", series.label, span(&mut data.map(|datum| datum.count))?))
+        });
+        let (common, counts) = (span(&mut { common })?, Vec::from_iter(of_series).join(", "));
+        Some(format!("The samples differ ({counts}), so a ring marks each value on the {common} common instances."))
     }
 
     /// Where a series has markers. Those of curves are staggered, so that curves that coincide stay visible.

@@ -3,7 +3,8 @@
 use bicut_basics::parameters::Value;
 use bicut_records::{Figure, FigureKind, Filter, Quantity};
 
-use crate::results::Results;
+use crate::accounts;
+use crate::results::{Results, Run};
 use crate::summary::{is_worded, varying_columns};
 
 /// The config's figures, or the default ones. The page always gets performance profiles.
@@ -11,11 +12,8 @@ pub fn figures(results: &Results) -> Vec<Figure> {
     let mut figures = results.manifest.config.figures.clone();
     // A method that never leaves round zero is the baseline of the gap, and would be a row of empty bars.
     let moves = |method: usize| {
-        results
-            .cases
-            .iter()
-            .filter_map(|case| case.records[method].as_ref())
-            .any(|record| record.trace.len() > 1 || record.global.is_some())
+        let mut records = results.cases.iter().flat_map(|case| Run::new(case, method).records()).flatten();
+        records.any(|record| record.trace.len() > 1 || record.global.is_some())
     };
     let methods: Vec<Value> = (0..results.labels().len())
         .filter(|&method| moves(method))
@@ -43,6 +41,22 @@ pub fn figures(results: &Results) -> Vec<Figure> {
                     (format!("{name}-{word}"), format!("{caption}: {word}"))
                 });
                 figures.push(figure(&name, &caption, kind, measure, &filter));
+            }
+        }
+        if !results.manifest.config.comparison_tables().is_empty() {
+            figures.push(figure(
+                "solved-by-time",
+                "Instances solved against time",
+                FigureKind::Solved,
+                "solved",
+                &filter,
+            ));
+        }
+        if accounts::by_family(results.runs()).windows(2).any(|pair| pair[0].method == pair[1].method) {
+            for (measure, caption) in
+                [("cuts", "Cuts by family"), ("binding", "Binding cuts by family"), ("seconds", "Time by family")]
+            {
+                figures.push(figure(&format!("family-{measure}"), caption, FigureKind::Families, measure, &filter));
             }
         }
     }

@@ -28,6 +28,8 @@ pub fn csv(chart: &Chart) -> Result<String, Undrawn> {
                 defused(datum.instance.as_deref().unwrap_or_default()),
             ),
             (if chart.mark == Mark::Points { "at_limit" } else { "" }, datum.is_at_limit.to_string()),
+            ("common", number(datum.common.and_then(|common| Some(common.some()?.mean)))),
+            ("common_count", datum.common.map_or_else(String::new, |common| common.count.to_string())),
             ("source", source.to_owned()),
         ]);
         cells
@@ -46,6 +48,7 @@ pub fn csv(chart: &Chart) -> Result<String, Undrawn> {
         "" => false,
         "low" | "high" => matches!(chart.mark, Mark::Bars | Mark::Boxes | Mark::Line),
         "lower_quartile" | "upper_quartile" => chart.mark == Mark::Boxes,
+        "common" | "common_count" => chart.data().any(|datum| datum.common.is_some()),
         "source" => chart.has_printed(),
         _ => true,
     };

@@ -263,13 +263,14 @@ fn plots(chart: &Chart, panel: &Panel) -> String {
         text += &match chart.mark {
             Mark::Bars => bars(chart, index, data) + &intervals(chart, "black", data),
             Mark::Boxes => intervals(chart, "black", data) + &boxes(chart, index, data),
-            Mark::Points => markers() + &plot(chart, "black,only marks,mark=o,mark size=0.5em", chart.rings(data)),
+            Mark::Points => markers(),
             _ => {
                 plot(chart, &format!("style{index}"), chart.path(data))
                     + &intervals(chart, &format!("series{index}"), data)
                     + &markers()
             }
         };
+        text += &plot(chart, &format!("black,only marks,mark=o,mark size={}em", chart.ring_size()), chart.rings(data));
         for (datum, sign) in data.iter().filter_map(|datum| Some((datum, chart.stand_in(datum)?))) {
             let at = coordinate(chart, [datum.x, chart.y.nearest(0.0)]);
             text += &format!("\\node[anchor=south,inner sep=1pt] at {at} {{{}}};\n", escaped(sign));

@@ -1,15 +1,16 @@
 //! The numbers that the page's scripts work on, as JSON in which no text can end a script element.
 
-use bicut_records::MEASURES;
+use bicut_records::{Filter, MEASURES, Quantity, Repeats, Statistic};
 use serde_json::{Value, json};
 
+use crate::aggregate::{common_numbers, number_of};
 use crate::figures::method_colours;
 use crate::results::{Results, Run};
 use crate::statistics::Estimate;
 use crate::summary::Summary;
 
 /// The measures that a reader can choose, if any run has them.
-const CHOICES: [&str; 10] = [
+const CHOICES: [&str; 13] = [
     "gap_closed",
     "seconds",
     "cuts",
@@ -19,6 +20,9 @@ const CHOICES: [&str; 10] = [
     "root_gap_closed",
     "nodes",
     "solved",
+    "primal_integral",
+    "dual_integral",
+    "primal_dual_integral",
     "peak_memory_mb",
 ];
 
@@ -45,11 +49,11 @@ pub fn runs(results: &Results) -> String {
     ]);
     let rounded =
         |value: Option<f64>, digits: i32| value.map(|value| (value * 10f64.powi(digits)).round() / 10f64.powi(digits));
-    let rows = results.runs().map(|run| {
+    let rows = results.repeats().map(|run| {
         let (case, record) = (run.case, run.record());
         json!([
             case.name,
-            results.label(run.method),
+            Repeats::label(results.label(run.method), run.repeat.unwrap_or(0)),
             run.status(),
             record.and_then(|record| record.bound),
             case.mccormick,
@@ -64,7 +68,17 @@ pub fn runs(results: &Results) -> String {
     format!("[{}]", lines.join(",\n"))
 }
 
-/// For each group, measure and method: the mean, half the width of its interval, and the size of the sample.
+/// The statistic that the tables give of a measure, and its name.
+fn statistic_of(measure: &str) -> (Statistic, &'static str) {
+    match measure {
+        "seconds" => (Statistic::ShiftedGeometricMean, "Geometric means, shifted by 1 s."),
+        "solved" => (Statistic::Sum, "Numbers of instances."),
+        _ => (Statistic::Mean, "Arithmetic means, with 95% intervals."),
+    }
+}
+
+/// For each group, measure and method: the tables' number, half the width of its interval, and the size of the sample.
+/// Where samples differ, the number on the common instances and their count follow.
 pub fn means(results: &Results, summary: &Summary<'_>) -> String {
     let config = &results.manifest.config;
     let has_solver = config.methods.iter().any(|method| method.global.is_some());
@@ -77,18 +91,28 @@ pub fn means(results: &Results, summary: &Summary<'_>) -> String {
     let label =
         |name: &&str| MEASURES.iter().find(|measure| measure.0 == *name).map_or(*name, |measure| measure.1).to_owned();
 
-    let short = |value: f64| format!("{value:.4e}").parse::<f64>().ok();
+    let short = |value: f64| format!("{value:.5e}").parse::<f64>().ok().filter(|value| value.is_finite());
     let cells = |cases: &[&crate::results::Case]| {
-        let cell = |measure: &str, method: usize| {
-            let values: Vec<f64> = cases.iter().filter_map(|&case| Run { case, method }.measure(measure)).collect();
-            Estimate::of(&values)
-                .map(|estimate| json!([short(estimate.mean), estimate.margin.and_then(short), estimate.count]))
+        let runs = Vec::from_iter(
+            (0..config.methods.len()).map(|method| Vec::from_iter(cases.iter().map(|&case| Run::new(case, method)))),
+        );
+        let of_measure = |measure: &&str| {
+            let quantity =
+                Quantity { measure: (*measure).to_owned(), filter: Filter::new(), baseline: None, shift: None };
+            let statistic = statistic_of(measure).0;
+            let common = common_numbers(results, &quantity, statistic, &Vec::from_iter(runs.iter().map(Vec::as_slice)));
+            let cell = |(runs, common): (&Vec<Run<'_>>, Option<Estimate>)| {
+                let own = number_of(results, &quantity, statistic, runs.iter().copied())?;
+                let numbers = [json!(short(own.mean)), json!(own.margin.and_then(short)), json!(own.count)];
+                Some(Vec::from_iter(
+                    numbers
+                        .into_iter()
+                        .chain(common.into_iter().flat_map(|common| [json!(short(common.mean)), json!(common.count)])),
+                ))
+            };
+            Vec::from_iter(runs.iter().zip(common).map(cell))
         };
-        Vec::from_iter(
-            measures
-                .iter()
-                .map(|measure| Vec::from_iter((0..config.methods.len()).map(|method| cell(measure, method)))),
-        )
+        Vec::from_iter(measures.iter().map(of_measure))
     };
     let groups = summary.groups.iter().map(|group| {
         let named = summary.columns.iter().zip(&group.key).filter(|(_, value)| !value.is_empty());
@@ -104,6 +128,7 @@ pub fn means(results: &Results, summary: &Summary<'_>) -> String {
     });
     script_safe(&json!({
         "measures": Vec::from_iter(measures.iter().map(label)),
+        "statistics": Vec::from_iter(measures.iter().map(|measure| statistic_of(measure).1)),
         "methods": Vec::from_iter(results.labels()),
         "colours": method_colours(config),
         "groups": Vec::from_iter(groups),

@@ -79,7 +79,7 @@ pub fn render(results: &Results, tables: &Tables<'_>, drawings: &[Drawing], plot
 
                 h2 #explore { "Explore" }
                 noscript { p { "This figure needs JavaScript." } }
-                form #choices {}
+                form #choices autocomplete="off" {}
                 #explored {}
 
                 h2 #figures { "Figures" }
@@ -88,7 +88,7 @@ pub fn render(results: &Results, tables: &Tables<'_>, drawings: &[Drawing], plot
 
                 h2 #runs { "Runs" }
                 p {
-                    input #filter type="search" placeholder="Filter: words that a row must hold" aria-label="Filter the runs";
+                    input #filter type="search" autocomplete="off" placeholder="Filter: a name, or a part of one" aria-label="Filter the runs";
                     " " span #shown {} " " (links("", ["runs.csv", "runs.parquet"].map(str::to_owned)))
                 }
                 noscript { p { "This table needs JavaScript; runs.csv has the same rows." } }
@@ -100,7 +100,7 @@ pub fn render(results: &Results, tables: &Tables<'_>, drawings: &[Drawing], plot
                 (table(&provenance::grid(results)))
                 script #run-data type="application/json" { (PreEscaped(data::runs(results))) }
                 script #means type="application/json" { (PreEscaped(data::means(results, choices))) }
-                script { (PreEscaped(include_str!("runs.js"))) (PreEscaped(include_str!("explore.js"))) }
+                script { (PreEscaped(include_str!("shared.js"))) (PreEscaped(include_str!("runs.js"))) (PreEscaped(include_str!("explore.js"))) }
             }
         }
     };
@@ -154,6 +154,7 @@ fn section(section: &Section, index: usize) -> Markup {
             } @else {
                 (table(grid))
             }
+            @for finding in &section.findings { p.finding { (finding) } }
             p.note { (section.note) " " (links("", section.files.iter().cloned())) }
         }
     }

@@ -9,7 +9,7 @@ pub fn grid(results: &Results) -> Grid {
     let (config, machine) = (&results.manifest.config, &results.manifest.provenance);
     let versions: Vec<String> =
         results.versions().iter().map(|(version, count)| format!("{version} ({count} records)")).collect();
-    let records = || results.runs().filter_map(|run| run.record());
+    let records = || results.repeats().filter_map(|run| run.record());
     let audited: usize = records().filter_map(|record| record.audited_cuts).sum();
     let outside: BTreeSet<&str> = records().filter_map(|record| record.global.as_ref()?.version.as_deref()).collect();
     let facts = [
@@ -21,6 +21,14 @@ pub fn grid(results: &Results) -> Grid {
             format!("{}, {}, {} jobs at once", machine.processor, machine.platform, machine.threads),
         ),
         ("seed", config.seed.to_string()),
+        (
+            "repeats",
+            format!(
+                "{}{}",
+                config.repeats.count,
+                if config.repeats.permute { ", the later ones permuted" } else { "" }
+            ),
+        ),
         ("audit", format!("{audited} of {} cuts proven valid", records().map(|record| record.cuts).sum::<usize>())),
         (
             "feasible points",

@@ -9,12 +9,19 @@
   const collator = new Intl.Collator("en", { numeric: true });
   let limit = PAGE;
 
+  const namesOf = (run) => run.slice(0, FIRST_NUMBER).map((name) => name.toLowerCase());
+  const names = new Set(runs.flatMap(namesOf));
+
+  // A word that is a whole name means that name, and any other word a part of one. A star asks for parts in any case.
+  function matcher(word) {
+    const part = word.replace(/\*$/, "");
+    return names.has(word) ? (name) => name === word : (name) => name.includes(part);
+  }
+
   function show() {
-    const words = filter.value.toLowerCase().split(/\s+/);
-    const kept = runs.filter((run) => {
-      const text = run.slice(0, FIRST_NUMBER).join(" ").toLowerCase();
-      return words.every((word) => text.includes(word));
-    });
+    const typed = filter.value.toLowerCase().trim();
+    const matchers = (names.has(typed) ? [typed] : typed.split(/\s+/)).map(matcher);
+    const kept = runs.filter((run) => matchers.every((matches) => namesOf(run).some(matches)));
     const body = document.createElement("tbody");
     for (const run of kept.slice(0, limit)) {
       const row = body.insertRow();
@@ -25,6 +32,7 @@
       });
     }
     table.tBodies[0].replaceWith(body);
+    fit(table);
     document.getElementById("shown").textContent = `${body.rows.length} of ${kept.length} runs`;
     more.hidden = kept.length <= limit;
   }
@@ -48,11 +56,13 @@
   });
   filter.addEventListener("input", () => {
     limit = PAGE;
+    remembered.set("filter", filter.value);
     show();
   });
   more.addEventListener("click", () => {
     limit *= 4;
     show();
   });
+  filter.value = remembered.get("filter") ?? "";
   show();
 })();

@@ -10,7 +10,7 @@ use polars::prelude::*;
 use crate::results::{Results, Run};
 use crate::summary::{Cell, Group, Summary};
 
-pub(super) fn column<Row, T>(name: &str, rows: &[Row], value: impl Fn(&Row) -> T) -> Column
+pub fn column<Row, T>(name: &str, rows: &[Row], value: impl Fn(&Row) -> T) -> Column
 where
     Series: NamedFrom<Vec<T>, [T]>,
 {
@@ -37,7 +37,7 @@ fn class_columns(results: &Results, classes: &[&Class]) -> Vec<Column> {
 }
 
 pub fn runs(results: &Results) -> PolarsResult<DataFrame> {
-    let runs: Vec<Run<'_>> = results.runs().collect();
+    let runs: Vec<Run<'_>> = results.repeats().collect();
     let classes: Vec<&Class> = runs.iter().map(|run| &results.manifest.config.classes[run.case.class]).collect();
     let number =
         |name: &str, value: fn(&Record) -> Option<f64>| column(name, &runs, |run| run.record().and_then(value));
@@ -77,10 +77,13 @@ pub fn runs(results: &Results) -> PolarsResult<DataFrame> {
         columns.push(column(name, &runs, |run| run.measure(name).map(|count| count as i64)));
     }
     columns.push(text("cuts_file", |record| record.cuts_file.clone()));
-    for name in ["solver_root_bound", "solver_root_gap_closed"] {
+    for name in
+        ["solver_root_bound", "solver_root_gap_closed", "primal_integral", "dual_integral", "primal_dual_integral"]
+    {
         columns.push(column(name, &runs, |run| run.measure(name)));
     }
     columns.push(column("unchecked_cuts", &runs, |run| run.measure("unchecked_cuts").map(|count| count as i64)));
+    columns.push(column("repeat", &runs, |run| run.repeat.map(|repeat| repeat as i64)));
     for (index, name) in results.own_measures().into_iter().enumerate() {
         let mut heading = name.to_owned();
         while columns.iter().any(|column| column.name() == heading.as_str()) {
@@ -95,7 +98,7 @@ pub fn runs(results: &Results) -> PolarsResult<DataFrame> {
 pub fn families(results: &Results) -> PolarsResult<DataFrame> {
     let accounts =
         |run| Run::record(&run).into_iter().flat_map(|record| &record.families).map(move |account| (run, account));
-    let rows: Vec<(Run<'_>, &FamilyAccount)> = results.runs().flat_map(accounts).collect();
+    let rows: Vec<(Run<'_>, &FamilyAccount)> = results.repeats().flat_map(accounts).collect();
     let count = |name: &str, value: fn(&FamilyAccount) -> usize| column(name, &rows, |row| value(row.1) as i64);
     let columns = vec![
         column("instance", &rows, |row| row.0.case.name.clone()),
@@ -107,6 +110,7 @@ pub fn families(results: &Results) -> PolarsResult<DataFrame> {
         column("seconds", &rows, |row| row.1.seconds),
         count("unchecked", |account| account.unchecked),
         count("work", |account| account.work as usize),
+        column("repeat", &rows, |row| row.0.repeat.map(|repeat| repeat as i64)),
     ];
     DataFrame::new(rows.len(), columns)
 }
@@ -135,9 +139,16 @@ pub fn summary(results: &Results, summary: &Summary<'_>) -> PolarsResult<DataFra
         number("cuts_mean", |cell| cell.cuts),
         number("rounds_mean", |cell| cell.rounds),
         number("seconds_sgm", |cell| cell.seconds),
-        count("solved", |cell| cell.solved),
+        match results.manifest.config.repeats.is_once() {
+            true => count("solved", |cell| cell.solved as usize),
+            false => number("solved", |cell| Some(cell.solved)),
+        },
         number("nodes_mean", |cell| cell.nodes),
         number("solver_root_gap_closed_mean", |cell| Some(cell.solver_root_gap_closed?.mean)),
+        count("common", |cell| cell.common.map_or(cell.counts.counted, |common| common.gap_closed.count)),
+        number("gap_closed_common_mean", |cell| {
+            Some(cell.common.map_or(cell.gap_closed, |common| common.gap_closed.some())?.mean)
+        }),
     ]);
     DataFrame::new(rows.len(), columns)
 }

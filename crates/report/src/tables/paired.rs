@@ -21,7 +21,7 @@ pub fn grid(results: &Results, overview: &Summary<'_>) -> Grid {
         {
             let differences = |measure: &str| -> Vec<f64> {
                 let of = |case, method| {
-                    Run { case, method }.measure("gap_closed").and(Run { case, method }.measure(measure))
+                    Run::new(case, method).measure("gap_closed").and(Run::new(case, method).measure(measure))
                 };
                 group.cases.iter().filter_map(|&case| Some(of(case, first)? - of(case, second)?)).collect()
             };
@@ -40,6 +40,7 @@ pub fn grid(results: &Results, overview: &Summary<'_>) -> Grid {
             rows.push([&group.key[..], &cells].concat());
         }
     }
-    let own = ["method", "minus", "instances", "gap closed (points)", "ahead on", "behind on", "time (s)"];
+    let own =
+        ["method", "minus", "instances", "gap closed (points)", "ahead on", "behind on", "mean time difference (s)"];
     Grid::new(&[&overview.columns[..], &own].concat(), overview.columns.len() + 2, rows)
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use bicut_records::{MEASURES, Statistic, StudyColumn, StudyTable, level_texts};
 use polars::prelude::{DataFrame, PolarsResult};
 
+use super::common::{common, or_own};
 use super::frames::column;
 use super::latex;
 use crate::aggregate::{POOLED, number_of, pools_methods};
@@ -12,6 +13,10 @@ use crate::grid::{Grid, bound_text, decimals_for, with_margin};
 use crate::grouping::Groups;
 use crate::results::{Results, Run};
 use crate::statistics::Estimate;
+
+const UNEQUAL: &str = "Some cells count on different instances. They have their number in brackets, and are compared beside that on the common ones.";
+
+const ON_COMMON: &str = "on common";
 
 const MAX_OWN_DECIMALS: usize = 3;
 
@@ -33,6 +38,8 @@ pub struct Table<'t> {
     /// The values of each row in the columns `by`.
     keys: Vec<Vec<String>>,
     cells: Vec<Cells>,
+    /// By column and row: the number on the common instances, where samples differ.
+    common: Vec<Vec<Option<Estimate>>>,
     /// Whether a mean is over several methods.
     pools_methods: bool,
 }
@@ -62,7 +69,13 @@ impl<'t> Table<'t> {
             *statistic == Statistic::Mean && runs.iter().any(pools)
         };
         let cells = table.columns.iter().map(|column| cells(results, column, &runs)).collect();
-        Ok(Self { table, keys, cells, pools_methods: table.columns.iter().any(pools) })
+        Ok(Self {
+            table,
+            keys,
+            cells,
+            common: common(results, &table.columns, &runs),
+            pools_methods: table.columns.iter().any(pools),
+        })
     }
 
     pub fn note(&self) -> String {
@@ -73,6 +86,7 @@ impl<'t> Table<'t> {
         let has_intervals = self.table.columns.iter().zip(&self.cells).any(has_interval);
         let notes = [
             (has_intervals, "Means are given with their 95% confidence intervals."),
+            (self.common.iter().flatten().any(Option::is_some), UNEQUAL),
             (has_intervals && self.pools_methods, POOLED),
         ];
         Vec::from_iter(notes.into_iter().filter(|note| note.0).map(|note| note.1)).join(" ")
@@ -85,7 +99,7 @@ impl<'t> Table<'t> {
             grid.header.push(heading.to_owned());
             grid.rows.iter_mut().zip(texts).for_each(|(row, text)| row.push(text));
         };
-        for (column, cells) in self.table.columns.iter().zip(&self.cells) {
+        for ((column, cells), common) in self.table.columns.iter().zip(&self.cells).zip(&self.common) {
             let printed = column.paper.iter().map(|&mean| Some(Estimate { count: 1, mean, margin: None }));
             let mut texts = match cells {
                 Cells::Numbers(numbers) => shown(column, &Vec::from_iter(numbers.iter().copied().chain(printed))),
@@ -95,7 +109,21 @@ impl<'t> Table<'t> {
                 }
             };
             let of_paper = texts.split_off(self.keys.len());
-            add(&column.heading, texts);
+            if let Cells::Numbers(numbers) = cells
+                && common.iter().any(Option::is_some)
+            {
+                let counted = |texts: Vec<String>, numbers: &[Option<Estimate>]| {
+                    let with_count = |(text, number): (String, &Option<Estimate>)| {
+                        number.map_or(text.clone(), |number| format!("{text} ({})", number.count))
+                    };
+                    Vec::from_iter(texts.into_iter().zip(numbers).map(with_count))
+                };
+                let common = or_own(common, numbers);
+                add(&column.heading, counted(texts, numbers));
+                add(ON_COMMON, counted(shown(column, &common), &common));
+            } else {
+                add(&column.heading, texts);
+            }
             if !of_paper.is_empty() {
                 add("paper", of_paper);
             }
@@ -105,8 +133,9 @@ impl<'t> Table<'t> {
 
     pub fn latex(&self) -> String {
         let mut header: Vec<String> = self.table.by.iter().map(|column| latex::escaped(column)).collect();
-        for column in &self.table.columns {
+        for (column, common) in self.table.columns.iter().zip(&self.common) {
             header.push(column.latex_heading.clone().unwrap_or_else(|| latex::escaped(&column.heading)));
+            header.extend(common.iter().flatten().next().map(|_| ON_COMMON.to_owned()));
             header.extend(column.paper.first().map(|_| "paper".to_owned()));
         }
         let stop = if self.table.caption.ends_with(['.', '?', '!']) { "" } else { "." };
@@ -125,6 +154,19 @@ impl<'t> Table<'t> {
             });
             if own.paper.len() == self.keys.len() && !own.paper.is_empty() {
                 columns.push(column(&format!("{} (paper)", own.heading), &own.paper, |&value| value));
+            }
+        }
+        for ((own, cells), common) in self.table.columns.iter().zip(&self.cells).zip(&self.common) {
+            let Cells::Numbers(numbers) = cells else { continue };
+            let (name, on_common) = (|suffix: &str| format!("{} ({suffix})", own.heading), or_own(common, numbers));
+            let count = |number: &Option<Estimate>| number.map_or(0, |number| number.count as i64);
+            let more = [
+                column(&name("n"), numbers, count),
+                column(&name("common"), &on_common, |number| number.map(|number| number.mean)),
+                column(&name("common n"), &on_common, count),
+            ];
+            for new in more.into_iter().filter(|_| common.iter().any(Option::is_some)) {
+                columns.extend(columns.iter().all(|column| column.name() != new.name()).then_some(new));
             }
         }
         DataFrame::new(self.keys.len(), columns)

@@ -33,14 +33,19 @@ pub struct Table {
     pub entries: Vec<Entry>,
 }
 
-pub fn read(path: &Path) -> Read<Table> {
+/// The text of a file, as it is parsed.
+pub fn text(path: &Path) -> Read<String> {
     let file = read_text(path, MAX_CONFIG_BYTES)?;
     let is_doubtful = |line: &str| file.encoding_is_guessed && !line.split('#').next().unwrap_or_default().is_ascii();
     if let Some(index) = file.content.lines().position(is_doubtful) {
         return Err(InputError::at(index + 1, "this line has letters in an unknown encoding; save the file as UTF-8"));
     }
     // Text copied from a web page or a word processor indents with no-break spaces.
-    let text = file.content.replace('\u{a0}', " ");
+    Ok(file.content.replace('\u{a0}', " "))
+}
+
+pub fn read(path: &Path) -> Read<Table> {
+    let text = text(path)?;
     let starts: Vec<usize> =
         [0].into_iter().chain(text.match_indices('\n').map(|(position, _)| position + 1)).collect();
     let line_of = |offset: usize| starts.partition_point(|&start| start <= offset);

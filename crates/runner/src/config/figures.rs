@@ -5,9 +5,9 @@ use bicut_records::{Figure, FigureKind, Printed, level_texts};
 
 use super::document::{Entry, Read, Table};
 use super::look;
-use super::vocabulary::{Vocabulary, choice, number, statistic};
+use super::vocabulary::{Vocabulary, choice, number, one_of, statistic};
 
-pub const KINDS: [(&str, FigureKind); 8] = [
+pub const KINDS: [(&str, FigureKind); 10] = [
     ("bars", FigureKind::Bars),
     ("box", FigureKind::Box),
     ("line", FigureKind::Line),
@@ -16,6 +16,8 @@ pub const KINDS: [(&str, FigureKind); 8] = [
     ("time", FigureKind::Time),
     ("profile", FigureKind::Profile),
     ("curves", FigureKind::Curves),
+    ("solved", FigureKind::Solved),
+    ("families", FigureKind::Families),
 ];
 
 const COMMON_KEYS: [&str; 4] = ["name", "caption", "kind", "filter"];
@@ -23,6 +25,8 @@ const COMMON_KEYS: [&str; 4] = ["name", "caption", "kind", "filter"];
 /// Only some kinds take these.
 const SPECIAL_KEYS: [&str; 12] =
     ["measure", "x", "y", "group", "panels", "baseline", "statistic", "shift", "paper", "axes", "x_range", "x_scale"];
+
+const OF_FAMILIES: [&str; 4] = ["cuts", "binding", "seconds", "calls"];
 
 const MAX_PANELS: usize = 12;
 
@@ -35,6 +39,8 @@ fn keys_of(kind: FigureKind) -> &'static [&'static str] {
         }
         FigureKind::Scatter => &["measure", "x", "y", "group", "panels", "baseline", "x_range", "x_scale"],
         FigureKind::Profile => &["measure", "panels", "x_range", "x_scale"],
+        FigureKind::Solved => &["panels", "x_range", "x_scale"],
+        FigureKind::Families => &["measure"],
         FigureKind::Curves => &["axes", "x_range", "x_scale"],
         _ => &["measure", "group", "panels", "x_range", "x_scale"],
     }
@@ -62,8 +68,15 @@ fn figure(table: &Table, default_name: String, vocabulary: &Vocabulary<'_>) -> R
     if let Some(entry) = unused.find_map(|key| table.get(key)) {
         return Err(entry.error(format!("`{}` means nothing in a figure of this kind; remove it", entry.key)));
     }
-    let quantity =
-        vocabulary.quantity(table, if kind == FigureKind::Profile { "seconds" } else { "gap_closed" }, &[])?;
+    let quantity = match kind {
+        FigureKind::Profile => vocabulary.quantity(table, "seconds", &[])?,
+        FigureKind::Solved => vocabulary.quantity(table, "solved", &[])?,
+        FigureKind::Families => vocabulary.quantity(table, "cuts", &OF_FAMILIES)?,
+        _ => vocabulary.quantity(table, "gap_closed", &[])?,
+    };
+    if let Some(entry) = table.get("measure").filter(|_| kind == FigureKind::Families) {
+        one_of("measure", entry, &quantity.measure, OF_FAMILIES.into_iter())?;
+    }
     if let Some(entry) = table.get("measure")
         && matches!(kind, FigureKind::Rounds | FigureKind::Time)
         && !["gap_closed", "bound"].contains(&quantity.measure.as_str())

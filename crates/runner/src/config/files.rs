@@ -6,8 +6,13 @@ use std::path::{Path, PathBuf};
 use bicut_basics::fingerprint;
 use bicut_formats::{InputError, KnownValue, MAX_MODEL_BYTES, NameFiles, read_optima, unpacked_path};
 use bicut_records::{Class, GivenValue, StoredFile};
+use rayon::prelude::*;
 
 use super::document::{Entry, Read, Table};
+use super::selection::Selection;
+use crate::Program;
+
+pub const KEYS: [&str; 6] = ["files", "label", "optima", "where", "split", "address"];
 
 /// Where each model file is, by the name of its copy.
 pub type Paths = Vec<(String, PathBuf)>;
@@ -19,19 +24,33 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn class(&mut self, table: &Table, base: &Path) -> Read<Class> {
-        table.allow(&["files", "label", "optima"], &[])?;
-        let (mut files, mut seen) = (Vec::new(), HashSet::new());
+    pub fn class(&mut self, table: &Table, base: &Path, program: &Program) -> Read<Class> {
+        table.allow(&KEYS, &[])?;
+        let selection = Selection::read(table, program)?;
+        let (mut files, mut paths, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         for pattern in table.list("files")? {
-            for path in matches(pattern, base)?.into_iter().filter(|path| seen.insert(path.clone())) {
-                files.push(self.add(path, base));
+            paths.extend(matches(pattern, base)?.into_iter().filter(|path| seen.insert(path.clone())));
+        }
+        let origins = Vec::from_iter(paths.iter().map(|path| origin(path, base)));
+        let given =
+            table.get("optima").map_or(Ok(vec![None; paths.len()]), |entry| given_values(&origins, entry, base))?;
+        let objection =
+            |(path, given): (&PathBuf, &Option<GivenValue>)| selection.objection(&stem(path), path, *given, program);
+        let objections: Vec<Option<String>> = paths.par_iter().zip(&given).map(objection).collect();
+        let mut left_out = Vec::new();
+        for ((path, given), objection) in paths.into_iter().zip(given).zip(objections) {
+            match objection {
+                Some(reason) => left_out.push((stem(&path), reason)),
+                None => files.push(StoredFile { given, ..self.add(path, base) }),
             }
         }
-        if let Some(entry) = table.get("optima") {
-            give_values(&mut files, entry, base)?;
+        if let Some((name, reason)) = left_out.first().filter(|_| files.is_empty()) {
+            let entry = table.get("where").or(table.get("split")).expect("only those leave a file out");
+            return Err(entry.error(format!("no file is left; of `{name}`, {reason}. Widen `where` or `split`")));
         }
         let name = table.text("label")?.map_or(table.texts("files")?.join(", "), str::to_owned);
-        Ok(Class { name, family: "files".to_owned(), parameters: Vec::new(), count: 0, files })
+        let address = table.text("address")?.map(str::to_owned);
+        Ok(Class { name, family: "files".to_owned(), parameters: Vec::new(), count: 0, files, left_out, address })
     }
 
     /// The names of the copies of an NL file's `.col` and `.row` files.
@@ -50,7 +69,7 @@ impl Files {
     fn add(&mut self, path: PathBuf, base: &Path) -> StoredFile {
         let hash = hash_of(&path);
         let unpacked = unpacked_path(&path);
-        let stem = unpacked.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = stem(&path);
         let numbered = (2..).map(|number| format!("{stem}-{number}"));
         let name = [stem.to_string()]
             .into_iter()
@@ -62,7 +81,7 @@ impl Files {
         let packing = packing.map_or(String::new(), |packing| format!(".{}", packing.to_string_lossy().to_lowercase()));
         let copy = format!("{}.{extension}{packing}", hash.as_deref().unwrap_or("unread"));
         let name_copies = self.add_names(&path);
-        let origin = path.strip_prefix(base).unwrap_or(&path).display().to_string();
+        let origin = origin(&path, base);
         self.paths.extend(hash.is_ok().then(|| (copy.clone(), path)));
         StoredFile {
             name,
@@ -73,6 +92,14 @@ impl Files {
             given: None,
         }
     }
+}
+
+fn stem(path: &Path) -> String {
+    unpacked_path(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn origin(path: &Path, base: &Path) -> String {
+    path.strip_prefix(base).unwrap_or(path).display().to_string()
 }
 
 fn hash_of(path: &Path) -> Result<String, String> {
@@ -118,7 +145,7 @@ fn bare_name(name: &str) -> String {
         .to_owned()
 }
 
-fn give_values(files: &mut [StoredFile], entry: &Entry, base: &Path) -> Read<()> {
+fn given_values(origins: &[String], entry: &Entry, base: &Path) -> Read<Vec<Option<GivenValue>>> {
     let path = base.join(entry.text()?);
     if !path.is_file() {
         return Err(
@@ -128,8 +155,9 @@ fn give_values(files: &mut [StoredFile], entry: &Entry, base: &Path) -> Read<()>
     let mut by_name: HashMap<String, Vec<KnownValue>> = HashMap::new();
     read_optima(&path)?.into_iter().for_each(|(name, known)| by_name.entry(bare_name(&name)).or_default().push(known));
     let mut folders = HashMap::new();
-    for file in files.iter_mut() {
-        let name = bare_name(&file.origin);
+    let mut given = vec![None; origins.len()];
+    for (origin, given) in origins.iter().zip(&mut given) {
+        let name = bare_name(origin);
         let Some([known, others @ ..]) = by_name.get(&name).map(Vec::as_slice) else { continue };
         if let Some(other) = others.iter().find(|other| other.value != known.value) {
             return Err(InputError::at(
@@ -139,12 +167,12 @@ fn give_values(files: &mut [StoredFile], entry: &Entry, base: &Path) -> Read<()>
             .in_file(&path));
         }
         // One model in two formats shares its value; namesakes in two folders may be different models.
-        let folder = Path::new(&file.origin).parent().map(Path::to_owned);
+        let folder = Path::new(origin).parent().map(Path::to_owned);
         if *folders.entry(name.clone()).or_insert(folder.clone()) != folder {
             return Err(entry
                 .error(format!("files in two folders are named `{name}`; give each folder an [[instances]] table")));
         }
-        file.given = Some(GivenValue { value: known.value, is_optimal: known.is_optimal });
+        *given = Some(GivenValue { value: known.value, is_optimal: known.is_optimal });
     }
     if folders.is_empty() {
         return Err(entry.error(format!(
@@ -152,5 +180,5 @@ fn give_values(files: &mut [StoredFile], entry: &Entry, base: &Path) -> Read<()>
             path.display()
         )));
     }
-    Ok(())
+    Ok(given)
 }

@@ -9,24 +9,25 @@ use bicut_records::Class;
 
 use super::document::{Read, Table};
 use super::files::{Files, Paths};
+use crate::Program;
 
 pub const COUNT: Admits = Admits::Integers(1, 1_000_000);
 pub const ROW_LENGTH: Admits = Admits::Reals(0.0, 1e9);
 
-pub fn read(tables: &[&Table], base: &Path, max_instances: usize) -> Read<(Vec<Class>, Paths)> {
+pub fn read(tables: &[&Table], base: &Path, max_instances: usize, program: &Program) -> Read<(Vec<Class>, Paths)> {
     let (mut classes, mut files, mut names, mut instances) = (Vec::new(), Files::default(), HashSet::new(), 0);
     for table in tables {
         let is_generated = table.get("family").is_some();
         let new = if is_generated || table.get("files").is_none() {
             generated(table)?
         } else {
-            vec![files.class(table, base)?]
+            vec![files.class(table, base, program)?]
         };
         for class in new {
             instances += class.count + class.files.len();
             if instances > max_instances {
                 return Err(table.error(format!(
-                    "with these methods an experiment may have {max_instances} instances; split it into several"
+                    "with these methods and repeats an experiment may have {max_instances} instances; split it into several"
                 )));
             }
             if !names.insert(class.name.clone()) {
@@ -46,7 +47,7 @@ fn generated(table: &Table) -> Read<Vec<Class>> {
             .flat_map(|generator| generator.parameters())
             .map(|parameter| parameter.name)
             .collect();
-        let mut known: Vec<&str> = own_keys.into_iter().chain(["files", "label", "optima"]).chain(all).collect();
+        let mut known: Vec<&str> = own_keys.into_iter().chain(super::files::KEYS).chain(all).collect();
         known.sort_unstable();
         known.dedup();
         table.allow(&known, &[])?;
@@ -85,6 +86,8 @@ fn generated(table: &Table) -> Read<Vec<Class>> {
                 parameters: values,
                 count,
                 files: Vec::new(),
+                left_out: Vec::new(),
+                address: None,
             });
         }
     }

@@ -1,6 +1,8 @@
 //! Reading a config. Everything that can be refused is refused here, before any work starts.
 
+mod ablation;
 mod claims;
+mod comparisons;
 mod document;
 mod figures;
 mod files;
@@ -8,6 +10,7 @@ mod instances;
 mod look;
 mod methods;
 mod schema;
+mod selection;
 mod tables;
 mod vocabulary;
 
@@ -15,10 +18,10 @@ use std::path::{Path, PathBuf};
 
 use bicut_basics::parameters::{Admits, Value};
 use bicut_formats::InputError;
-use bicut_records::{Claim, Experiment, Limits, Look, Search, StudyTable};
+use bicut_records::{Claim, Experiment, Limits, Look, Repeats, Search};
 use document::{Read, Table};
 pub use schema::config_schema;
-
+use tables::Tables;
 use vocabulary::Vocabulary;
 
 use crate::Program;
@@ -29,6 +32,7 @@ const MAX_SEED: i64 = (1 << 53) - 1;
 const SECONDS: Admits = Admits::Positive(1e7);
 const RESTARTS: Admits = Admits::Integers(0, 1_000_000);
 const MEGABYTES: Admits = Admits::Reals(50.0, 1e7);
+const REPEATS: Admits = Admits::Integers(1, 1000);
 const TASKS: Admits = Admits::Integers(1, 100_000);
 
 /// A config that was read and checked.
@@ -37,6 +41,9 @@ const TASKS: Admits = Admits::Integers(1, 100_000);
 pub struct Config {
     /// What is to be run.
     pub experiment: Experiment,
+    /// Its file, and the text of that.
+    pub(crate) path: PathBuf,
+    pub(crate) text: String,
     /// Where each model file is, by the name of its copy.
     pub files: Vec<(String, PathBuf)>,
     /// How to submit it.
@@ -66,6 +73,8 @@ impl Config {
             &[
                 "name",
                 "seed",
+                "repeats",
+                "permute",
                 "audit",
                 "study",
                 "instances",
@@ -85,8 +94,10 @@ impl Config {
         let name = top.require("name", "name = \"my-study\"")?.file_name()?.to_owned();
         top.require("instances", "[[instances]]")?;
         top.require("methods", "[[methods]]")?;
+        let repeats = repeats(top)?;
         let (methods, own_measures) = methods::read(&top.tables("methods")?, base, program)?;
-        let (classes, files) = instances::read(&top.tables("instances")?, base, MAX_JOBS / methods.len())?;
+        let (classes, files) =
+            instances::read(&top.tables("instances")?, base, MAX_JOBS / methods.len() / repeats.count, program)?;
         let experiment = Experiment {
             name,
             seed: top.number("seed", Admits::Integers(0, MAX_SEED))?.map_or(1, |seed| seed as u64),
@@ -101,12 +112,14 @@ impl Config {
             figure_defaults: Look::default(),
             instance_table: top.optional("instance_table", Admits::Flag)?.map(|flag| flag == Value::Flag(true)),
             save_cuts: top.optional("save_cuts", Admits::Flag)? == Some(Value::Flag(true)),
+            repeats,
+            comparisons: Vec::new(),
         };
         let vocabulary = Vocabulary::new(&experiment, &own_measures);
         let figures = figures::read(&top.tables("figures")?, &vocabulary)?;
         let figure_defaults = look::defaults(top.section("figure_defaults")?, &vocabulary)?;
-        let (mut claims, mut tables) = (Vec::new(), Vec::new());
-        tables::read(&top.tables("tables")?, &vocabulary, &mut tables)?;
+        let (mut claims, mut tables) = (Vec::new(), Tables::default());
+        tables.read(&top.tables("tables")?, &vocabulary)?;
         if let Some(entry) = top.get("study") {
             let path = base.join(entry.text()?);
             if !path.is_file() {
@@ -115,17 +128,37 @@ impl Config {
             }
             claims = study(&path, &vocabulary, &mut tables).map_err(|error| error.in_file(&path))?;
         }
-        let experiment = Experiment { figures, figure_defaults, claims, tables, ..experiment };
-        Ok(Self { experiment, files, slurm: slurm(top.section("slurm")?)? })
+        let Tables { own: tables, comparisons } = tables;
+        let experiment = Experiment { figures, figure_defaults, claims, tables, comparisons, ..experiment };
+        Ok(Self {
+            experiment,
+            path: path.to_owned(),
+            text: document::text(path)?,
+            files,
+            slurm: slurm(top.section("slurm")?)?,
+        })
     }
 }
 
 /// Returns the claims of a study's file, and adds its tables.
-fn study(path: &Path, vocabulary: &Vocabulary<'_>, tables: &mut Vec<StudyTable>) -> Read<Vec<Claim>> {
+fn study(path: &Path, vocabulary: &Vocabulary<'_>, tables: &mut Tables) -> Read<Vec<Claim>> {
     let study = document::read(path)?;
-    study.allow(&["claims", "tables"], &[])?;
-    tables::read(&study.tables("tables")?, vocabulary, tables)?;
-    study.tables("claims")?.into_iter().map(|table| claims::read(table, vocabulary)).collect()
+    study.allow(&["reference", "claims", "tables"], &[])?;
+    tables.read(&study.tables("tables")?, vocabulary)?;
+    let reference = study.text("reference")?;
+    let experiment = Experiment {
+        tables: tables.own.clone(),
+        comparisons: tables.comparisons.clone(),
+        ..vocabulary.experiment.clone()
+    };
+    let comparisons = experiment.comparison_tables();
+    study.tables("claims")?.into_iter().map(|table| claims::read(table, vocabulary, reference, &comparisons)).collect()
+}
+
+fn repeats(top: &Table) -> Read<Repeats> {
+    let count = top.number("repeats", REPEATS)?.map_or(1, |count| count as usize);
+    let permute = top.optional("permute", Admits::Flag)? == Some(Value::Flag(true));
+    Ok(Repeats { count, permute: permute && count > 1 })
 }
 
 fn search(table: &Table) -> Read<Search> {

@@ -4,7 +4,7 @@ use bicut_basics::parameters::{Admits, Parameter};
 use bicut_records::MEASURES;
 use serde_json::{Value, json};
 
-use super::{figures, look, tables, vocabulary};
+use super::{figures, look, selection, tables, vocabulary};
 use crate::Program;
 
 /// The schema for the families of this program. It knows keys, types and ranges; what depends on
@@ -21,7 +21,7 @@ pub fn config_schema(program: &Program) -> Value {
         .chain(bicut_driver::solve_parameters(&program.plugins));
     let method = table(
         &["cuts"],
-        json!({ "cuts": listed(cuts), "label": text("its name in tables and figures"), "measures": listed(text("a measure that its script or command returns, for tables and figures to use")) }),
+        json!({ "cuts": listed(cuts), "label": text("its name in tables and figures"), "ablate": value(Admits::Flag, "also run it without each of its families in turn"), "measures": listed(text("a measure that its script or command returns, for tables and figures to use")) }),
         parameters,
     );
 
@@ -31,6 +31,8 @@ pub fn config_schema(program: &Program) -> Value {
     let keys = json!({
         "name": text("the name of the output folders"),
         "seed": value(Admits::Integers(0, super::MAX_SEED), "of generators, separators and searches"),
+        "repeats": value(super::REPEATS, "runs of each method on each instance, each with another seed"),
+        "permute": value(Admits::Flag, "the later repeats also get another order of rows and columns"),
         "audit": { "type": "boolean", "description": "decide whether each cut is valid" },
         "study": text("a file of claims and tables, relative to the config"),
         "instances": listed(instances()),
@@ -50,7 +52,7 @@ pub fn config_schema(program: &Program) -> Value {
         }), []),
         "figures": listed(table(&[], figure(measures), [])),
         "figure_defaults": table(&[], figure_defaults(), []),
-        "tables": listed(own_table()),
+        "tables": listed(json!({ "anyOf": [own_table(), comparison()] })),
         "instance_table": value(Admits::Flag, "a table with a row for each instance; by default, for each file"),
         "save_cuts": value(Admits::Flag, "store the cuts of every run"),
     });
@@ -127,6 +129,26 @@ fn own_table() -> Value {
     table(&["name", "by", "columns"], keys, [])
 }
 
+fn comparison() -> Value {
+    let keys = json!({
+        "kind": { "const": "comparison" },
+        "name": text("the stem of its files"),
+        "caption": text("its caption"),
+        "relative_to": text("the label of the reference method"),
+        "brackets": listed(value(super::vocabulary::SHIFT, "the least seconds of a bracket")),
+        "filter": { "type": "object", "description": "for each column, the values to keep" },
+    });
+    table(&["kind"], keys, [])
+}
+
+fn conditions() -> Value {
+    let count = value(Admits::Integers(0, super::MAX_SEED), "");
+    let range = table(&[], json!({ "min": { "type": "number" }, "max": { "type": "number" } }), []);
+    let counts = selection::COUNTS.map(|name| (name, json!({ "anyOf": [listed(count.clone()), range] })));
+    let others = selection::OTHER_FACTS.map(|(name, admits)| (name, listed(value(admits, "as in bicut inspect"))));
+    table(&[], counts.into_iter().chain(others).collect(), [])
+}
+
 fn instances() -> Value {
     let generated = bicut_generator::all().into_iter().map(|generator| {
         let length = value(super::instances::ROW_LENGTH, "expected terms in a row");
@@ -143,6 +165,13 @@ fn instances() -> Value {
     let files = json!({
         "files": listed(text("a path or a pattern, relative to the config")),
         "label": text("the name of the class"),
+        "where": conditions(),
+        "split": table(&["part"], json!({
+            "part": { "enum": ["tune", "report"] },
+            "share": value(selection::SHARE, "of the part to tune on"),
+            "seed": value(Admits::Integers(0, super::MAX_SEED), "of the split"),
+        }), []),
+        "address": text("where others get the files, with {file} for the name of one"),
         "optima": text("a .solu or CSV file of known values"),
     });
     json!({ "anyOf": generated.chain([table(&["files"], files, [])]).collect::<Vec<_>>() })

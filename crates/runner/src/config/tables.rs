@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use bicut_basics::parameters::{Admits, Value};
-use bicut_records::{Statistic, StudyColumn, StudyTable};
+use bicut_records::{ComparisonTable, Statistic, StudyColumn, StudyTable, is_range};
 
+use super::comparisons;
 use super::document::{Entry, Read, Table};
-use super::vocabulary::{Vocabulary, number, statistic};
+use super::vocabulary::{Vocabulary, choice, number, statistic};
 
 pub const DIGITS: Admits = Admits::Integers(0, 15);
 
@@ -18,21 +19,33 @@ const TEXT_COLUMNS: [&str; 4] = ["solver", "program", "message", "cuts_file"];
 /// The names of the report's own files.
 const TAKEN_NAMES: [&str; 2] = ["runs", "summary"];
 
-/// Adds some tables to those read before.
-pub fn read(entries: &[&Table], vocabulary: &Vocabulary<'_>, tables: &mut Vec<StudyTable>) -> Read<()> {
-    for entry in entries {
-        let table = table(entry, vocabulary)?;
-        let names = || TAKEN_NAMES.into_iter().chain(tables.iter().map(|other| other.name.as_str()));
-        if names().any(|name| name.to_lowercase() == table.name.to_lowercase()) {
-            return Err(entry.error(format!("the name `{}` is taken; give this table another", table.name)));
+/// The tables that were read so far.
+#[derive(Default)]
+pub struct Tables {
+    pub own: Vec<StudyTable>,
+    pub comparisons: Vec<ComparisonTable>,
+}
+
+impl Tables {
+    pub fn read(&mut self, entries: &[&Table], vocabulary: &Vocabulary<'_>) -> Read<()> {
+        for entry in entries {
+            let earlier =
+                self.own.iter().map(|table| &table.name).chain(self.comparisons.iter().map(|table| &table.name));
+            let taken = Vec::from_iter(earlier.map(|name| name.to_lowercase()).chain(TAKEN_NAMES.map(str::to_owned)));
+            let name = match entry.get("kind").map(|kind| choice(kind, &[("comparison", ())])).transpose()? {
+                Some(()) => &self.comparisons.push_mut(comparisons::read(entry, vocabulary)?).name,
+                None => &self.own.push_mut(table(entry, vocabulary)?).name,
+            };
+            if taken.contains(&name.to_lowercase()) {
+                return Err(entry.error(format!("the name `{name}` is taken; give this table another")));
+            }
         }
-        tables.push(table);
+        Ok(())
     }
-    Ok(())
 }
 
 fn table(table: &Table, vocabulary: &Vocabulary<'_>) -> Read<StudyTable> {
-    table.allow(&["name", "caption", "by", "filter", "columns"], &[])?;
+    table.allow(&["name", "kind", "caption", "by", "filter", "columns"], &[])?;
     let name = table.require("name", "name = \"table-1\"")?.file_name()?.to_owned();
     let entry = table.require("by", "by = \"n\"")?;
     let (by, filter) = (vocabulary.column_list(table, "by")?, vocabulary.filter(table.section("filter")?)?);
@@ -49,7 +62,8 @@ fn table(table: &Table, vocabulary: &Vocabulary<'_>) -> Read<StudyTable> {
         return Err(entry.error(format!("the table would have over {MAX_ROWS} rows; add a filter on `{}`", by[0])));
     }
     // Which statuses occur, only the runs can tell.
-    let is_known = !rows.is_empty() || !by.iter().chain(filter.keys()).any(|column| column == "status");
+    let has_range = filter.values().any(|wanted| is_range(wanted));
+    let is_known = !rows.is_empty() || !(has_range || by.iter().chain(filter.keys()).any(|column| column == "status"));
 
     table.require("columns", "[[tables.columns]]")?;
     let mut columns = Vec::new();
@@ -82,7 +96,7 @@ fn column(table: &Table, vocabulary: &Vocabulary<'_>, rows: Option<usize>) -> Re
     if let Some(entry) = table.get("paper").filter(|_| rows != Some(paper.len())) {
         return Err(entry.error(match rows {
             Some(rows) => format!("`paper` has {} numbers; give one for each of the {rows} rows", paper.len()),
-            None => "`paper` cannot be matched with rows that depend on the status; remove one of them".to_owned(),
+            None => "`paper` cannot be matched with rows that depend on the results; remove one of them".to_owned(),
         }));
     }
     let columns: Vec<&str> = vocabulary.columns.keys().map(String::as_str).chain(TEXT_COLUMNS).collect();

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use bicut_basics::parameters::{Admits, Parameter, Value};
 use bicut_basics::spelling;
 use bicut_basics::status::Status;
-use bicut_records::{Experiment, Filter, MEASURES, Quantity, Statistic};
+use bicut_records::{Experiment, Filter, MEASURES, Quantity, Statistic, is_among};
 
 use super::document::{Entry, Read, Table};
 
@@ -42,7 +42,7 @@ impl<'e> Vocabulary<'e> {
         for name in experiment.parameter_names().into_iter().chain(["class", "family"]) {
             columns.insert(name.to_owned(), experiment.classes.iter().filter_map(|class| class.value(name)).collect());
         }
-        let statuses = Status::STORED.iter().map(Status::to_string).chain(["missing".to_owned()]);
+        let statuses = Status::STORED.iter().map(Status::to_string).chain(["missing", "mixed"].map(str::to_owned));
         let labels = experiment.methods.iter().map(|method| method.label.clone());
         let instances = experiment.instances().into_iter().map(|instance| instance.name);
         columns.insert("status".to_owned(), statuses.map(Value::Text).collect());
@@ -73,11 +73,28 @@ impl<'e> Vocabulary<'e> {
 
     pub fn filter(&self, table: &Table) -> Read<Filter> {
         let conditions = table.entries.iter().map(|entry| {
+            if entry.table().is_ok() {
+                return Ok((entry.key.clone(), self.within(entry)?));
+            }
             let column = self.column(entry, &entry.key)?;
             let values = entry.items()?.iter().map(|item| self.known_value(&column, item)).collect::<Read<_>>()?;
             Ok((column, values))
         });
         conditions.collect()
+    }
+
+    /// The values of a column that lie in a range. Those of a measure only the runs can tell, so there the range stays.
+    fn within(&self, entry: &Entry) -> Read<Vec<Value>> {
+        if self.measures.contains(&entry.key.as_str()) && !self.columns.contains_key(&entry.key) {
+            return Ok(vec![range(entry)?]);
+        }
+        let (column, range) = (self.column(entry, &entry.key)?, [range(entry)?]);
+        let values =
+            Vec::from_iter(self.values(&column).into_iter().filter(|value| is_among(Some(value.clone()), &range)));
+        if values.is_empty() {
+            return Err(entry.error(format!("no value of `{column}` lies in this range; widen it")));
+        }
+        Ok(values)
     }
 
     pub fn known_value(&self, column: &str, entry: &Entry) -> Read<Value> {
@@ -105,7 +122,12 @@ impl<'e> Vocabulary<'e> {
     }
 }
 
-fn one_of<'a>(kind: &str, entry: &Entry, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Read<&'a str> {
+pub fn one_of<'a>(
+    kind: &str,
+    entry: &Entry,
+    name: &str,
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> Read<&'a str> {
     known.clone().find(|candidate| *candidate == name).ok_or_else(|| entry.error(spelling::unknown(kind, name, known)))
 }
 
@@ -134,4 +156,19 @@ pub fn number(entry: &Entry) -> Read<f64> {
     let refused = || entry.error(format!("`{}` takes numbers between -1e15 and 1e15, without quotes", entry.key));
     let value = entry.admitted(&Parameter::required("", ANY_NUMBER, "")).map_err(|_| refused())?;
     value.as_number().ok_or_else(refused)
+}
+
+/// A table with `min` or `max` or both, as [`is_among`] reads it.
+pub fn range(entry: &Entry) -> Read<Value> {
+    let table = entry.table()?;
+    table.allow(&["min", "max"], &[])?;
+    let [min, max] = [table.number("min", ANY_NUMBER)?, table.number("max", ANY_NUMBER)?];
+    if min.or(max).is_none() || min.zip(max).is_some_and(|(min, max)| min > max) {
+        return Err(
+            entry.error(format!("the range of `{}` holds nothing; write it as {{ min = 1, max = 9 }}", entry.key))
+        );
+    }
+    let ends =
+        [("min", min), ("max", max)].into_iter().filter_map(|(name, end)| Some((name.to_owned(), Value::Real(end?))));
+    Ok(Value::Table(ends.collect()))
 }

@@ -5,7 +5,7 @@ mod outline;
 mod work;
 
 use bicut_basics::parameters::Settings;
-use bicut_records::{Bounds, Experiment, Folder, Instance, MethodSpec, Record, Search, Source, Step};
+use bicut_records::{Bounds, Experiment, Folder, Instance, MethodSpec, Record, Repeats, Search, Source, Step};
 pub use instance::{load_hashed_model, load_model, model_fingerprint};
 use serde::{Deserialize, Serialize};
 use work::POLISH_TIME;
@@ -19,7 +19,8 @@ const GRACE_SECONDS: f64 = 30.0;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Task {
     Search(Search),
-    Method(MethodSpec),
+    /// A method, and which of its repeats this is.
+    Method(MethodSpec, usize),
 }
 
 impl Task {
@@ -27,22 +28,36 @@ impl Task {
     pub fn all(experiment: &Experiment) -> Vec<Self> {
         [Self::Search(experiment.feasible_points)]
             .into_iter()
-            .chain(experiment.methods.iter().cloned().map(Self::Method))
+            .chain(
+                experiment
+                    .methods
+                    .iter()
+                    .flat_map(|spec| (0..experiment.repeats.count).map(|repeat| Self::Method(spec.clone(), repeat))),
+            )
             .collect()
     }
 
     pub fn label(&self) -> &str {
         match self {
             Self::Search(_) => Search::LABEL,
-            Self::Method(spec) => &spec.label,
+            Self::Method(spec, _) => &spec.label,
         }
+    }
+
+    pub fn repeat(&self) -> usize {
+        if let Self::Method(_, repeat) = self { *repeat } else { 0 }
+    }
+
+    /// Its label, with its repeat.
+    pub fn name(&self) -> String {
+        Repeats::label(self.label(), self.repeat())
     }
 
     /// The seconds after which the worker is killed.
     pub fn hard_seconds(&self, experiment: &Experiment) -> f64 {
         let own = match self {
             Self::Search(search) => search.time_limit,
-            Self::Method(spec) => {
+            Self::Method(spec, _) => {
                 let seconds =
                     |settings: &Settings, name| settings.get(name).and_then(|limit| limit.as_number()).unwrap_or(0.0);
                 let root = if spec.solver().as_deref() == Some("builtin") {
@@ -69,6 +84,8 @@ pub struct Request {
     pub folder: std::ffi::OsString,
     pub task: Task,
     pub seed: u64,
+    /// Whether the method gets the model in the order that the seed draws.
+    pub permute: bool,
     pub audit: bool,
     /// The name under which its cuts are to be stored.
     pub cuts_file: Option<String>,
@@ -83,20 +100,21 @@ impl Request {
     pub fn new(experiment: &Experiment, folder: &Folder, instance: &Instance, task: &Task, program: &Program) -> Self {
         let key = match task {
             Task::Search(search) => search.key(experiment.seed),
-            Task::Method(spec) => spec.key(experiment.seed),
+            Task::Method(spec, repeat) => experiment.repeats.key(&spec.key(experiment.seed), *repeat),
         };
-        let saves_cuts = experiment.save_cuts && matches!(task, Task::Method(_));
+        let saves_cuts = experiment.save_cuts && matches!(task, Task::Method(..));
         Self {
-            cuts_file: saves_cuts.then(|| cut_file::name(&instance.name, task.label(), &instance.job(&key))),
+            cuts_file: saves_cuts.then(|| cut_file::name(&instance.name, &task.name(), &instance.job(&key))),
             record: Record::new(
-                format!("{} / {}", instance.name, task.label()),
+                format!("{} / {}", instance.name, task.name()),
                 instance.job(&key),
                 program.version.clone(),
             ),
             source: instance.source.clone(),
             folder: folder.path().into(),
             task: task.clone(),
-            seed: experiment.seed,
+            seed: Repeats::seed(experiment.seed, task.repeat()),
+            permute: experiment.repeats.permute && task.repeat() > 0,
             audit: experiment.audit,
             known_points: Vec::new(),
             search_value: None,

@@ -10,7 +10,7 @@ use bicut_cut_loop::{Failure, Relaxation, Round, Run};
 use bicut_driver::{Progress, Solver, SolverError, relax};
 use bicut_formats::InputError;
 use bicut_heuristics::{Budget, find_solution};
-use bicut_model::{Domain, FeasiblePoint, Model, Sense};
+use bicut_model::{Domain, FeasiblePoint, Model, Permuted, Sense};
 use bicut_records::{Bounds, Folder, MEASURES, Record, Search, Sizes, Source, Step, StoreError, write_atomically};
 use bicut_separation::{FoundCut, Method, MethodError, loop_settings};
 
@@ -89,9 +89,15 @@ impl<'p> Jobs<'p> {
         loaded.apply(record);
         match &request.task {
             Task::Search(search) => run_search(model, self.program, *search, request.seed, record),
-            Task::Method(spec) => {
+            Task::Method(spec, _) => {
+                let (original, permuted) = (&*model, request.permute.then(|| Permuted::new(model, request.seed)));
+                let model = permuted.as_ref().map_or(original, |permuted| &permuted.model);
+                let forward =
+                    |values: &Vec<f64>| permuted.as_ref().map_or_else(|| values.clone(), |order| order.forward(values));
+                let back =
+                    |values: &Vec<f64>| permuted.as_ref().map_or_else(|| values.clone(), |order| order.back(values));
                 let mut known: Vec<FeasiblePoint> =
-                    request.known_points.iter().filter_map(|values| model.solution(values.clone()).ok()).collect();
+                    request.known_points.iter().filter_map(|values| model.solution(forward(values)).ok()).collect();
                 let on_round = |round: &Round| tell(round_update(model, round));
                 let mut run = Run::default();
                 (run.seed, run.audit) = (request.seed, request.audit);
@@ -116,7 +122,7 @@ impl<'p> Jobs<'p> {
                 }
                 let to_beat = request.search_value.map_or(f64::INFINITY, |value| record.sign() * value);
                 // One that needs a method's own `tolerance` is no solution for the other methods.
-                let found = found.and_then(|point| model.solution(point.point().variables.clone()).ok());
+                let found = found.and_then(|point| original.solution(back(&point.point().variables)).ok());
                 store_point(record, found.filter(|point| point.cost() < to_beat));
                 Ok(())
             }

@@ -148,6 +148,9 @@ pub struct Description {
     pub uses_tableau: bool,
     /// The parameter that holds the command line of a script, if it runs one.
     pub script: Option<&'static str>,
+    /// For a preset: the families that it may choose, and that its parameter [`WITHOUT`](crate::WITHOUT) can leave out.
+    #[doc(hidden)]
+    pub members: Vec<&'static str>,
     /// Whether it ever has a cut or a block.
     #[doc(hidden)]
     pub has_cuts: bool,
@@ -173,6 +176,7 @@ impl Description {
             free_factors: false,
             uses_tableau: false,
             script: None,
+            members: Vec::new(),
             has_cuts: true,
             is_built_in: false,
             implications: Vec::new(),

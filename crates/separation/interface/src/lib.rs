@@ -26,7 +26,7 @@ pub use family::{CutFamily, Description, NotApplicable, Separator};
 pub use loop_settings::{EngineKind, LoopSettings, StopOn, loop_parameters};
 pub use method::{Method, MethodError, Prepared, loop_settings, prepare_family, scripts, with_siblings, without_cuts};
 pub use own_settings::{own_loop_settings, stored_settings, unnamed_settings};
-pub use preset::{Preset, PresetMember};
+pub use preset::{Preset, PresetMember, WITHOUT};
 pub use row_model::RowModel;
 pub use square_root::{SquareRoot, SquareRootKey};
 pub use tableau::{ColumnRow, LpColumn, LpRow, Quantity, Tableau};

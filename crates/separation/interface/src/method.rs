@@ -9,7 +9,7 @@ use bicut_basics::spelling::{self, UnknownName};
 use bicut_model::{Domain, DomainError, Model, VarId};
 
 use crate::loop_settings::{EngineKind, LoopSettings, loop_parameters, more_thorough};
-use crate::{CutFamily, Description, NotApplicable, Separator};
+use crate::{CutFamily, Description, NotApplicable, Separator, WITHOUT};
 
 /// A family's separator for one model, or the reason why it has none.
 pub type Prepared = Result<Box<dyn Separator>, NotApplicable>;
@@ -128,6 +128,12 @@ impl Method {
         let descriptions = describe(&families);
         refuse_conflicting_keys(&descriptions)?;
         let settings = given.validate(&joint_parameters(&descriptions))?;
+        for preset in descriptions.iter().filter(|family| !family.members.is_empty()) {
+            let mut names = settings.word(WITHOUT).split('+').map(str::trim);
+            if let Some(name) = names.find(|name| !name.is_empty() && !preset.members.contains(name)) {
+                return Err(spelling::unknown("member", name, preset.members.iter().copied()).into());
+            }
+        }
         let of_loop: LoopSettings = settings.read()?;
         match descriptions.iter().find(|family| family.conic_only) {
             Some(family) if of_loop.engine != EngineKind::Conic => Err(MethodError::NeedsConicEngine(family.name)),

@@ -2,6 +2,9 @@
 
 use crate::Method;
 
+/// The parameter by which a preset does without some of its members.
+pub const WITHOUT: &str = "without";
+
 /// Some families for one model, which take turns.
 pub struct Preset {
     /// In the order of their first turns.

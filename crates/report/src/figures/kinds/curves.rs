@@ -16,24 +16,27 @@ use crate::results::{Results, Run};
 const SAMPLES: usize = 150;
 
 /// Shorter times cannot be measured well enough for a ratio or a logarithm.
-const SHORTEST_TIME: f64 = 1e-3;
+pub const SHORTEST_TIME: f64 = 1e-3;
 
-fn data(panels: &[Panel]) -> impl Iterator<Item = &Datum> {
+pub fn data(panels: &[Panel]) -> impl Iterator<Item = &Datum> {
     panels.iter().flat_map(|panel| panel.data.iter().flatten())
 }
 
-fn headings(figure: &Figure, x: &str, y: &str) -> [String; 3] {
+pub fn headings(figure: &Figure, x: &str, y: &str) -> [String; 3] {
     [figure.panels.as_deref().unwrap_or_default(), x, y].map(str::to_owned)
 }
 
 /// The mean over runs of the bound reached by a round or a time. A run that has ended keeps its last bound.
 pub fn progress(results: &Results, figure: &Figure) -> Result<Chart, Undrawn> {
     let (measure, by_round) = (&figure.quantity.measure, figure.kind == FigureKind::Rounds);
-    let counts = |run: &Run<'_>| run.measure(measure).is_some() && !trace(run, by_round).is_empty();
-    let runs: Vec<Run<'_>> = results.select(&figure.quantity.filter).filter(counts).collect();
+    let counts = |run: &Run<'_>| {
+        run.measure(measure).is_some() && run.repeats().any(|repeat| !trace(&repeat, by_round).is_empty())
+    };
+    let asked = Vec::from_iter(results.select(&figure.quantity.filter));
+    let runs: Vec<Run<'_>> = asked.iter().copied().filter(counts).collect();
     let selection = Selection::new(results, figure, &runs)?;
 
-    let places = || runs.iter().flat_map(|run| trace(run, by_round)).map(|step| step.0);
+    let places = || runs.iter().flat_map(|run| run.repeats()).flat_map(|run| trace(&run, by_round)).map(|step| step.0);
     let (first, last) = (places().fold(f64::INFINITY, f64::min), places().fold(0.0, f64::max));
     let wish = Wish {
         label: if by_round { "round" } else { "time (s)" }.to_owned(),
@@ -51,12 +54,15 @@ pub fn progress(results: &Results, figure: &Figure) -> Result<Chart, Undrawn> {
     let y =
         Scale::new(&figure.look.y, Wish::linear(names::of_quantity(figure)), data(&panels).filter_map(|datum| datum.y));
     let sizes = names::of_counts(data(&panels).map(|datum| datum.count), "run");
-    let explanation = format!("Each curve is the mean of {sizes}; a run that has ended keeps its last bound.");
+    let mut explanation = format!("Each curve is the mean of {sizes}; a run that has ended keeps its last bound.");
+    if let Ok(all) = Selection::new(results, figure, &asked) {
+        explanation += &all.ends_on_common(results, figure);
+    }
     let headings = headings(figure, if by_round { "round" } else { "seconds" }, measure);
     Ok(Chart { mark: Mark::Curve, x, y, categories: None, series: selection.series, panels, headings, explanation })
 }
 
-fn grid(from: f64, to: f64, is_logarithmic: bool) -> Vec<f64> {
+pub fn grid(from: f64, to: f64, is_logarithmic: bool) -> Vec<f64> {
     let shares = (0..SAMPLES).map(|index| index as f64 / SAMPLES as f64);
     let places =
         shares.map(|share| if is_logarithmic { from * (to / from).powf(share) } else { from + (to - from) * share });
@@ -68,13 +74,18 @@ fn grid(from: f64, to: f64, is_logarithmic: bool) -> Vec<f64> {
 fn mean_curve(runs: &[Run<'_>], measure: &str, by_round: bool, grid: &[f64]) -> Vec<Datum> {
     let mut sums = vec![0.0; if runs.is_empty() { 0 } else { grid.len() }];
     for run in runs {
-        let (steps, mut reached) = (trace(run, by_round), 0);
-        for (sum, &place) in sums.iter_mut().zip(grid) {
-            while steps.get(reached + 1).is_some_and(|next| next.0 <= place) {
-                reached += 1;
+        let traces =
+            Vec::from_iter(run.repeats().map(|repeat| trace(&repeat, by_round)).filter(|steps| !steps.is_empty()));
+        for steps in &traces {
+            let mut reached = 0;
+            for (sum, &place) in sums.iter_mut().zip(grid) {
+                while steps.get(reached + 1).is_some_and(|next| next.0 <= place) {
+                    reached += 1;
+                }
+                let bound = steps[reached].1;
+                *sum += if measure == "bound" { bound } else { run.case.gap_closed(bound).unwrap_or(0.0) }
+                    / traces.len() as f64;
             }
-            let bound = steps[reached].1;
-            *sum += if measure == "bound" { bound } else { run.case.gap_closed(bound).unwrap_or(0.0) };
         }
     }
     grid.iter().zip(sums).map(|(&place, sum)| Datum::at(place, sum / runs.len() as f64, runs.len())).collect()
@@ -108,7 +119,7 @@ pub fn profile(results: &Results, figure: &Figure) -> Result<Chart, Undrawn> {
     let floor = if measure.ends_with("seconds") { SHORTEST_TIME } else { 1.0 };
     let cost = |run: &Run<'_>| match run.measure(measure)? {
         value if is_gap => Some(-value),
-        value => (!run.record()?.status.is_limit()).then_some(value.max(floor)),
+        value => (!run.is_at_limit()).then_some(value.max(floor)),
     };
     let mut best: HashMap<&str, f64> = HashMap::new();
     for (run, cost) in runs.iter().filter_map(|run| Some((run, cost(run)?))) {

@@ -1,10 +1,12 @@
 //! From runs to the numbers of each kind of figure.
 
 mod curves;
+mod families;
 mod names;
 mod samples;
 mod scatter;
 mod selection;
+mod solved;
 
 use bicut_records::{Figure, FigureKind};
 
@@ -19,6 +21,8 @@ pub fn chart(results: &Results, figure: &Figure) -> Result<Chart, Undrawn> {
         FigureKind::Scatter => scatter::chart(results, figure),
         FigureKind::Curves => curves::stored(results, figure),
         FigureKind::Profile => curves::profile(results, figure),
+        FigureKind::Solved => solved::chart(results, figure),
+        FigureKind::Families => families::chart(results, figure),
         _ => curves::progress(results, figure),
     }
 }

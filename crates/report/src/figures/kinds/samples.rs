@@ -7,13 +7,13 @@ use bicut_records::{Figure, FigureKind, Level, Statistic, level_texts};
 
 use super::names;
 use super::selection::Selection;
-use crate::aggregate::number_of;
+use crate::aggregate::{common_numbers, number_of};
 use crate::figures::Undrawn;
 use crate::figures::chart::{Categories, Chart, Datum, Mark, Panel, Series};
 use crate::figures::scale::{Scale, Wish};
 use crate::grouping::Groups;
 use crate::results::{Results, Run};
-use crate::statistics::quantile;
+use crate::statistics::{Estimate, quantile};
 use crate::summary::varying_columns;
 
 /// More positions along the x axis cannot be read.
@@ -51,17 +51,35 @@ fn by_position<'r>(
     samples
 }
 
+/// The data of each series, from its samples by position. Where samples differ, the first datum of each has its value on the common instances.
+fn with_common<'r>(
+    results: &Results,
+    figure: &Figure,
+    by_series: Vec<BTreeMap<usize, Vec<Run<'r>>>>,
+    data_of: impl Fn(usize, &[Run<'r>]) -> Vec<Datum>,
+) -> Vec<Vec<Datum>> {
+    let statistic =
+        if figure.kind == FigureKind::Box { Statistic::Median } else { figure.statistic.unwrap_or(Statistic::Mean) };
+    let samples = Vec::from_iter(by_series.iter().flat_map(|samples| samples.values().map(Vec::as_slice)));
+    let mut common = common_numbers(results, &figure.quantity, statistic, &samples).into_iter();
+    let mut of_sample = |(&position, sample): (&usize, &Vec<Run<'r>>)| {
+        let mut data = data_of(position, sample);
+        data[0].common = common.next().flatten();
+        data
+    };
+    by_series.iter().map(|samples| samples.iter().flat_map(&mut of_sample).collect()).collect()
+}
+
 pub fn by_category(results: &Results, figure: &Figure) -> Result<Chart, Undrawn> {
     let runs = selected(results, figure)?;
     let selection = Selection::new(results, figure, &runs)?;
     let (columns, levels) = x_axis(results, figure, &runs)?;
     let mut panels = selection.panels(|by_series| {
         let samples = by_series.iter().map(|runs| by_position(results, &columns, &levels, runs));
-        let data = |(position, sample): (usize, Vec<Run<'_>>)| match figure.kind {
-            FigureKind::Box => quartiles(results, figure, position as f64, &sample),
-            _ => vec![summed_up(results, figure, position as f64, &sample)],
-        };
-        samples.map(|samples| samples.into_iter().flat_map(data).collect()).collect()
+        with_common(results, figure, samples.collect(), |position, sample| match figure.kind {
+            FigureKind::Box => quartiles(results, figure, position as f64, sample),
+            _ => vec![summed_up(results, figure, position as f64, sample)],
+        })
     });
     let values: Vec<Vec<String>> = levels.iter().map(level_texts).collect();
     add_printed(figure, &selection.series, &mut panels[0], |position| {
@@ -93,8 +111,9 @@ pub fn line(results: &Results, figure: &Figure) -> Result<Chart, Undrawn> {
     let places: Vec<f64> = levels.iter().filter_map(|level| level[0].as_ref()?.as_number()).collect();
     let mut panels = selection.panels(|by_series| {
         let samples = by_series.iter().map(|runs| by_position(results, &figure.x, &levels, runs));
-        let datum = |(position, sample): (usize, Vec<Run<'_>>)| summed_up(results, figure, places[position], &sample);
-        samples.map(|samples| samples.into_iter().map(datum).collect()).collect()
+        with_common(results, figure, samples.collect(), |position, sample| {
+            vec![summed_up(results, figure, places[position], sample)]
+        })
     });
     add_printed(figure, &selection.series, &mut panels[0], |position| position[0].parse().ok());
     let is_whole = places.iter().all(|place| place.fract() == 0.0);
@@ -119,14 +138,27 @@ fn chart(
     let ceiling = if figure.quantity.measure.ends_with("gap_closed") { 100.0 } else { f64::INFINITY };
     let reach = data().filter_map(|datum| datum.interval).flatten().map(|end| end.clamp(floor, ceiling));
     let printed = panels.iter().flat_map(|panel| &panel.printed).map(|printed| &printed.1);
-    let values =
-        data().chain(printed).filter_map(|datum| datum.y).chain(reach).chain((mark == Mark::Bars).then_some(0.0));
+    let values = data()
+        .chain(printed)
+        .filter_map(|datum| datum.y)
+        .chain(reach)
+        .chain(data().filter_map(|datum| Some(datum.common.and_then(Estimate::some)?.mean)))
+        .chain((mark == Mark::Bars).then_some(0.0));
     let mut values: Vec<f64> = values.collect();
     if mark == Mark::Bars && figure.look.y.is_logarithmic == Some(true) {
         // The shortest bar must rise above the axis.
         values.extend(data().filter_map(|datum| Some(datum.y? / 1.5)));
     }
-    let label = if statistic == Statistic::Count { "runs with a value".to_owned() } else { names::of_quantity(figure) };
+    // In the tables, time is a shifted geometric mean and solved is a count.
+    let is_mean = statistic == Statistic::Mean
+        && mark != Mark::Boxes
+        && !figure.look.labels.contains_key(&figure.quantity.measure);
+    let label = match figure.quantity.measure.as_str() {
+        _ if statistic == Statistic::Count => "runs with a value".to_owned(),
+        "seconds" if is_mean && data().any(|datum| datum.count > 1) => format!("mean {}", names::of_quantity(figure)),
+        "solved" if is_mean => format!("share {}", names::of_quantity(figure)),
+        _ => names::of_quantity(figure),
+    };
     let y = Scale::new(&figure.look.y, Wish::linear(label), values);
 
     let sizes = names::of_counts(data().filter(|datum| datum.instance.is_none()).map(|datum| datum.count), "run");
@@ -192,7 +224,7 @@ fn add_printed(figure: &Figure, series: &[Series], panel: &mut Panel, place: imp
 }
 
 /// Moves the series that have runs at a position next to each other, and returns the width of each.
-fn set_side_by_side(panels: &mut [Panel], positions: usize) -> f64 {
+pub fn set_side_by_side(panels: &mut [Panel], positions: usize) -> f64 {
     // A paper's values that belong to no series get a place of their own.
     let present = |panel: &Panel, position: usize| -> Vec<Option<usize>> {
         let is_here = |datum: &Datum| datum.x == position as f64;

@@ -22,7 +22,7 @@ pub fn chart(results: &Results, figure: &Figure) -> Result<Chart, Undrawn> {
         let (x, y) =
             (Run { method, ..*run }.number(&figure.quantity, results)?, run.number(&figure.quantity, results)?);
         let runs = [Run { method, ..*run }, *run];
-        let is_at_limit = runs.iter().filter_map(Run::record).any(|record| record.status.is_limit());
+        let is_at_limit = runs.iter().any(Run::is_at_limit);
         Some(Datum { instance: Some(run.case.name.clone()), is_at_limit, ..Datum::at(x, y, 1) })
     };
     let (runs, without): (Vec<Run<'_>>, Vec<Run<'_>>) = results.select(&filter).partition(|run| point(run).is_some());

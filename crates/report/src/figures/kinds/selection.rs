@@ -2,12 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use bicut_records::{Figure, FigureKind, Filter, level_texts};
+use bicut_records::{Figure, FigureKind, Filter, Statistic, level_texts};
 
 use super::names;
+use crate::aggregate::common_numbers;
 use crate::figures::Undrawn;
 use crate::figures::chart::{Datum, Panel, Series};
 use crate::figures::style::{STYLES, Style};
+use crate::grid::significant;
 use crate::grouping::Groups;
 use crate::results::{Results, Run};
 
@@ -37,6 +39,32 @@ impl<'r> Selection<'r> {
             (name, title)
         });
         Ok(Self { runs: sorted.collect(), panels: named.collect(), series })
+    }
+
+    /// If the series of a panel have values on different instances: a sentence with their counts, and their means on the common ones.
+    pub fn ends_on_common(&self, results: &Results, figure: &Figure) -> String {
+        let mut text = String::new();
+        for (by_series, (_, title)) in self.runs.iter().zip(&self.panels) {
+            let samples = Vec::from_iter(by_series.iter().map(Vec::as_slice));
+            let common = common_numbers(results, &figure.quantity, Statistic::Mean, &samples);
+            let parts = self.series.iter().zip(samples).zip(&common).filter_map(|((series, runs), common)| {
+                let count = runs.iter().filter(|run| run.number(&figure.quantity, results).is_some()).count();
+                Some(format!(
+                    "{} ({count} in all) {}",
+                    series.label,
+                    (*common)?.some().map_or("-".to_owned(), |own| significant(own.mean))
+                ))
+            });
+            if let Some(first) = common.iter().flatten().next() {
+                let place = title.as_ref().map_or_else(String::new, |title| format!(" for {title}"));
+                text += &format!(
+                    " The samples differ{place}; on the {} common instances the curves end at: {}.",
+                    first.count,
+                    Vec::from_iter(parts).join(", ")
+                );
+            }
+        }
+        text
     }
 
     /// The panels, with the data that `of_panel` makes of their runs, series by series.

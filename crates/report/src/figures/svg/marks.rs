@@ -25,6 +25,7 @@ impl Plot<'_, '_> {
                 Mark::Bars | Mark::Boxes => data.iter().try_for_each(|datum| self.draw_slot(datum, series.style))?,
                 _ => self.draw_series(index, data, series.style)?,
             }
+            chart.rings(data).into_iter().try_for_each(|point| self.pen.ring(self.place(point), chart.ring_size()))?;
         }
         for (series, datum) in panel.printed.iter().filter(|(_, datum)| chart.shows(datum)) {
             self.pen
@@ -50,7 +51,6 @@ impl Plot<'_, '_> {
         for datum in data.iter().filter(|datum| chart.shows(datum)) {
             self.draw_interval(datum, 0.25 * self.layout.font, style.colour)?;
         }
-        chart.rings(data).into_iter().try_for_each(|point| self.pen.ring(self.place(point)))?;
         chart.markers(index, data).into_iter().try_for_each(|point| self.pen.marker(self.place(point), style, MARKER))
     }
 

@@ -127,11 +127,11 @@ impl Pen<'_> {
         Ok(())
     }
 
-    /// What surrounds the marker of a run that ended at a limit.
-    pub fn ring(&self, at: Point) -> Drawn {
+    /// The radius is a share of the font size.
+    pub fn ring(&self, at: Point, size: f64) -> Drawn {
         Ok(self.area.draw(&Circle::new(
             pixel(at),
-            pixels(0.5 * self.font_size),
+            pixels(size * self.font_size),
             BLACK.stroke_width(pixels(THIN) as u32),
         ))?)
     }

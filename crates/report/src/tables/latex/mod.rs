@@ -25,9 +25,6 @@ const COLUMN_SPACE: f64 = 6.0;
 const SET_BOX: &str = "\\ifdim\\wd0>\\linewidth\\ifcsname resizebox\\endcsname\\resizebox{\\linewidth}{!}{\\usebox0}\\else\\makebox[0pt]{\\usebox0}%\n\
     \\PackageWarning{bicut}{A table is wider than the line; load graphicx to shrink it}\\fi\\else\\usebox0\\fi";
 
-/// The rows of a long table that stand under its last rule but one.
-const CLOSING_ROWS: usize = 2;
-
 fn preamble(packages: &str, caption: &str) -> String {
     format!("% {LAYOUT}\n% Needs \\usepackage{{{packages}}}.\n\\gdef\\bicutcaption{{{}}}%\n", escaped(caption))
 }
@@ -75,13 +72,18 @@ pub fn summary(results: &Results, summary: &Summary<'_>) -> String {
     let labels: Vec<&str> = results.labels().collect();
     let mut tabulars = Vec::new();
     for (part, labels) in labels.chunks(METHODS_OF_A_SUMMARY).enumerate() {
-        for groups in summary.groups.chunks(ROWS_OF_A_PAGE) {
+        for groups in summary.groups.chunks(ROWS_OF_A_PAGE / if summary.has_unequal_samples() { 2 } else { 1 }) {
             let mut text =
                 format!("\\begin{{tabular}}{{{}{}}}\n", "l".repeat(summary.columns.len()), "rrr".repeat(labels.len()));
             text += &grouped_header(&summary.columns, labels, ["closed (%)", "time (s)", "n"]);
             for group in groups {
-                let cells = group.cells.iter().skip(part * METHODS_OF_A_SUMMARY).take(labels.len()).flat_map(numbers);
-                text += &line(group.key.iter().map(|key| escaped(key)).chain(cells));
+                let cells = || group.cells.iter().skip(part * METHODS_OF_A_SUMMARY).take(labels.len());
+                text += &line(group.key.iter().map(|key| escaped(key)).chain(cells().flat_map(numbers)));
+                if group.cells.iter().any(|cell| cell.common.is_some()) {
+                    let start =
+                        (0..group.key.len()).map(|column| if column == 0 { "\\quad common" } else { "" }.to_owned());
+                    text += &line(start.chain(cells().flat_map(common_numbers)));
+                }
             }
             tabulars.push(text);
         }
@@ -89,6 +91,7 @@ pub fn summary(results: &Results, summary: &Summary<'_>) -> String {
     let name = &results.manifest.config.name;
     let caption =
         format!("{name}. {LEGEND} Under n stand the instances that count, and in brackets those that failed.");
+    let caption = caption + on_common(summary);
     centred("summary", &caption, tabulars.into_iter())
 }
 
@@ -105,7 +108,8 @@ pub fn tabular(name: &str, caption: &str, header: &[String], grid: &Grid) -> Str
 }
 
 /// A table that breaks across pages, and whose last columns come in threes. It is repeated for every few of those.
-pub fn longtable(name: &str, text: &str, grid: &Grid, titles: &[&str], headings: [&str; 3]) -> String {
+/// A rule follows the `body` rows.
+pub fn longtable(name: &str, text: &str, grid: &Grid, titles: &[&str], body: usize, headings: [&str; 3]) -> String {
     let first: Vec<&str> = grid.header[..grid.header.len() - 3 * titles.len()].iter().map(String::as_str).collect();
     let mut file =
         preamble("booktabs,longtable", text) + "% Keep it outside any float and in one column, and run LaTeX twice.\n";
@@ -122,7 +126,7 @@ pub fn longtable(name: &str, text: &str, grid: &Grid, titles: &[&str], headings:
             if part == 0 { caption(name) } else { "\\caption{The same instances, with further methods.}".to_owned() };
         file += &format!("{title}\\\\\n{header}\\endfirsthead\n{header}\\endhead\n\\bottomrule\n\\endfoot\n");
         for index in 0..grid.rows.len() {
-            if index + CLOSING_ROWS == grid.rows.len() {
+            if index == body {
                 file += "\\midrule\n";
             }
             file += &row(grid, index, &columns);
@@ -183,4 +187,20 @@ fn numbers(cell: &Cell) -> [String; 3] {
         cell.seconds.map_or("--".to_owned(), |seconds| format!("{seconds:.3}")),
         format!("{} ({})", cell.counts.counted, cell.counts.failed),
     ]
+}
+
+/// What the caption must add if the methods count on different instances.
+fn on_common(summary: &Summary<'_>) -> &'static str {
+    match summary.has_unequal_samples() {
+        true => " Where the methods count on different instances, a second row has them on the common ones.",
+        false => "",
+    }
+}
+
+fn common_numbers(cell: &Cell) -> [String; 3] {
+    let mut own = cell.clone();
+    own.gap_closed = cell.common.and_then(|common| common.gap_closed.some());
+    own.seconds = cell.common.and_then(|common| common.seconds);
+    let [gap, seconds, _] = numbers(&own);
+    [gap, seconds, own.gap_closed.map_or(0, |gap| gap.count).to_string()]
 }
