@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use bicut_basics::clock;
 use bicut_basics::random::Random;
+use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_cut_loop::Run;
 use bicut_heuristics::{Budget, find_solution};
 use bicut_model::{Domain, FeasiblePoint, Model, ModelBuilder, Quadratic, Sense, VarId};
@@ -39,6 +40,8 @@ pub fn witnesses(model: &Model, method: &Method, run: &Run<'_>) -> Vec<FeasibleP
         let solution = found.and_then(|found| model.solution(found.point().variables.clone()).ok());
         solutions.extend(solution.filter(|new| solutions.iter().all(|old| old.point() != new.point())));
     }
+    // One that needs its tolerance may well beat a true bound, or lie in a model that has no exact solution.
+    solutions.retain(|solution| solution.violation() <= TIGHT_FEASIBILITY);
     solutions
 }
 
