@@ -4,10 +4,12 @@ use std::time::Instant;
 
 use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
+use bicut_basics::status::Status;
 use bicut_cut_loop::{RootBox, Run, relax};
 use bicut_heuristics::{Budget, better, find_solution};
 use bicut_model::FeasiblePoint;
 use bicut_plugins::Task;
+use bicut_separation::without_cuts;
 
 const RESTARTS: usize = 50;
 /// The relaxation only has to point the search the right way.
@@ -24,7 +26,9 @@ pub fn first_solution(Task { model, method, run, .. }: Task<'_>, deadline: Insta
     guide.origin = run.origin;
     guide.deadline = Some(Instant::now() + clock::time_left(deadline) / 8);
     let method = method.clone().configured(&Settings::default().with("max_rounds", GUIDE_ROUNDS)).ok()?;
-    let start = relax(model, &method, &guide).point;
+    let root = relax(model, &method, &guide);
+    let start =
+        if root.status == Status::NotApplicable { relax(model, &without_cuts(), &guide).point } else { root.point };
     let found = find_solution(model, start.as_ref(), Budget::new(run.seed, RESTARTS, clock::time_left(deadline) / 4));
     better(run.start.cloned(), found)
 }

@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use bicut_basics::clock;
 use bicut_basics::decimal::{blurred, enclosure};
-use bicut_basics::parameters::Settings;
 use bicut_cut_loop::{Run, relax};
 use bicut_heuristics::{Budget, best_corner, better, find_solution};
 use bicut_model::{Domain, FeasiblePoint, Interval, Model};
 use bicut_plugins::{Progress, Task};
 use bicut_presolve::Component;
+use bicut_separation::without_cuts;
 
 /// The work of the first descent on a part.
 const FIRST_WORK: u64 = 20_000_000;
@@ -45,10 +45,9 @@ impl Part {
 
     /// Adds McCormick's bound, and a descent from its optimum.
     pub fn estimate(&mut self, task: Task<'_>, deadline: Instant) {
-        let Ok(method) = task.method.clone().configured(&Settings::default().with("max_rounds", 0)) else { return };
         let mut run = Run::default();
         run.deadline = Some(deadline);
-        let root = relax(&self.component.model, &method, &run);
+        let root = relax(&self.component.model, &without_cuts(), &run);
         root.rounds.last().inspect(|round| self.take_bound(&Progress::from(*round)));
         let mut budget = Budget::new(task.run.seed, 0, clock::time_left(deadline));
         budget.work = FIRST_WORK;

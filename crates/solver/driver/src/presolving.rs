@@ -6,8 +6,8 @@ use bicut_basics::status::Status;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_cut_loop::Origin;
 use bicut_heuristics::{better, mend};
-use bicut_model::FeasiblePoint;
-use bicut_plugins::{SolveResult, Task};
+use bicut_model::{Domain, FeasiblePoint};
+use bicut_plugins::{SolveResult, SolveSettings, Task};
 use bicut_presolve::{Presolved, presolve};
 
 use crate::best::{Best, add_solution};
@@ -24,16 +24,31 @@ pub fn solve(task: Task<'_>, start: Instant) -> SolveResult {
     // A script is written for the user's own variables and rows.
     let has_script = !bicut_separation::scripts(task.method).is_empty();
     let origin = has_script.then(|| Origin::new(task.model, task.run.known_points)).flatten();
-    let first = match presolve(task.model, task.deadline(start)) {
+    let presolved = presolve(task.model, task.deadline(start));
+    let solve_reduced = |task: Task<'_>| match &presolved {
         _ if has_script && origin.is_none() => None,
-        Some(presolved) => solve_presolved(task, &presolved, origin, start),
+        Some(presolved) => solve_presolved(task, presolved, origin.clone(), start),
         None => {
             let mut run = *task.run;
             run.origin = origin.as_ref();
             parts::solve(Task { run: &run, ..task }, start)
         }
     };
+    let mut first = solve_reduced(task);
+    // Presolving stays on where it has left the families nothing to cut, or they would get another tree than other methods.
+    if first.as_ref().is_some_and(|first| first.status == Status::NotApplicable) && applies(task) {
+        first = solve_reduced(Task {
+            settings: &SolveSettings { may_lack_families: true, ..task.settings.clone() },
+            ..task
+        });
+    }
     or_else(first, task, |task| stages::solve_in_tree(task, start))
+}
+
+/// Whether some family applies to the model as written, or may once its factors have bounds.
+fn applies(Task { model, method, .. }: Task<'_>) -> bool {
+    Domain::of(model)
+        .map_or(true, |domain| method.prepare(model, &domain).iter().any(|(_, separator)| separator.is_ok()))
 }
 
 /// A result if it settles the model, and else that of another solve, which starts from its solution.
@@ -82,7 +97,10 @@ fn solve_presolved(
     run.start = first.as_ref();
     run.origin = origin.as_ref();
     let reduced = Task { model: &presolved.model, run: &run, accepts: &accepts, ..task };
-    let mut result = or_else(parts::solve(reduced, start), reduced, |task| stages::search(task, start));
+    let mut result = match parts::solve(reduced, start) {
+        Some(result) if result.status == Status::NotApplicable => result,
+        first => or_else(first, reduced, |task| stages::search(task, start)),
+    };
     result.solution = None;
     add_solution(&mut result, best.take());
     Some(result)

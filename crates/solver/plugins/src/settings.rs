@@ -23,6 +23,9 @@ pub struct SolveSettings {
     /// Whether the user asks for the root alone. A part of a model may have one node left without that.
     #[serde(skip)]
     pub is_root_only: bool,
+    /// Whether the search goes on where no family applies, as on a reduced model whose original has one that does.
+    #[serde(skip)]
+    pub may_lack_families: bool,
     pub tolerance: f64,
     pub presolve: bool,
     pub tree_cuts: bool,

@@ -47,7 +47,8 @@ impl Tree<'_> {
     pub(crate) fn run_first_rounds(&mut self) -> Result<(), Halt> {
         let (settings, model) = (loop_settings(self.task.method), self.task.model);
         // A family that needs bounds may apply once branching has made them.
-        if self.separation.is_inapplicable() && self.root.unbounded_factors(model).next().is_none() {
+        let may_go_on = self.task.settings.may_lack_families || self.root.unbounded_factors(model).next().is_some();
+        if self.separation.is_inapplicable() && !may_go_on {
             return Err(Halt::because(Status::NotApplicable, self.separation.left_out().unwrap_or_default()));
         }
         let conic = (settings.engine == EngineKind::Conic).then(|| {
