@@ -79,7 +79,7 @@ fuzz reader seconds="60":
 # Put SCIP and Gurobi (with its size-limited licence) into .venv
 setup-solvers:
     python3 -m venv .venv
-    .venv/bin/pip install --quiet pyscipopt gurobipy
+    .venv/bin/pip install --quiet pyscipopt gurobipy scipy
 
 # Download the studies' public models into models/, from their libraries or from the given addresses or folders
 [no-cd]

@@ -4,6 +4,9 @@ use std::process::Command;
 
 use crate::support::*;
 
+/// How the lines start that are run. The others would install something.
+const PROGRAMS: [&str; 5] = ["bicut ", "pdflatex ", "mkdir ", "tar ", "(cd "];
+
 struct Block {
     language: String,
     /// A file name, or for a shell block the program that it needs.
@@ -45,9 +48,8 @@ fn run_commands(tag: Option<&str>) -> usize {
         for block in blocks(&path) {
             match (block.language.as_str(), block.tag.as_deref()) {
                 ("sh", own) if own.is_none() || own == tag => {
-                    for line in
-                        block.text.lines().filter(|line| line.starts_with("bicut ") || line.starts_with("pdflatex "))
-                    {
+                    let is_run = |line: &&str| PROGRAMS.iter().any(|start| line.starts_with(start));
+                    for line in block.text.lines().filter(is_run) {
                         let script = format!("bicut() {{ \"$BICUT\" \"$@\"; }}; {line}");
                         let mut shell = Command::new("bash");
                         shell.args(["-c", &script]).env("BICUT", lab.binary()).current_dir(lab.path(""));
