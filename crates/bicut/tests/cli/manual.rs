@@ -86,6 +86,7 @@ fn the_tutorial_ends_in_a_compiled_document() {
 fn every_part_of_a_config_is_accepted() {
     let lab = Lab::new("");
     lab.expect(0, "init study.toml");
+    lab.write("model.lp", HYPERBOLA);
     lab.write("my-solver", "");
     expect(0, Command::new("chmod").arg("+x").arg(lab.path("my-solver")));
     let all = pages().into_iter().flat_map(|path| blocks(&path));

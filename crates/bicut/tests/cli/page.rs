@@ -19,7 +19,7 @@ fn browse(lab: &Lab, width: usize, script: &str) -> Value {
         await loaded(() => (frame.src = "results/t/report.html"));
         let document = frame.contentDocument;
         async function goBack() {
-            await loaded(() => (frame.contentWindow.location.href = "../../away.html"));
+            await loaded(() => (frame.contentWindow.location.href = "away.html"));
             await loaded(() => frame.contentWindow.history.back());
             document = frame.contentDocument;
         }

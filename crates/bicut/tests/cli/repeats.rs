@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::*;
 
-const TREES: &str = "[[instances]]\nfamily = 'sparse-separable'\nm = 20\nn = 20\ndensity = 0.25\ncount = 6\n\
+const TREES: &str = "[[instances]]\nfamily = 'sparse-separable'\nm = 28\nn = 28\ndensity = 0.2\nsigns = 'mixed'\ncount = 6\n\
     [[methods]]\nlabel = 'plain'\ncuts = 'mccormick'\nsolver = 'builtin'\n\
     [[methods]]\nlabel = 'hull'\ncuts = 'row-hull'\nsolver = 'builtin'\n";
 

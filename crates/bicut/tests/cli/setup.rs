@@ -82,7 +82,11 @@ fn every_family_and_generator_reads_each_word_that_it_declares() {
     let with_cycle = HYPERBOLA.replace("bounds", " [ x * z + y * z ] <= 1\n x + z >= 0.5\nbounds\n z <= 1");
     let model = bicut::parse_lp(&with_cycle.replace("end", "binary\n x\nend")).unwrap();
     for family in bicut::families().iter().map(|family| family.describe()).filter(|family| family.script.is_none()) {
-        for settings in variants(&family.parameters) {
+        for mut settings in variants(&family.parameters) {
+            // The default of 4 takes seconds for each word.
+            if family.name == "disjunctive" && settings != Settings::default().with("disjunction", "linear") {
+                settings = settings.with("q", 1);
+            }
             let method = Method::parse(family.name, &bicut::families())
                 .unwrap()
                 .configured(&settings.clone().with("max_rounds", 1))

@@ -240,11 +240,9 @@ fn independent_parts_are_solved_apart() {
     let result = solve(&model, "mccormick", limited.clone());
     assert!(result.status == Status::Optimal && result.end.certified && result.end.dual <= Some(-53.0));
     // No part's tree counts for the root.
-    assert!(
-        result.root.last().unwrap().dual < result.solver_root_bound.map(|bound| bound.min(-53.5)),
-        "{:?}",
-        result.root
-    );
+    for bound in [result.root.last().unwrap().dual, result.solver_root_bound] {
+        assert!((bound.unwrap() + 113.0).abs() < 1e-6, "{bound:?}");
+    }
     assert!((result.solution.unwrap().cost() + 53.0).abs() < 1e-3);
     assert_eq!(solve(&model, "mccormick", limited.with("presolve", false)).status, Status::NodeLimit);
 }

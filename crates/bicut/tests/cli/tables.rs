@@ -65,7 +65,7 @@ fn a_bad_column_is_refused_with_its_line() {
         (r"$\Delta\rho$", r"$\Delta", "not matched"),
         ("statistic = 'median'", "measure = 'status', statistic = 'median'", "is text"),
         ("digits = 3", "digits = -1", "from 0 to 15"),
-        ("digits = 3", "paper = [1, 2]", "depend on the status"),
+        ("digits = 3", "paper = [1, 2]", "depend on the results"),
     ] {
         let text = config(1, &["row-hull"]) + &TABLE.replace(from, to);
         let line = text.lines().position(|line| line.contains("'closed'")).unwrap() + 1;

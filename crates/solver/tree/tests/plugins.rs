@@ -148,7 +148,7 @@ fn a_branch_that_is_no_candidate_is_a_failure_with_a_true_bound() {
     let (own, choice) =
         ([Plugin::branching("stray", "", |_| Box::new(Stray))], Settings::default().with("branching", "stray"));
     let mut failures = 0;
-    for model in (0..30).map(|seed| random_model(Kind::Equality, seed, 1, 1.0)) {
+    for model in KINDS.into_iter().flat_map(|kind| (0..20).map(move |seed| random_model(kind, seed, 1, 1.0))) {
         let result = solve(&model, &choice, &own, 1);
         assert!(optimum_of_one_row(&model).is_none_or(|optimum| result.end.dual <= Some(optimum)));
         failures += usize::from(
