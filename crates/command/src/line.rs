@@ -81,6 +81,12 @@ impl CommandLine {
         shlex::try_join(Vec::from_iter(words).iter().map(String::as_str)).ok()
     }
 
+    /// The files that its words name.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let words = self.program.contains('/').then_some(&self.program).into_iter().chain(&self.arguments);
+        words.map(PathBuf::from).filter(|path| path.is_file()).collect()
+    }
+
     /// Refuses a program that is not there.
     pub fn check_program(&self) -> Result<(), CommandError> {
         self.program_file().map(drop).ok_or_else(|| CommandError::MissingProgram(self.program.clone()))

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bicut_basics::parameters::Value;
+use bicut_basics::parameters::{Settings, Value};
 
 use crate::{Experiment, Filter, MethodSpec};
 
@@ -61,7 +61,12 @@ impl Experiment {
 impl MethodSpec {
     /// A setting of its cuts or of its solver.
     pub fn setting(&self, name: &str) -> Option<&Value> {
-        self.settings.get(name).or_else(|| self.global.as_ref()?.get(name))
+        self.all_settings().find_map(|settings| settings.get(name))
+    }
+
+    /// Those of its cuts, those of its solver, and the defaults that they leave out.
+    pub fn all_settings(&self) -> impl Iterator<Item = &Settings> {
+        [&self.settings].into_iter().chain(&self.global).chain(&self.defaults)
     }
 
     /// Its label without the value that a sweep of this setting has appended.

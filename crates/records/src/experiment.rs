@@ -184,6 +184,15 @@ pub struct MethodSpec {
     /// The values, in words, of the settings that the config left to their defaults. They are no part of the key.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub unnamed: BTreeMap<String, String>,
+    /// The settings that are a part of the key only where they differ from their defaults, and do not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub defaults: Option<Settings>,
+    /// A fingerprint of the modules that its scripts loaded when its jobs ran. It is no part of the key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub modules: Option<String>,
+    /// Whether those were other ones at the last run of the config.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_edited_modules: bool,
 }
 
 impl MethodSpec {
@@ -194,10 +203,37 @@ impl MethodSpec {
         fingerprint(format!("{} {}{global}{code} seed={seed}", self.cuts, self.settings))
     }
 
+    /// Whether the two are the same but for their labels, and for the folders of their scripts.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let words = |method: &Self| {
+            let settings = method.global.iter().chain([&method.settings]).flat_map(Settings::iter);
+            Vec::from_iter(settings.map(|(name, value)| (name.to_owned(), words_without_folders(&value.to_string()))))
+        };
+        self.cuts == other.cuts
+            && words(self) == words(other)
+            && self.code == other.code
+            && self.may_have_modules_of(other)
+    }
+
+    /// Earlier releases stored no fingerprint of them.
+    pub fn may_have_modules_of(&self, other: &Self) -> bool {
+        self.modules.as_ref().zip(other.modules.as_ref()).is_none_or(|(own, other)| own == other)
+    }
+
     /// The name of its solver.
     pub fn solver(&self) -> Option<String> {
         Some(self.global.as_ref()?.get("solver")?.to_string())
     }
+}
+
+/// The words of a value as a shell would split them, with each path cut down to the name of its file.
+fn words_without_folders(value: &str) -> Vec<String> {
+    let words = shlex::split(value).unwrap_or_else(|| vec![value.to_owned()]);
+    let without_folder = |word: String| match word.rsplit_once('/') {
+        Some((_, name)) if name.contains('.') => name.to_owned(),
+        _ => word,
+    };
+    words.into_iter().map(without_folder).collect()
 }
 
 /// The effort spent on feasible points, once for each instance.

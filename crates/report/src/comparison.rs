@@ -95,8 +95,8 @@ impl Comparison {
             [Some(a), Some(b)] if a.label != b.label => format!("{} / {}", a.label, b.label),
             _ => specs.iter().flatten().next().map(|spec| spec.label.clone()).unwrap_or_default(),
         };
-        if matches!(specs, [Some(a), Some(b)] if a.key(0) != b.key(0)) {
-            self.warnings.push(format!("`{label}` has other settings in the two folders"));
+        if matches!(specs, [Some(a), Some(b)] if !a.is_like(b)) {
+            self.warnings.push(format!("`{label}` has other settings or code in the two folders"));
         }
         let gaps = specs.iter().flatten().filter_map(|spec| spec.global.as_ref()?.get("gap")?.as_number());
         let gap = gaps.fold(0.0, f64::max);

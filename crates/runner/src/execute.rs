@@ -9,7 +9,7 @@ use bicut_formats::InputError;
 use bicut_records::{Experiment, FORMAT, Folder, Journal, Lock, Manifest, Record, StoreError, write_atomically};
 use rayon::prelude::*;
 
-use crate::archive::Sources;
+use crate::archive::{Sources, edited_modules, mark_edited_modules};
 use crate::job::Request;
 use crate::plan::Unit;
 use crate::progress::Progress;
@@ -101,10 +101,15 @@ impl<'a> Session<'a> {
         if lock.exclusive || !folder.source().exists() {
             Sources::of(config)?.store_in(folder)?;
         }
+        let (earlier, mut stored) = (folder.manifest().ok(), experiment.clone());
+        earlier.iter().for_each(|earlier| mark_edited_modules(&mut stored, &earlier.config, &plan));
+        if let Some(warning) = edited_modules(&stored) {
+            writeln!(std::io::stderr(), "warning: {warning}").ok();
+        }
         // A run that only redraws must not put its machine in place of the one that did the work.
-        let earlier = folder.manifest().ok().filter(|_| plan.pending().next().is_none());
+        let earlier = earlier.filter(|_| plan.pending().next().is_none());
         let provenance = earlier.map_or_else(|| program.provenance(options.jobs), |manifest| manifest.provenance);
-        folder.write_manifest(&Manifest { format: FORMAT, config: experiment.clone(), provenance })?;
+        folder.write_manifest(&Manifest { format: FORMAT, config: stored, provenance })?;
         Ok(Self { experiment, folder, program, options, plan, _lock: lock })
     }
 

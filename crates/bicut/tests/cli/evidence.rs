@@ -1,6 +1,4 @@
-//! The standard table, ablation, the choice of a test set, and the archive.
-
-use std::process::Command;
+//! The standard table, ablation and the choice of a test set.
 
 use crate::support::*;
 
@@ -88,8 +86,11 @@ fn the_standard_table_has_its_subsets_ratios_tests_and_verdicts() {
 #[test]
 fn a_config_chooses_the_reference_and_the_brackets_but_no_biased_subset() {
     let table = "[[tables]]\nkind = 'comparison'\nrelative_to = 'new'\nbrackets = [2]\nfilter = { method = ['old', 'new', 'twin'] }\n";
-    let lab = with_known_times(table);
-    lab.expect(0, "report results/t");
+    let lab = with_known_times("");
+    lab.write("t.toml", lab.read("t.toml") + table);
+    assert_says(&lab.expect(2, "run t.toml"), &["claims.toml:", "`new` is the reference"]);
+    lab.write("claims.toml", lab.read("claims.toml").replace("'new'", "'old'"));
+    lab.expect(0, "run t.toml");
     let rows = lab.table("results/t/comparison.csv");
     assert!(rows.len() == 16 && rows[1]["seconds_ratio"] == "1.0" && rows[15]["subset"] == "[2, limit]");
     for (old, new, advice) in [
@@ -100,6 +101,22 @@ fn a_config_chooses_the_reference_and_the_brackets_but_no_biased_subset() {
     ] {
         lab.write("bad.toml", lab.read("t.toml").replace(old, new));
         assert_says(&lab.expect(2, "run bad.toml --dry-run"), &["bad.toml:", advice]);
+    }
+}
+
+#[test]
+fn a_method_with_a_tighter_limit_is_not_called_faster() {
+    for limit in ["solve_time_limit = 1e-6", "solve_time_limit = 20\nnode_limit = 1"] {
+        let lab = with_known_times(&format!(
+            "[[methods]]\nlabel = 'hasty'\ncuts = 'mccormick'\nsolver = 'builtin'\n{limit}\n"
+        ));
+        lab.write("claims.toml", lab.read("claims.toml").replace("twin", "hasty"));
+        let printed = lab.expect(0, "run t.toml");
+        let warnings = ["hasty is not compared, since its", "new solves another task: its"];
+        assert_says(&printed, &[warnings[0], warnings[1], "no data: hasty is faster"]);
+        assert_says(&lab.read("results/t/comparison.tex"), &warnings);
+        let hasty = &lab.table("results/t/comparison.csv")[3];
+        assert_eq!(["method", "seconds_ratio", "wilcoxon_p"].map(|column| &hasty[column]), ["hasty", "", ""]);
     }
 }
 
@@ -144,7 +161,8 @@ fn ablation_leaves_out_each_family_and_each_member_of_auto() {
         let rows = lab.table("results/t/families.csv").into_iter().filter(|row| row["method"].ends_with(label));
         std::collections::BTreeSet::from_iter(rows.map(|row| row["family"].clone())).into_iter().collect::<Vec<_>>()
     };
-    assert_eq!([families("without row-hull"), families("without lifted-cover")], [["lifted-cover"], ["row-hull"]]);
+    assert_eq!(families("without row-hull"), ["lifted-cover", "mccormick"]);
+    assert_eq!(families("without lifted-cover"), ["mccormick", "row-hull"]);
     let (by_family, bars) = (lab.table("results/t/by-family.csv"), lab.table("plots/t/family-binding.csv"));
     assert!(by_family.len() == 4 && (number(&by_family[1], "binding") - number(&bars[1], "binding")).abs() < 1e-3);
 
@@ -157,6 +175,29 @@ fn ablation_leaves_out_each_family_and_each_member_of_auto() {
     assert_says(&lab.expect(2, "bound model.lp --set without=rtl"), &["`rlt`"]);
     lab.write("t.toml", config(1, &["mccormick"]) + "ablate = true\n");
     assert_says(&lab.expect(2, "run t.toml"), &["no family to do without"]);
+    lab.write("t.toml", config(1, &["mccormick", "auto+gomory"]) + "ablate = true\n");
+    assert_eq!(lab.expect(0, "run t.toml --dry-run").matches("without gomory").count(), 1);
+}
+
+#[test]
+fn an_instance_stays_in_the_ablation_where_the_other_families_do_not_apply() {
+    let lab =
+        Lab::new(&(config(2, &["row-hull+binary-cover"]) + "ablate = true\nsolver = 'builtin'\nnode_limit = 5\n"));
+    lab.expect(0, "run t.toml");
+    assert!(lab.runs().iter().all(|run| run["status"] != "not-applicable"));
+    assert_eq!(lab.table("results/t/comparison.csv")[0]["instances"], "2");
+}
+
+#[test]
+fn a_swept_setting_keeps_its_default_value_in_a_table() {
+    for (key, values) in [("branching", ["'reliability'", "'most-violated'"]), ("tolerance", ["0", "0.001"])] {
+        let sweep = format!("solver = 'builtin'\nnode_limit = 5\n{key} = [{}]\n", values.join(", "));
+        let table = format!("[[tables]]\nname = 'own'\nby = '{key}'\ncolumns = [{{ measure = 'nodes' }}]\n");
+        let lab = Lab::new(&(config(1, &["mccormick"]) + &sweep + &table));
+        lab.expect(0, "run t.toml");
+        let rows = lab.table("results/t/own.csv");
+        assert_eq!(Vec::from_iter(rows.iter().map(|row| &row[key])), values.map(|value| value.trim_matches('\'')));
+    }
 }
 
 #[test]
@@ -174,7 +215,7 @@ fn a_plug_ins_setting_acts_on_the_methods_of_a_sweep_that_have_it() {
     );
 }
 
-fn with_models(instances: &str) -> Lab {
+pub fn with_models(instances: &str) -> Lab {
     let lab = Lab::new(&format!(
         "name = 't'\n[[instances]]\nfiles = 'in/*.lp'\n{instances}\n[[methods]]\ncuts = 'square-root'\n"
     ));
@@ -241,57 +282,4 @@ fn a_split_has_two_parts_that_depend_on_the_seed_and_the_names_alone() {
     assert!(tune.is_disjoint(&report) && tune.len() + report.len() == 40 && (6..=18).contains(&tune.len()));
     assert!(part("in/m?.lp", "part = 'report', share = 0.3").is_subset(&report));
     assert_ne!(part("in/m*.lp", "part = 'tune', share = 0.3, seed = 2"), tune);
-}
-
-#[test]
-fn an_archive_runs_again_in_an_empty_folder_without_the_authors_files() {
-    let lab = with_models(
-        "where = { has_gap = true, convex = false }\noptima = 'known.solu'\naddress = 'https://example.org/{file}'",
-    );
-    let script = "[[methods]]\ncuts = 'script'\nscript = \"sh 'my code/cut.sh'\"\n";
-    lab.write("t.toml", format!("repeats = 2\nstudy = 'claims.toml'\n{}{script}", lab.read("t.toml")));
-    std::fs::create_dir(lab.path("my code")).unwrap();
-    lab.write(
-        "my code/cut.sh",
-        ". \"$(dirname \"$0\")/answer.sh\"\nread -r model\nwhile read -r point; do answer; done\n",
-    );
-    lab.write("my code/answer.sh", "answer() { echo '{\"cuts\": [{\"linear\": [[0, 1], [1, 1]], \"rhs\": 0.9}]}'; }\n");
-    lab.write("my code/private.sh", "");
-    lab.write("known.solu", "=opt= hyperbola 1\n");
-    lab.write("claims.toml", "[[claims]]\ntext = 'Most'\nrelation = 'above'\nexpected = 50\n");
-    lab.write("LICENSE", "Ours");
-    lab.expect(0, "run t.toml");
-    // What ran is archived, and not what was edited since.
-    std::fs::remove_dir_all(lab.path("my code")).unwrap();
-    assert_says(&lab.expect(0, "archive results/t --out t.tar.gz"), &["journals ask for a file AUTHORS"]);
-
-    let unpacked = |archive: &str| {
-        let referee = Lab::new("");
-        expect(0, Command::new("tar").arg("xzf").arg(lab.path(archive)).current_dir(referee.path("")));
-        referee
-    };
-    let referee = unpacked("t.tar.gz");
-    let steps = referee.read("README.md");
-    let printed = Vec::from_iter(
-        steps
-            .lines()
-            .filter_map(|line| line.strip_prefix("    bicut "))
-            .filter(|line| !line.starts_with('0'))
-            .map(|line| referee.expect(0, line)),
-    );
-    assert_says(&printed.concat(), &["all agree", "t: 5 jobs to run", "4 runs agree", "0 differ"]);
-    assert_says(&steps, &["disc: `convex` is true"]);
-    assert!(referee.path("LICENSE").exists() && !referee.path("scripts/private.sh").exists());
-
-    lab.expect(0, "archive results/t --out lean.tar.gz --without-models");
-    let referee = unpacked("lean.tar.gz");
-    assert_says(&referee.read("README.md"), &["--output models/hyperbola.lp --url https://example.org/hyperbola.lp"]);
-    referee.expect(0, "verify recorded/results/t");
-    std::fs::create_dir(referee.path("models")).unwrap();
-    referee.write("models/hyperbola.lp", HYPERBOLA);
-    expect(0, Command::new("sha256sum").args(["--check", "models.sha256"]).current_dir(referee.path("")));
-
-    std::fs::remove_dir_all(lab.path("results/t/source")).unwrap();
-    assert_says(&lab.expect(2, "archive results/t --out t.tar.gz"), &["add --config FILE"]);
-    assert_says(&lab.expect(2, "archive results/t --out t.zip"), &["end it in .tar.gz"]);
 }

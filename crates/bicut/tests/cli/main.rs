@@ -1,5 +1,6 @@
 //! The command line, run as users run it. One binary, since each takes seconds to link.
 
+mod archive;
 mod awkward;
 mod compare;
 mod configs;

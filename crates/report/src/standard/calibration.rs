@@ -40,7 +40,7 @@ fn outcome(repeats: &[f64]) -> Outcome {
 
 fn table(times: &[Vec<f64>], repeats: usize) -> Vec<Row> {
     let outcomes = Vec::from_iter(times.iter().map(|times| Vec::from_iter(times.chunks(repeats).map(outcome))));
-    rows(&Vec::from_iter(outcomes.iter().map(Vec::as_slice)), outcomes[0].len(), 0)
+    rows(&Vec::from_iter(outcomes.iter().map(Vec::as_slice)), outcomes[0].len(), 0, &[])
 }
 
 /// In how many of 1,000 tables some row passes a check.

@@ -7,7 +7,7 @@ mod subset;
 mod writing;
 
 use bicut_basics::status::Status;
-use bicut_records::{ComparisonTable, Record};
+use bicut_records::{ComparisonTable, MethodSpec, Record};
 use subset::{Outcome, is_all_optimal};
 pub use subset::{Row, Test};
 
@@ -15,6 +15,10 @@ use crate::results::{Results, Run};
 use crate::statistics::{NODE_SHIFT, TIME_SHIFT, mean};
 
 const VIRTUAL_BEST: &str = "virtual best";
+/// A run that ends at one of these counts with the time that it was given, so a tighter one would pass for speed.
+const LIMITS: [&str; 2] = ["solve_time_limit", "node_limit"];
+/// These say what counts as solved. A study may compare them on purpose.
+const STANDARDS: [&str; 2] = ["gap", "tolerance"];
 
 pub struct Table<'r> {
     pub config: ComparisonTable,
@@ -25,6 +29,10 @@ pub struct Table<'r> {
     /// The instances on which some method has not run.
     left_out: usize,
     repeats: usize,
+    /// By method, in which of the limits and in which of the standards it differs from the reference.
+    other_limits: Vec<Option<String>>,
+    other_standards: Vec<Option<String>>,
+    has_node_limit: bool,
 }
 
 struct Instance {
@@ -51,6 +59,13 @@ impl<'r> Table<'r> {
         let mut labels = Vec::from_iter(by_instance().next()?.iter().map(|run| results.label(run.method)));
         let (methods, reference) = (labels.len(), labels.iter().position(|label| *label == config.relative_to)?);
         labels.push(VIRTUAL_BEST);
+        let specs =
+            Vec::from_iter(by_instance().next()?.iter().map(|run| &results.manifest.config.methods[run.method]));
+        let [other_limits, other_standards] = [LIMITS, STANDARDS]
+            .map(|names| Vec::from_iter(specs.iter().map(|own| difference(own, specs[reference], &names))));
+        let unequal = Vec::from_iter((0..methods).filter(|&method| other_limits[method].is_some()));
+        let has_node_limit =
+            runs.iter().flat_map(|run| run.records().flatten()).any(|record| record.status == Status::NodeLimit);
         let instances = Vec::from_iter(by_instance().filter_map(|runs| Instance::new(results, runs)));
 
         let is_solved = |instance: &Instance| instance.outcomes.iter().any(|outcome| outcome.solved > 0.0);
@@ -67,16 +82,25 @@ impl<'r> Table<'r> {
         let subsets = config.subsets().into_iter().enumerate().map(|(subset, name)| {
             let members =
                 instances.iter().filter(|instance| holds(subset, instance)).map(|instance| &instance.outcomes[..]);
-            (name, subset::rows(&Vec::from_iter(members), methods, reference))
+            (name, subset::rows(&Vec::from_iter(members), methods, reference, &unequal))
         });
         let (subsets, left_out) = (subsets.collect(), by_instance().count() - instances.len());
-        Some(Self { config, labels, subsets, left_out, repeats: results.manifest.config.repeats.count })
+        let repeats = results.manifest.config.repeats.count;
+        Some(Self { config, labels, subsets, left_out, repeats, other_limits, other_standards, has_node_limit })
     }
 
     pub fn row(&self, subset: &str, method: &str) -> Option<&Row> {
         let (_, rows) = self.subsets.iter().find(|(name, _)| name == subset)?;
         rows.get(self.labels.iter().position(|label| *label == method)?)
     }
+}
+
+/// The first of some settings in which two methods differ, in words.
+fn difference(own: &MethodSpec, reference: &MethodSpec, names: &[&str]) -> Option<String> {
+    names.iter().find_map(|name| {
+        let (value, other) = (own.setting(name)?, reference.setting(name)?);
+        (!value.same_as(other)).then(|| format!("its `{name}` is {value}, and that of {} is {other}", reference.label))
+    })
 }
 
 impl Instance {

@@ -57,7 +57,8 @@ pub fn is_all_optimal(outcomes: &[Outcome]) -> bool {
 }
 
 /// A row for each of some methods, and a last one for the virtual best. Each instance has an outcome for each method.
-pub fn rows(instances: &[&[Outcome]], methods: usize, reference: usize) -> Vec<Row> {
+/// The `unequal` methods had other limits than the reference, and get neither a ratio of times nor a test.
+pub fn rows(instances: &[&[Outcome]], methods: usize, reference: usize, unequal: &[usize]) -> Vec<Row> {
     let best = |outcomes: &[Outcome]| {
         let rank = |outcome: &&Outcome| (-outcome.solved, outcome.log_seconds);
         *outcomes
@@ -68,8 +69,10 @@ pub fn rows(instances: &[&[Outcome]], methods: usize, reference: usize) -> Vec<R
     let of = |method: usize| {
         Vec::from_iter(instances.iter().map(|outcomes| outcomes.get(method).copied().unwrap_or_else(|| best(outcomes))))
     };
-    let (base, others) = (of(reference), Vec::from_iter((0..methods).filter(|&method| method != reference)));
+    let base = of(reference);
+    let others = Vec::from_iter((0..methods).filter(|method| *method != reference && !unequal.contains(method)));
     let mut rows = Vec::from_iter((0..=methods).map(|method| means(instances, &of(method), &base)));
+    unequal.iter().for_each(|&method| rows[method].seconds_ratio = None);
 
     let differences = |method: usize, value: fn(&Outcome) -> Option<f64>| {
         Vec::from_iter(of(method).iter().zip(&base).filter_map(|(own, base)| Some(value(own)? - value(base)?)))

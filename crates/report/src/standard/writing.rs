@@ -46,20 +46,34 @@ impl Table<'_> {
         of_subset.flat_map(|(name, rows)| rows.map(move |(label, row)| (name.as_str(), *label, row)))
     }
 
+    /// Says so if a method ran on other terms than the reference.
+    fn inequality(&self, method: usize) -> Option<String> {
+        let label = self.labels[method];
+        let of_limits =
+            self.other_limits[method].as_ref().map(|cause| format!("{label} is not compared, since {cause}."));
+        of_limits.or_else(|| Some(format!("{label} solves another task: {}.", self.other_standards[method].as_ref()?)))
+    }
+
     pub fn note(&self) -> String {
         let mut note = format!(
             "Times and nodes are geometric means, shifted by 1 s and 100 nodes, with their ratios to {} and 95% intervals. \
              A run that fails or ends at the time limit counts at that limit, and nodes count only where all methods are optimal. \
-             [t, limit] has the instances that some method solves and some needs t seconds for; affected ones are solved by \
-             different paths. The p-values are Wilcoxon's for time and McNemar's for solved, with Holm's correction.",
+             [t, limit] has the instances that some method solves and some needs t seconds for. On the affected \
+             ones, the methods' searches differ. The p-values are Wilcoxon's for time and McNemar's for solved, with Holm's correction.",
             self.config.relative_to
         );
         if self.repeats > 1 {
             note += &format!(" The {} repeats of an instance are averaged first.", self.repeats);
         }
+        if self.has_node_limit {
+            note += " A run that ends at a node limit counts with its own time.";
+        }
+        for inequality in (0..self.other_limits.len()).filter_map(|method| self.inequality(method)) {
+            note += &format!(" {inequality}");
+        }
         if self.left_out > 0 {
             note += &format!(
-                " {} left out, since some method has not run there.",
+                " {} left out, since some method does not apply there, was refused or has not run.",
                 counted(self.left_out, "instance is", "instances are")
             );
         }
@@ -163,6 +177,7 @@ impl Table<'_> {
             let [own, other] = [row.solved, base.solved].map(count_text);
             Some(format!("{speed}{more} It solves {own} against {other}, which {verdict} (p {}).", p_text(of_solved.p)))
         };
-        self.labels.iter().zip(&self.subsets[0].1).filter_map(sentence).collect()
+        let rows = self.labels.iter().zip(&self.subsets[0].1).take(self.other_limits.len()).enumerate();
+        rows.flat_map(|(method, row)| sentence(row).into_iter().chain(self.inequality(method))).collect()
     }
 }

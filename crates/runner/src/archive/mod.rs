@@ -1,5 +1,6 @@
 //! One file from which a referee can check a study, and run it again.
 
+mod modules;
 mod readme;
 mod sources;
 
@@ -7,9 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;
 
-use bicut_records::{Experiment, Folder, StoreError, write_atomically};
+use bicut_records::{Experiment, Folder, MethodSpec, StoreError, write_atomically};
 use flate2::Compression;
 use flate2::write::GzEncoder;
+pub use modules::{edited_modules, mark_edited_modules, modules_fingerprint};
 use readme::Lacking;
 use sha2::{Digest, Sha256};
 pub use sources::Sources;
@@ -32,6 +34,9 @@ pub fn archive(
 ) -> Result<Vec<String>, RunError> {
     let manifest = folder.manifest()?;
     let experiment = &manifest.config;
+    if let Some(cause) = edited_modules(experiment).filter(|_| config.is_none()) {
+        return Err(StoreError::refused(folder.path(), cause).into());
+    }
     let sources = match config {
         Some(config) if !has_same_jobs(&config.experiment, experiment) => {
             return Err(StoreError::refused(
@@ -84,7 +89,10 @@ fn has_same_jobs(a: &Experiment, b: &Experiment) -> bool {
             experiment.methods.iter().map(|method| (method.label.clone(), method.cuts.clone(), method.code.clone())),
         )
     };
-    instances(a) == instances(b) && methods(a) == methods(b) && (a.seed, a.repeats) == (b.seed, b.repeats)
+    let has_other_modules =
+        |own: &MethodSpec| b.methods.iter().any(|other| other.label == own.label && !other.may_have_modules_of(own));
+    let has_same_methods = methods(a) == methods(b) && !a.methods.iter().any(has_other_modules);
+    instances(a) == instances(b) && has_same_methods && (a.seed, a.repeats) == (b.seed, b.repeats)
 }
 
 /// Hidden files, links and the archive itself stay out.

@@ -39,7 +39,9 @@ pub fn readme(manifest: &Manifest, sources: &Sources, versions: &BTreeSet<String
         counted(config.repeats.count, "run", "runs"),
     );
     let facts = [
-        machine.commit.as_ref().map(|commit| format!("built from commit {commit}")),
+        machine.commit.as_ref().map(|commit| {
+            format!("bicut was built from commit {commit}; its version ends in a fingerprint of its code")
+        }),
         Some(format!(
             "{}, {}, {} at once",
             machine.processor,

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use bicut_command::{CommandLine, is_named_as_code};
+use bicut_command::CommandLine;
 use bicut_formats::InputError;
 use bicut_records::{Class, Folder, StoreError, StoredFile, write_atomically};
 use toml::{Table, Value};
 
+use super::modules;
 use crate::Config;
 
 pub const CONFIG: &str = "config.toml";
@@ -20,7 +21,7 @@ const MAX_FILE_BYTES: u64 = 50 << 20;
 /// What the journals ask for. They are taken from the config's folder.
 pub const CREDITS: [&str; 3] = ["LICENSE", "AUTHORS", "CITATION"];
 /// The keys that hold a command line.
-const COMMANDS: [&str; 4] = ["script", "script2", "script3", "command"];
+pub const COMMANDS: [&str; 4] = ["script", "script2", "script3", "command"];
 
 #[derive(Clone, PartialEq)]
 pub struct File {
@@ -40,7 +41,7 @@ impl File {
         Some(Self { content: fs::read(path).ok()?, is_executable })
     }
 
-    fn read_if_small(path: &Path) -> Option<Self> {
+    pub fn read_if_small(path: &Path) -> Option<Self> {
         Self::read(path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_FILE_BYTES).then_some(path)?)
     }
 }
@@ -112,22 +113,12 @@ impl Sources {
         }
     }
 
-    /// With the scripts beside it whose names occur in it, as those of the modules that it imports do.
+    /// With its modules.
     fn add_script(&mut self, path: &Path) -> Option<String> {
         let place = self.add("scripts", path)?;
-        let (folder, _) = place.rsplit_once('/')?;
-        let beside =
-            fs::read_dir(Path::new(".").join(path.parent()?)).into_iter().flatten().flatten().map(|entry| entry.path());
-        let mut others: Vec<PathBuf> =
-            beside.filter(|other| is_named_as_code(other) && other.extension() == path.extension()).collect();
-        let mut unread = vec![place.clone()];
-        while let Some(own) = unread.pop() {
-            let text = String::from_utf8_lossy(&self.0[&own].content).into_owned();
-            let words = || text.split(|character: char| !(character.is_alphanumeric() || "_-".contains(character)));
-            let is_named = |other: &mut PathBuf| {
-                other.extension().is_some() && words().any(|word| other.file_stem() == Some(word.as_ref()))
-            };
-            unread.extend(others.extract_if(.., is_named).filter_map(|other| self.add(folder, &other)));
+        for module in modules::of(path) {
+            let own_place = Path::new(&place).with_file_name(&module);
+            self.add(&own_place.parent()?.to_string_lossy(), &path.with_file_name(module));
         }
         Some(place)
     }

@@ -12,26 +12,27 @@ pub fn of(
     program: &Program,
 ) -> Result<Vec<(&'static str, Method, Settings)>, String> {
     let families = Vec::from_iter(method.families().iter().map(|family| family.describe()));
+    let earlier = given.get(WITHOUT).map(|names| format!("{names}+")).filter(|names| names != "+").unwrap_or_default();
+    let mut members = Vec::from_iter(families.iter().flat_map(|family| family.members.iter().copied()));
+    members.retain(|&member| earlier.split('+').all(|name| name.trim() != member));
+    let has_cuts = || families.iter().filter(|family| family.has_cuts);
+    // A preset alone is its members.
+    let joined = has_cuts().filter(|family| family.members.is_empty() || has_cuts().count() > 1);
+    let joined = Vec::from_iter(joined.map(|family| family.name));
     let mut ablated = Vec::new();
-    for family in families.iter().filter(|family| family.has_cuts) {
-        let earlier =
-            given.get(WITHOUT).map(|names| format!("{names}+")).filter(|names| names != "+").unwrap_or_default();
-        for &member in family.members.iter().filter(|&&member| earlier.split('+').all(|name| name.trim() != member)) {
-            ablated.push((member, method.clone(), given.clone().with(WITHOUT, format!("{earlier}{member}").as_str())));
+    for &name in members.iter().filter(|member| !joined.contains(member)).chain(&joined) {
+        let mut rest = method.clone();
+        if joined.contains(&name) {
+            // McCormick's bound and tree remain where none of the others applies.
+            let others = has_cuts().map(|family| family.name).filter(|&other| other != name);
+            rest =
+                Method::parse(&Vec::from_iter(["mccormick"].into_iter().chain(others)).join("+"), &program.families)?;
         }
-        if family.members.is_empty() || families.len() > 1 {
-            let others = Vec::from_iter(families.iter().map(|other| other.name).filter(|&name| name != family.name));
-            let rest = Method::parse(
-                &if others.is_empty() { "mccormick".to_owned() } else { others.join("+") },
-                &program.families,
-            )?;
-            let is_kept = |name: &str| method.settings().get(name).is_none() || rest.settings().get(name).is_some();
-            ablated.push((family.name, rest.clone(), given.only(is_kept)));
+        let mut settings = given.only(|key| method.settings().get(key).is_none() || rest.settings().get(key).is_some());
+        if members.contains(&name) {
+            settings = settings.with(WITHOUT, format!("{earlier}{name}").as_str());
         }
+        ablated.push((name, rest, settings));
     }
-    if ablated.is_empty() {
-        Err("this method has no family to do without; remove `ablate`".to_owned())
-    } else {
-        Ok(ablated)
-    }
+    Ok(ablated)
 }

@@ -45,7 +45,7 @@ pub fn read(
             &[],
         )?,
         statistic: statistic(table)?.unwrap_or(Statistic::Mean),
-        relation: choice(table.require("relation", "relation = \"about\"")?, &relations)?,
+        relation: choice(table.require("relation", "relation = \"above\"")?, &relations)?,
         paper: table.number("paper", ANY_NUMBER)?.or(table.number("expected", ANY_NUMBER)?),
         is_own: table.get("expected").is_some() || table.optional("own", Admits::Flag)? == Some(Value::Flag(true)),
         says: table.text("says")?.map(str::to_owned),
@@ -84,6 +84,10 @@ fn compared_row(
         Vec::from_iter(comparisons.iter().filter(|table| table.name == name).flat_map(ComparisonTable::subsets));
     let subset =
         table.get("subset").map(|entry| one_of("subset", entry, entry.text()?, subsets.iter().map(String::as_str)));
-    let method = vocabulary.known_value("method", table.require("method", "method = \"my cut\"")?)?.to_string();
+    let entry = table.require("method", "method = \"my cut\"")?;
+    let method = vocabulary.known_value("method", entry)?.to_string();
+    if comparisons.iter().any(|table| table.name == name && table.relative_to == method) {
+        return Err(entry.error(format!("`{method}` is the reference of that table; name a method that meets it")));
+    }
     Ok(Some(ComparedRow { table: name.to_owned(), subset: subset.transpose()?.unwrap_or("all").to_owned(), method }))
 }

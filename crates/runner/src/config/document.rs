@@ -12,6 +12,8 @@ const MAX_CONFIG_BYTES: u64 = 1 << 20;
 const COMBINING_ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
 /// The most combinations of one sweep.
 const MAX_SWEEP: usize = 10_000;
+/// TOML gives a key that is added at the end of a file to the last table.
+const OF_THE_TOP: [&str; 5] = ["repeats", "permute", "audit", "save_cuts", "study"];
 
 pub type Read<T> = Result<T, InputError>;
 
@@ -167,6 +169,9 @@ impl Table {
     pub fn allow(&self, keys: &[&str], parameters: &[Parameter]) -> Read<()> {
         let known = || keys.iter().copied().chain(parameters.iter().map(|parameter| parameter.name));
         match self.entries.iter().find(|entry| known().all(|key| key != entry.key)) {
+            Some(stray) if OF_THE_TOP.contains(&stray.key.as_str()) => {
+                Err(stray.error(format!("`{}` belongs at the top of the config, above its first table", stray.key)))
+            }
             Some(stray) => Err(stray.error(spelling::unknown("key", &stray.key, known()))),
             None => Ok(()),
         }

@@ -46,10 +46,16 @@ impl Files {
         }
         if let Some((name, reason)) = left_out.first().filter(|_| files.is_empty()) {
             let entry = table.get("where").or(table.get("split")).expect("only those leave a file out");
-            return Err(entry.error(format!("no file is left; of `{name}`, {reason}. Widen `where` or `split`")));
+            return Err(entry.error(format!("no file is left (`{name}`, for one: {reason}); widen `where` or `split`")));
         }
         let name = table.text("label")?.map_or(table.texts("files")?.join(", "), str::to_owned);
         let address = table.text("address")?.map(str::to_owned);
+        if let Some(entry) = table.get("address")
+            && files.len() > 1
+            && !entry.text()?.contains("{file}")
+        {
+            return Err(entry.error("`address` is the same for all files; put {file} where the name of one stands"));
+        }
         Ok(Class { name, family: "files".to_owned(), parameters: Vec::new(), count: 0, files, left_out, address })
     }
 

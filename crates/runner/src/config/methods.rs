@@ -11,6 +11,7 @@ use bicut_separation::Method;
 
 use super::ablation;
 use super::document::{Entry, Read, Table};
+use crate::archive::modules_fingerprint;
 use crate::{Program, scripts};
 
 const MAX_METHODS: usize = 100;
@@ -38,6 +39,8 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                 .push(bicut_basics::measures::named(entry.text()?).map_err(|cause| entry.error(cause.to_string()))?);
         }
         let names = table.require("cuts", "cuts = \"lifted-cover\"")?.items()?;
+        let ablates = table.optional("ablate", Admits::Flag)? == Some(Value::Flag(true));
+        let (ablate, earlier) = (table.get("ablate").filter(|_| ablates), ablated.len());
         for cuts in names {
             let method = Method::parse(cuts.text()?, &program.families).map_err(|cause| cuts.error(cause))?;
             measures.extend(method.families().iter().flat_map(|family| family.describe().measures));
@@ -58,8 +61,7 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                 };
                 let spec = spec_of(label, method.clone(), given, table, base, program)?;
                 check_new(&spec, &specs, table)?;
-                let ablates = table.optional("ablate", Admits::Flag)? == Some(Value::Flag(true));
-                if let Some(entry) = table.get("ablate").filter(|_| ablates) {
+                if let Some(entry) = ablate {
                     for (family, rest, given) in
                         ablation::of(&method, given, program).map_err(|cause| entry.error(cause))?
                     {
@@ -69,6 +71,9 @@ pub fn read(tables: &[&Table], base: &Path, program: &Program) -> Read<(Vec<Meth
                 }
                 specs.push(spec);
             }
+        }
+        if let Some(entry) = ablate.filter(|_| ablated.len() == earlier) {
+            return Err(entry.error("this method has no family to do without; remove `ablate`"));
         }
     }
     // One that the config lists itself keeps its own label.
@@ -100,14 +105,22 @@ fn spec_of(
     })?;
     let method = with_scripts_in(base, method, table)?;
     let of_solver = solver.as_ref().and_then(bicut_driver::code_fingerprint);
-    Ok(MethodSpec {
+    let global = solver.as_ref().map(bicut_driver::stored_settings);
+    let stored = method.settings().stored(&method.parameters()).with_all(&global.clone().unwrap_or_default());
+    let all = solver.iter().fold(method.settings().clone(), |all, solver| all.with_all(solver.settings()));
+    let mut spec = MethodSpec {
         label,
         cuts: method.name(),
         settings: bicut_separation::stored_settings(&method),
-        global: solver.as_ref().map(bicut_driver::stored_settings),
+        global,
         code: of_solver.into_iter().chain(scripts::code_fingerprints(&method)).reduce(|a, b| a + &b),
         unnamed: bicut_separation::unnamed_settings(&method),
-    })
+        defaults: Some(all.only(|name| stored.get(name).is_none())).filter(|defaults| *defaults != Settings::default()),
+        modules: None,
+        has_edited_modules: false,
+    };
+    spec.modules = modules_fingerprint(&spec);
+    Ok(spec)
 }
 
 /// A plug-in's setting acts on those methods of a sweep that have the plug-in. One that none can use stays, to be refused.

@@ -35,7 +35,7 @@ impl<'e> Vocabulary<'e> {
     pub fn new(experiment: &'e Experiment, own_measures: &[&'static str]) -> Self {
         let mut columns: BTreeMap<String, Vec<Value>> = BTreeMap::new();
         for method in &experiment.methods {
-            for (name, value) in method.settings.iter().chain(method.global.iter().flat_map(|global| global.iter())) {
+            for (name, value) in method.all_settings().flat_map(|settings| settings.iter()) {
                 columns.entry(name.to_owned()).or_default().push(value.clone());
             }
         }
