@@ -20,21 +20,17 @@ const GRACE_SECONDS: f64 = 30.0;
 pub enum Task {
     Search(Search),
     /// A method, and which of its repeats this is.
-    Method(MethodSpec, usize),
+    Method(Box<MethodSpec>, usize),
 }
 
 impl Task {
     /// The tasks of each instance, in the order of [`Experiment::task_keys`].
     pub fn all(experiment: &Experiment) -> Vec<Self> {
-        [Self::Search(experiment.feasible_points)]
-            .into_iter()
-            .chain(
-                experiment
-                    .methods
-                    .iter()
-                    .flat_map(|spec| (0..experiment.repeats.count).map(|repeat| Self::Method(spec.clone(), repeat))),
-            )
-            .collect()
+        let mut tasks = vec![Self::Search(experiment.feasible_points)];
+        for spec in &experiment.methods {
+            tasks.extend((0..experiment.repeats.count).map(|repeat| Self::Method(Box::new(spec.clone()), repeat)));
+        }
+        tasks
     }
 
     pub fn label(&self) -> &str {
