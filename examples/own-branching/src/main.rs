@@ -12,7 +12,9 @@ struct Widest {
 impl BranchingRule for Widest {
     fn choose(&mut self, branching: &mut dyn Branching) -> Branch {
         let (node, candidates) = (branching.node(), branching.candidates());
-        let rank = |branch: &Branch| (branch.is_fractional, branch.range.width() / branch.dimension.of(node.tree.root).width());
+        let rank = |branch: &Branch| {
+            (branch.is_fractional, branch.range.width() / branch.dimension.of(node.tree.root).width())
+        };
         let mut best = candidates[0];
         for branch in candidates {
             if rank(branch) > rank(&best) {
@@ -28,7 +30,8 @@ impl BranchingRule for Widest {
 }
 
 fn main() -> std::process::ExitCode {
-    let pull = Parameter::new("widest_pull", 0.5, Admits::Reals(0.0, 1.0), "0 divides at the LP's value, 1 at the middle");
+    let pull =
+        Parameter::new("widest_pull", 0.5, Admits::Reals(0.0, 1.0), "0 divides at the LP's value, 1 at the middle");
     let widest = Plugin::branching("widest", "the range with most of its width left", |setup| {
         Box::new(Widest { pull: setup.settings.real("widest_pull") })
     });
