@@ -9,7 +9,13 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     }
     let path = std::env::temp_dir().join(format!("bicut-fuzz-{}.toml", std::process::id()));
     std::fs::write(&path, text).unwrap();
-    let program = Program { families: bicut::families(), guide: "mccormick", version: String::new(), commit: None };
+    let program = Program {
+        families: bicut::families(),
+        plugins: bicut::plugins(),
+        guide: "mccormick",
+        version: String::new(),
+        commit: None,
+    };
     if let Err(error) = Config::read(&path, &program) {
         assert!(error.file.is_some());
     }
