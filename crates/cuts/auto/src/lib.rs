@@ -60,7 +60,7 @@ impl CutFamily for Auto {
         let first_effort = "in a tree: the part of it that comes before the first branch, doubled while it pays";
         let mut description = Description::new("auto", "bicut's own choice among the other families", "every model")
             .parameter(Parameter::new("effort", 10.0, Admits::Positive(1e6), effort))
-            .parameter(Parameter::new("first_effort", 0.0, Admits::Reals(0.0, 1e6), first_effort).added_later())
+            .parameter(Parameter::new("first_effort", 0.005, Admits::Reals(0.0, 1e6), first_effort).added_later())
             .parameter(Parameter::new(WITHOUT, "", Admits::Text, "members to leave out, joined by +").added_later())
             .free_factors()
             .uses_tableau()
