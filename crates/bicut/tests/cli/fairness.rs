@@ -78,11 +78,14 @@ fn a_familys_own_limit_on_rounds_holds_beside_one_without_it() {
 #[test]
 fn a_node_limit_only_says_where_the_same_search_stops() {
     let lab = lab_with_models();
-    let [one, few, fewer, more] = [1, 2, 99, 100].map(|nodes| {
-        let result = lab.json(0, &format!("solve pairs.lp --node-limit {nodes} --set effort=2 --json"));
+    let root_bound = |nodes: u32, settings: &str| {
+        let result = lab.json(0, &format!("solve pairs.lp --node-limit {nodes} --set effort=2 {settings} --json"));
         result["solver_root_bound"].as_f64().unwrap()
-    });
-    assert!(few == fewer && fewer == more && more < one, "{one} {few} {fewer} {more}");
+    };
+    let [few, fewer, more] = [2, 99, 100].map(|nodes| root_bound(nodes, ""));
+    assert!(few == fewer && fewer == more, "{few} {fewer} {more}");
+    // Only a root without a tree leaves no cuts for later.
+    assert!(root_bound(2, "--set first_effort=0") < root_bound(1, "--set first_effort=0"));
 }
 
 #[test]
