@@ -1,9 +1,11 @@
 //! Building a model, with every check that the rest of the code relies on.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use bicut_basics::compensated;
 
+use crate::rewriting::Rewriting;
 use crate::{Expression, Interval, Model, ProductId, Row, Sense, VarId, Variable};
 
 /// Coefficients and finite bounds stay below this size, at which HiGHS refuses a matrix.
@@ -48,6 +50,13 @@ impl Quadratic {
         self.products.push((x.min(y), x.max(y), coefficient));
         self
     }
+
+    /// The linear terms and the products, as they were added.
+    #[doc(hidden)]
+    #[expect(clippy::type_complexity)]
+    pub fn terms(&self) -> (&[(VarId, f64)], &[(VarId, VarId, f64)]) {
+        (&self.linear, &self.products)
+    }
 }
 
 /// Collects variables, rows and an objective.
@@ -59,6 +68,7 @@ pub struct ModelBuilder {
     constant: f64,
     sense: Sense,
     tolerance: f64,
+    rewriting: Arc<Rewriting>,
     /// The variables that stand for products of two others.
     pub(crate) partial_products: HashMap<(VarId, VarId), VarId>,
 }
@@ -88,6 +98,30 @@ impl ModelBuilder {
     /// Sets the objective to `terms + constant`.
     pub fn set_objective(&mut self, sense: Sense, terms: Quadratic, constant: f64) {
         (self.sense, self.objective, self.constant) = (sense, terms, constant);
+    }
+
+    /// The variables so far.
+    #[doc(hidden)]
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// The name, the terms and the bounds of each row so far.
+    #[doc(hidden)]
+    pub fn rows(&self) -> &[(String, Quadratic, Interval)] {
+        &self.rows
+    }
+
+    /// The sense of the objective, and its terms, to which more can be added.
+    #[doc(hidden)]
+    pub fn objective_mut(&mut self) -> (Sense, &mut Quadratic) {
+        (self.sense, &mut self.objective)
+    }
+
+    /// Declares some of its variables auxiliary.
+    #[doc(hidden)]
+    pub fn set_rewriting(&mut self, rewriting: Rewriting) {
+        self.rewriting = Arc::new(rewriting);
     }
 
     /// The model. Products are numbered in the order of their factors, so that the order in which
@@ -132,6 +166,7 @@ impl ModelBuilder {
             sense: self.sense,
             partial_products: Vec::new(),
             integral_parts: Default::default(),
+            rewriting: self.rewriting,
             tolerance: self.tolerance,
         };
         model.partial_products = crate::polynomial::partial_products(&model);
@@ -158,6 +193,7 @@ impl From<&Model> for ModelBuilder {
             constant: model.sense.sign() * model.cost_constant,
             sense: model.sense,
             tolerance: model.tolerance,
+            rewriting: model.rewriting.clone(),
             partial_products: HashMap::new(),
         }
     }

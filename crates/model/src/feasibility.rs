@@ -39,6 +39,14 @@ pub enum Violation {
         /// The distance of its activity from its bounds.
         amount: f64,
     },
+    /// A function has no value.
+    #[error("{place} {cause}")]
+    Undefined {
+        /// The row or the objective.
+        place: String,
+        /// Such as "divides by zero".
+        cause: String,
+    },
 }
 
 /// A point that has passed [`Model::check`]; there is no other way to make one.
@@ -84,18 +92,22 @@ impl Model {
     ///
     /// A value may miss a bound or an integer by 1e-6. The values are then [rounded](Self::rounded),
     /// and it is those that must meet each row, to a tolerance that depends on the row's [size](Row::size).
-    pub fn solution(&self, values: Vec<f64>) -> Result<FeasiblePoint, Violation> {
+    /// The values of [auxiliary variables](Self::auxiliary_variables) do not matter.
+    pub fn solution(&self, mut values: Vec<f64>) -> Result<FeasiblePoint, Violation> {
         if values.len() != self.variables.len() {
             return Err(Violation::Count { values: values.len(), variables: self.variables.len() });
         }
-        for (variable, &value) in self.variables.iter().zip(&values) {
-            let rounded = variable.rounded(value);
-            let miss = (value - rounded).abs().max(variable.bounds.distance(rounded));
-            if !value.is_finite() || miss > FEASIBILITY.max(DATA_ROUNDING * value.abs()) {
-                return Err(Violation::Variable { name: variable.name.clone(), value });
+        for ((variable, value), is_auxiliary) in self.variables.iter().zip(&mut values).zip(self.auxiliary_variables())
+        {
+            let rounded = variable.rounded(*value);
+            let miss = (*value - rounded).abs().max(variable.bounds.distance(rounded));
+            if !is_auxiliary && (!value.is_finite() || miss > FEASIBILITY.max(DATA_ROUNDING * value.abs())) {
+                return Err(Violation::Variable { name: variable.name.clone(), value: *value });
             }
+            *value = rounded;
         }
-        let point = self.rounded(values);
+        self.complete(&mut values)?;
+        let point = self.lift(values);
         let mut violation = 0f64;
         for row in &self.rows {
             let activity = row.expression.value(&point);
@@ -119,16 +131,13 @@ impl Model {
         self.tolerance
     }
 
-    /// The point with these values moved into their bounds and onto integers, and with the parts of
-    /// each monomial computed from the user's own variables.
+    /// The point with these values moved into their bounds and onto integers, and with the auxiliary
+    /// variables computed from the user's own variables.
     pub fn rounded(&self, mut values: Vec<f64>) -> Point {
         for (value, variable) in values.iter_mut().zip(&self.variables) {
             *value = variable.rounded(*value);
         }
-        for part in &self.partial_products {
-            let (x, y) = self.products[part.product.index()];
-            values[part.variable.index()] = values[x.index()] * values[y.index()];
-        }
+        self.complete(&mut values).ok();
         self.lift(values)
     }
 
@@ -153,8 +162,8 @@ impl Model {
             let room = room(row.size(&smallest), side);
             row.bounds = row.bounds.plus(Interval::new(-room, room));
         }
-        for part in &self.partial_products {
-            widened.rows[part.row.index()].bounds = Interval::point(0.0);
+        for row in self.partial_products.iter().map(|part| &part.row).chain(&self.rewriting.exact_rows) {
+            widened.rows[row.index()].bounds = self.rows[row.index()].bounds;
         }
         widened
     }

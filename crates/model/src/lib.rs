@@ -13,6 +13,8 @@ mod permutation;
 mod polynomial;
 mod product_only;
 mod propagation;
+#[doc(hidden)]
+pub mod rewriting;
 mod separable;
 mod widening;
 

@@ -1,10 +1,12 @@
 //! The model, and points of it.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use bicut_basics::decimal;
 
 use crate::Interval;
+use crate::rewriting::Rewriting;
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -170,6 +172,7 @@ pub struct Model {
     pub(crate) partial_products: Vec<PartialProduct>,
     /// Those of them whose factors are all integers.
     pub(crate) integral_parts: BTreeSet<VarId>,
+    pub(crate) rewriting: Arc<Rewriting>,
     /// A solution may miss any row by this much.
     pub(crate) tolerance: f64,
 }

@@ -2,7 +2,7 @@
 
 use bicut_basics::random::Random;
 
-use crate::{Expression, Model, ModelBuilder, Quadratic, VarId};
+use crate::{Expression, Model, ModelBuilder, Quadratic, RowId, VarId};
 
 /// A model in a random order. Every variable and row keeps its name.
 pub struct Permuted {
@@ -38,10 +38,14 @@ impl Permuted {
         let mut is_definition = vec![false; original.rows().len()];
         original.partial_products.iter().for_each(|part| is_definition[part.row.index()] = true);
         let mut definitions = original.partial_products.iter().map(|part| part.row.index());
-        for drawn in shuffled(original.rows().len(), &mut random) {
-            let row = &original.rows()[is_definition[drawn].then(|| definitions.next()).flatten().unwrap_or(drawn)];
+        let mut row_ids = vec![RowId::new(0); original.rows().len()];
+        for (position, drawn) in shuffled(original.rows().len(), &mut random).into_iter().enumerate() {
+            let origin = is_definition[drawn].then(|| definitions.next()).flatten().unwrap_or(drawn);
+            let row = &original.rows()[origin];
             builder.add_row(&row.name, moved(&row.expression, 1.0), row.bounds);
+            row_ids[origin] = RowId::new(position);
         }
+        builder.set_rewriting(original.rewriting().renumbered(&ids, &row_ids));
         let sign = original.sense().sign();
         builder.set_objective(original.sense(), moved(original.cost(), sign), sign * original.cost_constant());
         let model = builder.build().expect("its rows are those of a model").with_tolerance(original.tolerance());

@@ -25,7 +25,9 @@ impl ModelBuilder {
         };
     }
 
-    fn partial_product(&mut self, x: VarId, y: VarId) -> VarId {
+    /// The variable that stands for x · y.
+    #[doc(hidden)]
+    pub fn partial_product(&mut self, x: VarId, y: VarId) -> VarId {
         if let Some(&known) = self.partial_products.get(&(x, y)) {
             return known;
         }
