@@ -9,6 +9,12 @@ use crate::{Affine, Layout, LinearRow};
 pub fn envelope(layout: &Layout, domain: &Domain, column: usize, (x, y): (VarId, VarId)) -> Vec<LinearRow> {
     let (first, second) = (domain.variables[x.index()], domain.variables[y.index()]);
     let (above, below) = (Interval::at_least(0.0), Interval::at_most(0.0));
+    // Beside a fixed factor any number serves as an end of the other, and a free one has no end of its own.
+    let with_ends = |range: Interval, other: Interval| match range == Interval::ALL && other.lower == other.upper {
+        true => Interval::point(0.0),
+        false => range,
+    };
+    let (first, second) = (with_ends(first, second), with_ends(second, first));
     let corners = [
         (first.lower, second.lower, above),
         (first.upper, second.upper, above),

@@ -1,5 +1,7 @@
 //! Where a box can be divided.
 
+use std::collections::HashSet;
+
 use bicut_basics::tolerance::FEASIBILITY;
 use bicut_model::{Domain, Interval, Model, Point, VarId};
 use bicut_plugins::Branch;
@@ -89,6 +91,14 @@ fn can_divide(range: Interval) -> bool {
         return range.nearest(0.0).abs() < MAX_FINITE_END;
     }
     range.width() > (MIN_RELATIVE_WIDTH * range.magnitude()).max(MIN_WIDTH)
+}
+
+/// A binary that is not fixed, and multiplies one of some unbounded factors. Branching on it makes that product linear.
+pub fn open_switch(model: &Model, factors: &[VarId], domain: &Domain) -> Option<VarId> {
+    let factors = HashSet::<&VarId>::from_iter(factors);
+    let is_open = |id: &VarId| model.variables()[id.index()].integer && domain.variables[id.index()].width() == 1.0;
+    let mut pairs = model.products().iter().flat_map(|&(x, y)| [(x, y), (y, x)]);
+    pairs.find(|(switch, factor)| is_open(switch) && factors.contains(factor)).map(|(switch, _)| switch)
 }
 
 /// Of some unbounded factors, the one whose range starts nearest to zero, unless none can be divided.

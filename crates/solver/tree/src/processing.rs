@@ -126,7 +126,8 @@ impl Tree<'_> {
         if factors.is_empty() {
             return Err(Halt::because(Status::Unbounded, message));
         }
-        let Some(factor) = candidates::least_explored(&factors, domain) else {
+        let switch = candidates::open_switch(model, &factors, domain);
+        let Some(factor) = switch.or_else(|| candidates::least_explored(&factors, domain)) else {
             return Err(Halt::because(Status::SolverFailure, message));
         };
         self.unbounded_message = Some(message);
