@@ -1,7 +1,9 @@
 //! Models, and tables of their optima, as files.
 
+mod bodies;
 mod error;
 mod expression;
+mod functions;
 mod limits;
 mod lp;
 mod mps;
@@ -9,7 +11,10 @@ mod nl;
 mod numbers;
 mod optima;
 mod osil;
+mod polynomial;
 mod qplib;
+mod refusals;
+mod rewrite;
 mod solution;
 mod text;
 
@@ -19,6 +24,7 @@ use std::path::{Path, PathBuf};
 use bicut_model::{Model, Sense};
 
 pub use error::InputError;
+pub use expression::Powers;
 pub use limits::MAX_MODEL_BYTES;
 pub use lp::{lp_names, parse_lp, parse_pip, write_lp};
 pub use mps::parse_mps;
@@ -68,19 +74,19 @@ fn format_of(path: &Path) -> Result<Format, InputError> {
 /// Reads an MPS, QPLIB, PIP, NL or OSiL file by its extension, and any other as an LP file. It may be
 /// packed with gzip or bzip2. An NL file gets its names from the `.col` and `.row` files beside it.
 pub fn read_model(path: &Path) -> Result<Model, InputError> {
-    read_named_model(path, &NameFiles::beside(path))
+    read_named_model(path, &NameFiles::beside(path), Powers::Kept)
 }
 
-/// As [`read_model`], where the names of an NL file lie elsewhere.
-pub fn read_named_model(path: &Path, names: &NameFiles) -> Result<Model, InputError> {
+/// As [`read_model`], with the names of an NL file wherever they lie, and a choice of how to read powers of sums.
+pub fn read_named_model(path: &Path, names: &NameFiles, powers: Powers) -> Result<Model, InputError> {
     let text = || read_text(path, MAX_MODEL_BYTES).map(|text| text.content);
     let model = match format_of(path)? {
         Format::Lp => parse_lp(&text()?),
         Format::Mps => parse_mps(&text()?),
         Format::Qplib => parse_qplib(&text()?),
         Format::Pip => parse_pip(&text()?),
-        Format::Osil => parse_osil(&text()?),
-        Format::Nl => nl::parse_named(text::read_unpacked(path, MAX_MODEL_BYTES)?, names),
+        Format::Osil => osil::parse(&text()?, powers),
+        Format::Nl => nl::parse_named(text::read_unpacked(path, MAX_MODEL_BYTES)?, names, powers),
     };
     model.map_err(|error| error.in_file(path))
 }

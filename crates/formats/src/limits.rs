@@ -17,6 +17,7 @@ pub(crate) enum Counted {
     Variables,
     Rows,
     Terms,
+    FunctionTerms,
 }
 
 impl Counted {
@@ -29,6 +30,7 @@ impl Counted {
             Self::Variables => ("variables", 1_000_000),
             Self::Rows => ("rows", 1_000_000),
             Self::Terms => ("terms", 10_000_000),
+            Self::FunctionTerms => ("terms in the arguments of functions", 2_000_000),
         };
         if count > most {
             return Err(format!("the model is over the limit of {most} {what}"));

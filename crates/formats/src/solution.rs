@@ -76,14 +76,15 @@ fn parse_numbered(text: &str, model: &Model, is_from_qplib: bool) -> Result<Vec<
     Ok(values.into_iter().zip(model.variables()).map(|(value, own)| value.unwrap_or(left_out(own.bounds))).collect())
 }
 
-/// A solution in Gurobi's form, which SCIP reads too. A name that would not be read back gets that of an exported file.
+/// The user's own variables of a solution in Gurobi's form, which SCIP reads too. A name that would not be read back gets that of an exported file.
 pub fn write_solution(model: &Model, solution: &FeasiblePoint) -> String {
     let mut text = format!("# Objective value = {}\n", model.sense().sign() * solution.cost() + 0.0);
-    for ((variable, exported), value) in model.variables().iter().zip(lp_names(model)).zip(&solution.point().variables)
-    {
-        let own = &variable.name;
+    let exported_names = lp_names(model);
+    for (position, _) in model.auxiliary_variables().into_iter().enumerate().filter(|(_, is_auxiliary)| !is_auxiliary) {
+        let (own, exported) = (&model.variables()[position].name, &exported_names[position]);
+        let value = solution.point().variables[position];
         let is_plain = !own.is_empty() && !own.contains(char::is_whitespace) && !own.contains("(obj:");
-        text += &format!("{} {}\n", if is_plain { own } else { &exported }, value + 0.0);
+        text += &format!("{} {}\n", if is_plain { own } else { exported }, value + 0.0);
     }
     text
 }

@@ -117,6 +117,9 @@ pub struct StoredFile {
     /// What the config's table of optima says of it. It is no part of any key.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub given: Option<GivenValue>,
+    /// Whether its powers of sums are multiplied out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub expand_powers: bool,
 }
 
 /// The objective value of a feasible point that bicut has not seen.
@@ -285,7 +288,12 @@ impl Experiment {
             instances.extend(class.files.iter().map(|file| Instance {
                 name: file.name.clone(),
                 class: position,
-                key: fingerprint(format!("{} {}", file.name, file.copy)),
+                key: fingerprint(format!(
+                    "{} {}{}",
+                    file.name,
+                    file.copy,
+                    if file.expand_powers { " expanded" } else { "" }
+                )),
                 source: Source::File(file.clone()),
             }));
         }

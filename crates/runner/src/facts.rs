@@ -116,6 +116,7 @@ pub(crate) fn structure(model: &Model) -> Value {
         "squares": products.iter().filter(|(x, y)| x == y).count(),
         "products_with_binary_factor": products.iter().filter(|(x, y)| is_binary(x) || is_binary(y)).count(),
         "product_only_pairs": model.pair_costs().iter().flatten().count(),
+        "auxiliary_variables": model.auxiliary_variables().into_iter().filter(|&is_auxiliary| is_auxiliary).count(),
         "blocks": blocks.len(),
         "largest_block": blocks.iter().max().unwrap_or(&0),
         "convex": is_convex(model),
@@ -155,10 +156,7 @@ fn product_graph(model: &Model) -> (Vec<usize>, bool) {
 fn bounds_problem(model: &Model, domain: &Result<Domain, DomainError>) -> Option<String> {
     match domain {
         Ok(domain) => domain.unbounded_factors(model).next().map(|factor| {
-            format!(
-                "the factor `{}` lacks a bound, and none could be derived from the rows",
-                model.variables()[factor.index()].name
-            )
+            format!("{} lacks a bound, and none could be derived from the rows", model.describe_factor(factor))
         }),
         Err(error) => Some(error.to_string()),
     }

@@ -10,7 +10,7 @@ use bicut_heuristics::polish;
 use bicut_model::{Model, Row, Variable};
 use bicut_records::{Folder, MethodSpec, Record, Source};
 
-use crate::job::{Request, Task, load_hashed_model, load_model, model_fingerprint};
+use crate::job::{Request, Task, load_hashed_model, load_model, model_fingerprint, with_expanded_powers};
 use crate::worker::Pool;
 use crate::{Program, RunError};
 
@@ -88,11 +88,15 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
     let (pool, mut random) = (Pool::new()?, Random::new(seed, "rerun"));
     while result.reruns < reruns && !repeatable.is_empty() {
         let (instance, task, stored) = repeatable.swap_remove(random.below(repeatable.len()));
-        let again =
-            pool.run(&Request { cuts_file: None, ..Request::new(&experiment, folder, instance, task, program) })?;
-        let same_bound = again.bound.zip(stored.bound).is_some_and(|(a, b)| agree(a, b, RERUN_TOLERANCE));
-        let is_repeated = again.status == stored.status && same_bound && again.cuts == stored.cuts;
-        if !is_repeated && !is_same_optimum_by_another_tree(stored, &again) {
+        let request = Request { cuts_file: None, ..Request::new(&experiment, folder, instance, task, program) };
+        let mut again = pool.run(&request)?;
+        if !is_repeated(stored, &again)
+            && stored.program != again.program
+            && let Some(source) = with_expanded_powers(&instance.source)
+        {
+            again = pool.run(&Request { source, ..request })?;
+        }
+        if !is_repeated(stored, &again) {
             let tell = |record: &Record| {
                 format!(
                     "{} with bound {} and {} cuts (bicut {})",
@@ -112,6 +116,12 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
         result.reruns += 1;
     }
     Ok(result)
+}
+
+fn is_repeated(stored: &Record, again: &Record) -> bool {
+    let same_bound = again.bound.zip(stored.bound).is_some_and(|(a, b)| agree(a, b, RERUN_TOLERANCE));
+    let is_same = again.status == stored.status && same_bound && again.cuts == stored.cuts;
+    is_same || is_same_optimum_by_another_tree(stored, again)
 }
 
 /// Another version may take another way through its tree. Then each bound must only stay below the other's solution.
@@ -146,7 +156,7 @@ fn check(record: &Record, hash: &str, model: &Model) -> Option<String> {
     let Some(values) = &record.point else {
         return record.value.map(|value| format!("its `value` {value} is not that of its point"));
     };
-    let objective = match model.solution(values.clone()) {
+    let objective = match model.solution(model.fitted(values)) {
         _ if !record.checked_by_size && meets_former_rule(model, values) => {
             model.cost().value(&model.lift(values.clone())) + model.cost_constant()
         }

@@ -202,6 +202,9 @@ pub struct ModelArguments {
     /// Decide whether each cut is valid, by maximising its violation
     #[arg(long)]
     pub audit: bool,
+    /// Multiply out every whole power of a sum in an NL or OSiL file
+    #[arg(long)]
+    pub expand_powers: bool,
 }
 
 #[derive(Args)]

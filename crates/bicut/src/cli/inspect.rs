@@ -1,22 +1,32 @@
 //! `bicut inspect`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use bicut_driver::note_on_denominators;
 use bicut_formats::{InputError, read_model};
+use bicut_model::Model;
+use bicut_model::rewriting::Rewritten;
 use bicut_report::defused;
 use bicut_runner::{MAX_TRIED_SIZE, Program, facts, has_gap};
 use serde_json::{Value, json};
 
 use super::{Error, Outcome, say, tell};
 
+/// The text names this many places of each kind of construct, and the JSON all.
+const MAX_PLACES: usize = 3;
+
 pub fn inspect(files: &[PathBuf], as_json: bool, program: &Program) -> Result<Outcome, Error> {
     if as_json && files.len() > 1 {
         return Err(InputError::new("--json takes one file; for several, use --csv").into());
     }
     for file in files {
-        let facts = facts(&read_model(file)?, program);
+        let model = read_model(file)?;
+        let mut facts = facts(&model, program);
+        facts["rewritten"] = model.rewriting().constructs.iter().map(construct_as_json).collect();
+        facts["assumption"] = note_on_denominators(&model).into();
         let heading = if files.len() > 1 { format!("\n{}\n", file.display()) } else { String::new() };
-        say(if as_json { facts.to_string() } else { heading + &as_text(&facts) });
+        say(if as_json { facts.to_string() } else { heading + &as_text(&model, &facts) });
     }
     Ok(Outcome::Done)
 }
@@ -66,7 +76,37 @@ fn row(file: &Path, program: &Program) -> Value {
     row
 }
 
-fn as_text(facts: &Value) -> String {
+fn construct_as_json(rewritten: &Rewritten) -> Value {
+    let Rewritten { construct, place, binaries, .. } = rewritten;
+    json!({ "construct": construct, "place": **place, "form": form(rewritten), "binaries": binaries })
+}
+
+fn form(rewritten: &Rewritten) -> &'static str {
+    if rewritten.has_product { "product" } else { "linear" }
+}
+
+/// A line for each kind of construct and its form.
+fn rewritten_lines(model: &Model) -> String {
+    let mut kinds: BTreeMap<_, Vec<&Rewritten>> = BTreeMap::new();
+    for rewritten in &model.rewriting().constructs {
+        kinds.entry((rewritten.construct, form(rewritten))).or_default().push(rewritten);
+    }
+    let line = |((construct, form), all): ((&str, &str), Vec<&Rewritten>)| {
+        let mut places = Vec::from_iter(all.iter().map(|rewritten| &*rewritten.place));
+        places.dedup();
+        let more = if places.len() > MAX_PLACES { " and more" } else { "" };
+        places.truncate(MAX_PLACES);
+        let binaries = match all.iter().map(|rewritten| rewritten.binaries).sum() {
+            0 => String::new(),
+            1 => " with 1 new binary".to_owned(),
+            count => format!(" with {count} new binaries"),
+        };
+        format!("rewritten   {construct}: {} in {form} form{binaries}; in {}{more}\n", all.len(), places.join(", "))
+    };
+    kinds.into_iter().map(line).chain(note_on_denominators(model).map(|note| format!("assumption  {note}\n"))).collect()
+}
+
+fn as_text(model: &Model, facts: &Value) -> String {
     let shown = |value: &Value| value.as_str().map_or(value.to_string(), str::to_owned);
     let layout = "\
         objective   {sense}, with {objective_products} products\n\
@@ -87,6 +127,7 @@ fn as_text(facts: &Value) -> String {
         (_, Some(0)) => "bounds      declared for every factor\n".to_owned(),
         _ => format!("bounds      derived from the rows for {} factors\n", facts["factors_declared_unbounded"]),
     };
+    text += &rewritten_lines(model);
     if facts["families"].is_null() {
         text += &format!("families    not tried above {MAX_TRIED_SIZE} terms and variables; `bicut bound` tries one");
     }

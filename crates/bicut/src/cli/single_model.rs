@@ -11,7 +11,7 @@ use bicut_basics::status::Status;
 use bicut_cut_loop::{Relaxation, Run};
 use bicut_driver::relax;
 use bicut_external::{is_writable, make_linear, with_cuts};
-use bicut_formats::{InputError, ModelWriter, read_model};
+use bicut_formats::{InputError, ModelWriter, NameFiles, Powers, read_named_model};
 use bicut_model::{Model, Sense};
 use bicut_records::write_atomically;
 use bicut_runner::{Program, check_by_descent, check_scripts, cuts_as_json, witnesses};
@@ -73,6 +73,10 @@ impl ModelArguments {
     pub(super) fn changed_settings(&self) -> Result<Settings, InputError> {
         let values = named_values_of("--set", &self.settings)?;
         Ok(values.into_iter().fold(Settings::default(), |all, (name, value)| all.with(&name, value)))
+    }
+
+    pub(super) fn read(&self) -> Result<Model, InputError> {
+        read_named_model(&self.file, &NameFiles::beside(&self.file), Powers::expanded_if(self.expand_powers))
     }
 
     pub(super) fn run(&self) -> Run<'static> {
@@ -140,7 +144,7 @@ pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome,
             .in_file(&arguments.out)
             .into());
     }
-    let model = read_model(&input.file)?;
+    let model = input.read()?;
     let time = time_limit(&method).saturating_sub(WRITING_OVER_READING * start.elapsed());
     let loop_share = if arguments.linear { LOOP_SHARE } else { 1.0 };
     let mut result = input.relax(&model, &method, start + time.mul_f64(loop_share))?;
@@ -173,7 +177,7 @@ pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, E
     let (input, start) = (&arguments.model, Instant::now());
     let method = input.method(&arguments.method, arguments.time_limit, program)?;
     arguments.save_cuts.as_deref().map(|path| check_output(path, "json")).transpose()?;
-    let model = read_model(&input.file)?;
+    let model = input.read()?;
     let result = input.relax(&model, &method, start + time_limit(&method))?;
     if let Some(path) = &arguments.save_cuts {
         write_atomically(path, cuts_as_json(&model, &method.name(), &result.cuts).as_bytes())?;

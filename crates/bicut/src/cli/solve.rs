@@ -11,7 +11,7 @@ use bicut_basics::status::Status;
 use bicut_basics::tolerance::relative_gap;
 use bicut_cut_loop::Run;
 use bicut_driver::{Progress, SolveResult, Solver};
-use bicut_formats::{InputError, read_model, write_solution};
+use bicut_formats::{InputError, write_solution};
 use bicut_model::Model;
 use bicut_records::write_atomically;
 use bicut_runner::Program;
@@ -37,7 +37,7 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     // The limit and the times count from here.
     let began = Instant::now();
     let time_limit = solver.settings().real("solve_time_limit");
-    let model = read_model(&input.file)?.with_tolerance(solver.settings().real("tolerance"));
+    let model = input.read()?.with_tolerance(solver.settings().real("tolerance"));
     let start = arguments.start.as_ref().map(|path| read_start(path, &model, &input.file, time_limit)).transpose()?;
     tell(format!(
         "{} variables, {} products, {} rows; method {}",
@@ -150,7 +150,8 @@ fn log_line(model: &Model, now: &Progress, mark: char) -> String {
 
 fn named_values<'m>(model: &'m Model, result: &'m SolveResult) -> Option<impl Iterator<Item = (&'m String, f64)>> {
     let values = &result.solution.as_ref()?.point().variables;
-    Some(model.variables().iter().map(|variable| &variable.name).zip(values.iter().copied()))
+    let named = model.variables().iter().map(|variable| &variable.name).zip(values.iter().copied());
+    Some(named.zip(model.auxiliary_variables()).filter(|(_, is_auxiliary)| !is_auxiliary).map(|(entry, _)| entry))
 }
 
 fn as_json(model: &Model, method: &Method, result: &SolveResult, audit: bool) -> serde_json::Value {

@@ -15,10 +15,10 @@ const MENDING_SECONDS: f64 = 10.0;
 pub fn read_start(path: &Path, model: &Model, model_file: &Path, time_limit: f64) -> Result<FeasiblePoint, InputError> {
     let values = read_solution(path, model, model_file)?;
     let refused = |cause: String| InputError::new(format!("is no solution of the model: {cause}")).in_file(path);
-    for (variable, &value) in model.variables().iter().zip(&values) {
+    for ((variable, &value), is_auxiliary) in model.variables().iter().zip(&values).zip(model.auxiliary_variables()) {
         let is_integral = !variable.integer || (value - value.round()).abs() < START_TOLERANCE;
         let is_inside = variable.bounds.distance(value) < START_TOLERANCE * value.abs().max(1.0);
-        if !is_integral || !(is_inside || variable.name.starts_with('~')) {
+        if !(is_auxiliary || (is_integral && is_inside)) {
             return Err(refused(format!("variable `{}` cannot be {value}", variable.name)));
         }
     }

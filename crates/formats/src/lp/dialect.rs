@@ -66,7 +66,10 @@ pub struct Dialect<'t> {
 enum Part {
     Expressions,
     Bounds,
+    /// A list of names.
     Integers,
+    /// A section that finds its own names.
+    Special,
 }
 
 impl<'t> Dialect<'t> {
@@ -87,6 +90,7 @@ impl<'t> Dialect<'t> {
                 Part::Expressions => &words[..],
                 Part::Bounds => dialect.bounded_name(&words, number)?,
                 Part::Integers => &words[..],
+                Part::Special => &[],
             };
             for (position, word) in
                 candidates.iter().enumerate().filter(|(_, word)| is_odd(word) && !word.ends_with(':'))
@@ -175,19 +179,26 @@ pub fn ambiguous(word: &str, line: usize) -> InputError {
 
 /// The part of the file that a line opens, if it is a section's keyword alone.
 fn opened_part(line: &str, words: &[&str], writer: Writer) -> Option<Part> {
-    let [word] = words else { return None };
+    const PARTS: [(Part, &[&str]); 3] = [
+        (Part::Bounds, &["Bounds", "Bound"]),
+        (Part::Integers, &["Generals", "General", "Gen", "Integers", "Integer", "Binaries", "Binary", "Bin"]),
+        (Part::Integers, &["Semi-continuous", "Semi-Continuous", "Semis", "Semi"]),
+    ];
+    const SPECIAL: [&str; 7] = ["SOS", "Pwl", "PWLObj", "General Constraints", "General Constraint", "GenCons", "g.c."];
+    let heading = if matches!(words.len(), 1 | 2) { words.join(" ") } else { return None };
     let is_one_of = |keywords: &[&str]| {
         keywords.iter().any(|keyword| match writer {
-            Writer::Unknown => keyword.eq_ignore_ascii_case(word),
-            _ => keyword == word && line.starts_with(word),
+            Writer::Unknown => keyword.eq_ignore_ascii_case(&heading),
+            // docplex indents these two.
+            Writer::Docplex if SPECIAL[..2].contains(keyword) => *keyword == heading,
+            _ => *keyword == heading && line.starts_with(keyword),
         })
     };
-    if is_one_of(&["Bounds", "Bound"]) {
-        Some(Part::Bounds)
-    } else {
-        is_one_of(&["Generals", "General", "Gen", "Integers", "Integer", "Binaries", "Binary", "Bin"])
-            .then_some(Part::Integers)
-    }
+    PARTS
+        .into_iter()
+        .chain([(Part::Special, &SPECIAL[..])])
+        .find(|(_, keywords)| is_one_of(keywords))
+        .map(|part| part.0)
 }
 
 fn is_simple(byte: u8) -> bool {

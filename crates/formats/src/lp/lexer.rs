@@ -1,7 +1,7 @@
 //! LP text as tokens.
 
 use super::dialect::{Dialect, Writer, is_linopy_name};
-use crate::InputError;
+use crate::{InputError, refusals};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Section {
@@ -11,8 +11,23 @@ pub(super) enum Section {
     Bounds,
     Integers,
     Binaries,
+    SemiContinuous,
+    /// One whose lines are not made of the usual tokens.
+    Special(Special),
     End,
+    /// With the cause and the cure.
     Unsupported(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Special {
+    Sets,
+    /// Gurobi's.
+    GeneralConstraints,
+    /// Gurobi's.
+    PiecewiseObjective,
+    /// CPLEX's.
+    PiecewiseConstraints,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +45,8 @@ pub(super) enum Token<'t> {
     Name(&'t str),
     Number(f64),
     Relation(Relation),
+    /// The `->` of an indicator row.
+    Implies,
     /// One of `+ - * ^ / [ ]`.
     Symbol(char),
     EndOfFile,
@@ -37,19 +54,21 @@ pub(super) enum Token<'t> {
 
 /// Longer spellings stand before their prefixes.
 const KEYWORDS: &[(&[&str], Section)] = &[
-    (&["minimize multi-objectives", "maximize multi-objectives"], Section::Unsupported("several objectives")),
+    (&["minimize multi-objectives", "maximize multi-objectives"], Section::Unsupported(refusals::OBJECTIVES)),
     (&["minimize", "minimise", "minimum", "min"], Section::Minimize),
     (&["maximize", "maximise", "maximum", "max"], Section::Maximize),
     (&["subject to", "such that", "s.t.", "st.", "st"], Section::Rows),
     (&["bounds", "bound"], Section::Bounds),
-    (&["general constraints", "general constraint", "gencons", "g.c."], Section::Unsupported("general constraints")),
+    (&["general constraints", "general constraint", "gencons", "g.c."], Section::Special(Special::GeneralConstraints)),
     (&["generals", "general", "gen", "integers", "integer"], Section::Integers),
     (&["binaries", "binary", "bin"], Section::Binaries),
-    (&["semi-continuous", "semis", "semi"], Section::Unsupported("semi-continuous variables")),
-    (&["sos"], Section::Unsupported("SOS constraints")),
-    (&["pwlobj", "pwl"], Section::Unsupported("piecewise-linear functions")),
-    (&["lazy constraints"], Section::Unsupported("lazy constraints")),
-    (&["user cuts"], Section::Unsupported("user cuts")),
+    (&["semi-continuous", "semis", "semi"], Section::SemiContinuous),
+    (&["sos"], Section::Special(Special::Sets)),
+    (&["pwlobj"], Section::Special(Special::PiecewiseObjective)),
+    (&["pwl"], Section::Special(Special::PiecewiseConstraints)),
+    (&["nonlinear constraints"], Section::Unsupported(refusals::NONLINEAR)),
+    (&["lazy constraints"], Section::Unsupported(refusals::LAZY)),
+    (&["user cuts"], Section::Unsupported(refusals::USER_CUTS)),
     (&["end"], Section::End),
 ];
 
@@ -102,6 +121,20 @@ impl<'t> Lexer<'t> {
         Ok((token, self.line))
     }
 
+    /// The text up to the next section, and its first line.
+    pub fn rest_of_section(&mut self, is_variable: impl Fn(&str) -> bool) -> Result<(&'t str, usize), InputError> {
+        let (start, first_line) = (self.rest, self.line);
+        loop {
+            self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
+            self.skip_blanks();
+            let (rest, section) = (self.rest, self.section);
+            if rest.is_empty() || self.section(&is_variable)?.is_some() {
+                (self.rest, self.section) = (rest, section);
+                return Ok((&start[..start.len() - rest.len()], first_line));
+            }
+        }
+    }
+
     fn word(&self) -> &'t str {
         self.rest.split(|character: char| character.is_ascii_whitespace()).next().unwrap_or_default()
     }
@@ -139,7 +172,8 @@ impl<'t> Lexer<'t> {
         let spelling = &start[..start.len() - self.rest.len()];
         let (is_known, is_as_written) = (is_variable(spelling), WRITTEN_KEYWORDS.contains(&spelling));
         let is_out_of_line = is_indented && !self.indents_sections;
-        let lists_names = |section| matches!(section, Some(Section::Integers | Section::Binaries));
+        let lists_names =
+            |section| matches!(section, Some(Section::Integers | Section::Binaries | Section::SemiContinuous));
         let is_name = match self.dialect.writer {
             _ if self.section.is_none() => false,
             Writer::Pulp if is_known && !is_as_written => true,
@@ -217,8 +251,14 @@ impl<'t> Lexer<'t> {
 
     fn token(&mut self) -> Result<Token<'t>, InputError> {
         let Some(first) = self.rest.chars().next() else { return Ok(Token::EndOfFile) };
-        if self.rest.starts_with("->") || self.rest.starts_with("<->") {
-            return Err(InputError::at(self.line, "indicator constraints are not supported; state them with a big M"));
+        if self.rest.starts_with("<->") {
+            let cause =
+                "an equivalence `<->` is not supported; write an indicator row `->` for each value of the binary";
+            return Err(InputError::at(self.line, cause));
+        }
+        if self.rest.starts_with("->") {
+            self.take(2);
+            return Ok(Token::Implies);
         }
         match first {
             '+' | '-' | '*' | '^' | '/' | '[' | ']' => {

@@ -3,16 +3,19 @@
 use std::collections::{HashMap, HashSet};
 
 use bicut_basics::compensated::Compensated;
-use bicut_model::{Interval, MAX_DEGREE, Model, ModelBuilder, Quadratic, Sense, VarId};
+use bicut_model::{Interval, Model, ModelBuilder, Quadratic, Sense, VarId, Variable};
 
 use super::dialect::{Evidence, Writer, ambiguous};
 use super::lexer::{Lexer, Relation, Section, Token, plain_tokens};
 use super::names::Originals;
 use crate::InputError;
+use crate::functions::Functions;
 use crate::limits::Counted;
 use crate::numbers::{self, INFINITE_BOUND};
+use crate::polynomial::Polynomial;
+use crate::rewrite::{Place, Statement, rewrite};
 
-type Parsed<T> = Result<T, InputError>;
+pub(super) type Parsed<T> = Result<T, InputError>;
 
 /// Reads the text of an LP file.
 pub fn parse_lp(text: &str) -> Parsed<Model> {
@@ -36,6 +39,7 @@ fn parse(text: &str, polynomial: bool) -> Parsed<Model> {
         ids: HashMap::new(),
         originals: Originals::of(text),
         uses: Vec::new(),
+        statements: Vec::new(),
         rows: 0,
         terms: 0,
         polynomial,
@@ -45,32 +49,33 @@ fn parse(text: &str, polynomial: bool) -> Parsed<Model> {
 
 /// What gives away two variables that a writer has given one name.
 #[derive(Clone, Copy, Default)]
-struct Uses {
+pub(super) struct Uses {
     /// The last row that has it in a linear term, counting the objective as row zero.
-    row: Option<usize>,
+    pub row: Option<usize>,
     has_bound_line: bool,
 }
 
-struct Parser<'t> {
-    lexer: Lexer<'t>,
-    token: Token<'t>,
-    line: usize,
+pub(super) struct Parser<'t> {
+    pub lexer: Lexer<'t>,
+    pub token: Token<'t>,
+    pub line: usize,
     /// The line of the token before this one.
-    last_line: usize,
-    builder: ModelBuilder,
-    ids: HashMap<&'t str, VarId>,
-    originals: Originals<'t>,
+    pub last_line: usize,
+    pub builder: ModelBuilder,
+    pub ids: HashMap<&'t str, VarId>,
+    pub originals: Originals<'t>,
     /// By variable.
     uses: Vec<Uses>,
-    rows: usize,
-    terms: usize,
-    polynomial: bool,
+    pub statements: Vec<(Place, Statement)>,
+    pub rows: usize,
+    pub terms: usize,
+    pub polynomial: bool,
 }
 
 impl<'t> Parser<'t> {
     fn model(mut self) -> Parsed<Model> {
         self.objective()?;
-        let mut binaries = HashSet::new();
+        let (mut binaries, mut semi_continuous) = (HashSet::new(), HashSet::new());
         loop {
             let (section, line) = match self.token {
                 Token::Section(Section::End) => break,
@@ -80,6 +85,9 @@ impl<'t> Parser<'t> {
                 }
                 _ => return Err(self.expected("`+`, `-` or a section such as `Subject To`")),
             };
+            if let Section::Special(section) = section {
+                self.special_section(section)?;
+            }
             self.advance()?;
             while !matches!(self.token, Token::Section(_) | Token::EndOfFile) {
                 match section {
@@ -90,9 +98,13 @@ impl<'t> Parser<'t> {
                         self.builder.variable_mut(id).integer = true;
                     }
                     Section::Binaries => _ = binaries.insert(self.variable()?),
-                    Section::Unsupported(what) => {
-                        return Err(InputError::at(line, format!("{what} are not supported")));
+                    Section::SemiContinuous => {
+                        let id = self.variable()?;
+                        let place = Place::new("variable", &self.builder.variables()[id.index()].name);
+                        self.statements
+                            .extend(semi_continuous.insert(id).then(|| (place, Statement::semi_continuous(id))));
                     }
+                    Section::Unsupported(cause) => return Err(InputError::at(line, cause)),
                     _ => return Err(InputError::at(line, "a second objective; keep one")),
                 }
             }
@@ -105,7 +117,20 @@ impl<'t> Parser<'t> {
             let variable = self.builder.variable_mut(id);
             (variable.integer, variable.bounds) = (true, variable.bounds.intersect(Interval::UNIT));
         }
-        self.builder.build().map_err(|error| InputError::new(error.to_string()))
+        self.refuse_other_switches()?;
+        rewrite(self.builder, Functions::default(), self.statements)
+    }
+
+    /// Only Gurobi makes the variable of an indicator row binary without a declaration.
+    fn refuse_other_switches(&self) -> Parsed<()> {
+        for (place, statement) in self.statements.iter().filter(|_| self.lexer.dialect.writer != Writer::Gurobi) {
+            let Statement::Indicator { switch, .. } = statement else { continue };
+            let Variable { name, bounds, integer, .. } = &self.builder.variables()[switch.index()];
+            if !integer || bounds.hull(Interval::UNIT) != Interval::UNIT {
+                return Err(place.error(format!("`{name:.60}` is not binary; list it under `Binaries`")));
+            }
+        }
+        Ok(())
     }
 
     /// A word that was only likely to be one name is ambiguous if a part of it is a variable too.
@@ -118,12 +143,12 @@ impl<'t> Parser<'t> {
         first.map_or(Ok(()), |(line, word)| Err(ambiguous(word, line)))
     }
 
-    fn uses(&mut self, id: VarId) -> &mut Uses {
+    pub fn uses(&mut self, id: VarId) -> &mut Uses {
         self.uses.resize(self.builder.variable_count(), Uses::default());
         &mut self.uses[id.index()]
     }
 
-    fn shared_name(&mut self, id: VarId) -> InputError {
+    pub fn shared_name(&mut self, id: VarId) -> InputError {
         let name = &self.builder.variable_mut(id).name;
         let cause =
             format!("the writer of this file gave the name `{name:.60}` to several variables; give each its own");
@@ -134,7 +159,7 @@ impl<'t> Parser<'t> {
         let sense = match self.token {
             Token::Section(Section::Minimize) => Sense::Minimize,
             Token::Section(Section::Maximize) => Sense::Maximize,
-            Token::Section(Section::Unsupported(what)) => return Err(self.error(format!("{what} are not supported"))),
+            Token::Section(Section::Unsupported(cause)) => return Err(self.error(cause)),
             _ => return Err(self.expected("`Minimize` or `Maximize`, with which an LP file starts")),
         };
         self.advance()?;
@@ -149,9 +174,11 @@ impl<'t> Parser<'t> {
         Counted::Rows.check(self.rows, self.line)?;
         let name =
             self.label()?.map_or_else(|| format!("R{}", self.rows), |label| self.originals.name(label).to_owned());
-        let (terms, constant) = self.expression()?;
-        let relation = self.relation("`+`, `-` or a relation (<=, >=, =)")?;
-        let bounds = side(relation, (Compensated::from(self.limit()?) - constant).value());
+        let (line, (mut terms, mut bounds), mut condition) = (self.line, self.inequality()?, None);
+        if self.token == Token::Implies {
+            condition = Some(self.condition(&terms, bounds)?);
+            (terms, bounds) = self.inequality()?;
+        }
         let continues = !matches!(self.token, Token::Label(_) | Token::Section(_) | Token::EndOfFile);
         if continues && self.line == self.last_line {
             return Err(self.error(format!(
@@ -159,8 +186,32 @@ impl<'t> Parser<'t> {
             )));
         }
         self.check_side(bounds)?;
-        self.builder.add_row(name, terms, bounds);
+        match condition {
+            Some((switch, is_on)) => {
+                let indicator = Statement::Indicator { switch, is_on, body: Polynomial::from(&terms), bounds };
+                self.statements.push((Place::row(&name).on_line(line), indicator));
+            }
+            None => self.builder.add_row(name, terms, bounds),
+        }
         Ok(())
+    }
+
+    fn inequality(&mut self) -> Parsed<(Quadratic, Interval)> {
+        let (terms, constant) = self.expression()?;
+        let relation = self.relation("`+`, `-` or a relation (<=, >=, =)")?;
+        Ok((terms, side(relation, (Compensated::from(self.limit()?) - constant).value())))
+    }
+
+    /// The variable before a `->`, and whether its value there is one.
+    fn condition(&mut self, terms: &Quadratic, bounds: Interval) -> Parsed<(VarId, bool)> {
+        let is_on = bounds == Interval::point(1.0);
+        match terms.terms() {
+            (&[(switch, 1.0)], []) if is_on || bounds == Interval::point(0.0) => {
+                self.uses(switch).row = None;
+                self.advance().map(|()| (switch, is_on))
+            }
+            _ => Err(self.error("`->` must follow `NAME = 0` or `NAME = 1`, for a binary variable")),
+        }
     }
 
     /// `x free`, `x REL v`, `v REL x` or `v REL x REL v`.
@@ -211,113 +262,6 @@ impl<'t> Parser<'t> {
         numbers::attainable(side).map(drop).map_err(|cause| InputError::at(self.last_line, cause))
     }
 
-    /// Terms up to the first token that cannot go on with them, and the sum of the constants.
-    fn expression(&mut self) -> Parsed<(Quadratic, Compensated)> {
-        let (mut terms, mut constant) = (Quadratic::default(), Compensated::default());
-        let mut first = true;
-        loop {
-            let starts_term = matches!(self.token, Token::Number(_) | Token::Name(_) | Token::Symbol('['));
-            let Some(sign) = self.sign()?.or((first && starts_term).then_some(1.0)) else {
-                return Ok((terms, constant));
-            };
-            first = false;
-            self.count_term()?;
-            if self.accept('[')? {
-                self.bracket(sign, &mut terms)?;
-                continue;
-            }
-            let number = self.coefficient()?;
-            if self.polynomial && number.is_some() && self.accept('*')? && !matches!(self.token, Token::Name(_)) {
-                return Err(self.expected("a variable"));
-            }
-            match (number, self.token) {
-                (number, Token::Name(name)) if Some(name) == self.originals.constant => {
-                    self.advance()?;
-                    constant = constant + Compensated::from(sign * number.unwrap_or(1.0));
-                }
-                (number, Token::Name(_)) if self.polynomial => {
-                    let factors = self.factors()?;
-                    self.builder.add_monomial(&mut terms, sign * number.unwrap_or(1.0), &factors);
-                }
-                (number, Token::Name(_)) => {
-                    let (id, row) = (self.variable()?, Some(self.rows));
-                    terms.add_linear(sign * number.unwrap_or(1.0), id);
-                    if std::mem::replace(&mut self.uses(id).row, row) == row
-                        && self.lexer.dialect.writer.separates_all_tokens()
-                    {
-                        return Err(self.shared_name(id));
-                    }
-                    if let Token::Symbol('*' | '^') = self.token {
-                        return Err(self.error(
-                            "a product stands outside brackets; write it as `[ 2 x * y ]`, or name the file .pip",
-                        ));
-                    }
-                }
-                // These writers keep constants on the right, so this is a variable's name.
-                (Some(number), _)
-                    if self.rows > 0 && number != 0.0 && self.lexer.dialect.writer.separates_all_tokens() =>
-                {
-                    let cause = format!(
-                        "`{number}` may be a variable's name or a constant; rename it, or move it to the right"
-                    );
-                    return Err(InputError::at(self.last_line, cause));
-                }
-                (Some(number), _) => constant = constant + Compensated::from(sign * number),
-                (None, _) => return Err(self.expected("a number or a variable")),
-            }
-        }
-    }
-
-    /// The variables of a monomial, each as often as its exponent says.
-    fn factors(&mut self) -> Parsed<Vec<VarId>> {
-        let mut factors = Vec::new();
-        while factors.is_empty() || self.accept('*')? || matches!(self.token, Token::Name(_)) {
-            let variable = self.variable()?;
-            let exponent = if self.accept('^')? { self.coefficient()?.unwrap_or(0.0) } else { 1.0 };
-            if exponent < 1.0 || exponent.fract() != 0.0 || factors.len() as f64 + exponent > MAX_DEGREE as f64 {
-                let cause =
-                    format!("exponents must be whole and positive, and add up to at most {MAX_DEGREE} in a term");
-                return Err(InputError::at(self.last_line, cause));
-            }
-            factors.extend(std::iter::repeat_n(variable, exponent as usize));
-        }
-        Ok(factors)
-    }
-
-    /// The products inside `[ ... ]`, divided by what follows a `/`.
-    fn bracket(&mut self, outer_sign: f64, terms: &mut Quadratic) -> Parsed<()> {
-        let mut products = Vec::new();
-        while !self.accept(']')? {
-            self.count_term()?;
-            let sign =
-                self.sign()?.or(products.is_empty().then_some(1.0)).ok_or_else(|| self.expected("`+`, `-` or `]`"))?;
-            let (line, coefficient) = (self.line, sign * self.number()?.unwrap_or(1.0));
-            let x = self.variable()?;
-            // Older SCIP leaves out the `*`.
-            let y = if self.accept('*')? || matches!(self.token, Token::Name(_)) {
-                self.variable()?
-            } else if self.accept('^')? && self.token == Token::Number(2.0) {
-                self.advance()?;
-                x
-            } else {
-                return Err(self.expected("`* NAME` or `^ 2`, since brackets hold products of two variables only"));
-            };
-            products.push((line, coefficient, x, y));
-        }
-        let divisor = if self.accept('/')? {
-            self.coefficient()?
-                .filter(|&divisor| divisor == 2.0)
-                .ok_or_else(|| self.error("a bracket can only be divided by 2"))?
-        } else {
-            1.0
-        };
-        for (line, coefficient, x, y) in products {
-            let coefficient = numbers::moderate(coefficient / divisor).map_err(|cause| InputError::at(line, cause))?;
-            terms.add_product(outer_sign * coefficient, x, y);
-        }
-        Ok(())
-    }
-
     /// A signed number that may be infinite.
     fn limit(&mut self) -> Parsed<f64> {
         let sign = self.sign()?.unwrap_or(1.0);
@@ -333,18 +277,18 @@ impl<'t> Parser<'t> {
         Ok(sign * self.coefficient()?.ok_or_else(|| self.expected("a number"))? + 0.0)
     }
 
-    fn coefficient(&mut self) -> Parsed<Option<f64>> {
+    pub fn coefficient(&mut self) -> Parsed<Option<f64>> {
         let line = self.line;
         self.number()?.map(numbers::moderate).transpose().map_err(|cause| InputError::at(line, cause))
     }
 
-    fn number(&mut self) -> Parsed<Option<f64>> {
+    pub fn number(&mut self) -> Parsed<Option<f64>> {
         let Token::Number(number) = self.token else { return Ok(None) };
         self.advance()?;
         Ok(Some(number))
     }
 
-    fn sign(&mut self) -> Parsed<Option<f64>> {
+    pub fn sign(&mut self) -> Parsed<Option<f64>> {
         let mut sign = None;
         while let Token::Symbol(symbol @ ('+' | '-')) = self.token {
             sign = Some(sign.unwrap_or(1.0) * if symbol == '-' { -1.0 } else { 1.0 });
@@ -353,25 +297,25 @@ impl<'t> Parser<'t> {
         Ok(sign)
     }
 
-    fn variable(&mut self) -> Parsed<VarId> {
+    pub fn variable(&mut self) -> Parsed<VarId> {
         let name = match self.token {
             Token::Name(name) if Some(name) == self.originals.constant => return Err(self.expected("a variable")),
             Token::Name(name) if !is_infinity(name) && !name.eq_ignore_ascii_case("nan") => name,
             _ => return Err(self.expected("a variable")),
         };
+        let id = self.variable_named(name).map_err(|cause| self.error(cause))?;
+        self.advance()?;
+        Ok(id)
+    }
+
+    /// A variable is declared by its first use.
+    pub fn variable_named(&mut self, name: &'t str) -> Result<VarId, String> {
         let id = *self
             .ids
             .entry(name)
             .or_insert_with(|| self.builder.add_variable(self.originals.name(name), Interval::at_least(0.0)));
         // The count includes the variables that monomials bring.
-        Counted::Variables.check(self.builder.variable_count(), self.line)?;
-        self.advance()?;
-        Ok(id)
-    }
-
-    fn count_term(&mut self) -> Parsed<()> {
-        self.terms += 1;
-        Counted::Terms.check(self.terms, self.line)
+        Counted::Variables.admit(self.builder.variable_count()).map(|()| id)
     }
 
     fn label(&mut self) -> Parsed<Option<&'t str>> {
@@ -386,7 +330,7 @@ impl<'t> Parser<'t> {
         Ok(relation)
     }
 
-    fn accept(&mut self, symbol: char) -> Parsed<bool> {
+    pub fn accept(&mut self, symbol: char) -> Parsed<bool> {
         let found = self.token == Token::Symbol(symbol);
         if found {
             self.advance()?;
@@ -394,23 +338,24 @@ impl<'t> Parser<'t> {
         Ok(found)
     }
 
-    fn advance(&mut self) -> Parsed<()> {
+    pub fn advance(&mut self) -> Parsed<()> {
         self.last_line = self.line;
         (self.token, self.line) = self.lexer.next(|name| self.ids.contains_key(name))?;
         Ok(())
     }
 
-    fn error(&self, cause: impl Into<String>) -> InputError {
+    pub fn error(&self, cause: impl Into<String>) -> InputError {
         InputError::at(self.line, cause)
     }
 
-    fn expected(&self, wanted: &str) -> InputError {
+    pub fn expected(&self, wanted: &str) -> InputError {
         let found = match self.token {
             Token::Section(_) => "the start of a section".to_owned(),
             Token::Label(name) => format!("`{name:.60}:`"),
             Token::Name(name) => format!("`{name:.60}`"),
             Token::Number(number) => format!("`{number}`"),
             Token::Relation(_) => "a relation".to_owned(),
+            Token::Implies => "`->`".to_owned(),
             Token::Symbol(symbol) => format!("`{symbol}`"),
             Token::EndOfFile => "the end of the file".to_owned(),
         };

@@ -6,6 +6,7 @@ use bicut_model::{Interval, ModelBuilder, VarId};
 
 use crate::InputError;
 use crate::numbers::{self, INFINITE_BOUND};
+use crate::rewrite::{Place, Statement};
 
 #[derive(Clone, Copy, Default)]
 struct Column {
@@ -15,6 +16,7 @@ struct Column {
     line: usize,
     /// Whether it occurs outside BOUNDS.
     is_used: bool,
+    is_semi_continuous: bool,
 }
 
 #[derive(Default)]
@@ -56,8 +58,8 @@ impl<'t> Columns<'t> {
         Ok(id)
     }
 
-    /// The variable of a quadratic section. Some writers name it in BOUNDS only.
-    pub fn factor(&mut self, name: &str) -> Result<VarId, String> {
+    /// A variable of one of the later sections. Some writers declare it in BOUNDS only.
+    pub fn used(&mut self, name: &str) -> Result<VarId, String> {
         let id = *self.ids.get(name).ok_or_else(|| format!("`{name:.60}` is not a column of COLUMNS or BOUNDS"))?;
         self.all[id.index()].is_used = true;
         Ok(id)
@@ -76,18 +78,31 @@ impl<'t> Columns<'t> {
             "MI" => Interval::at_most(upper),
             "PL" => Interval::at_least(lower),
             "BV" => Interval::new(lower, upper).intersect(Interval::UNIT),
-            "SC" | "SI" => return Err("semi-continuous variables are not supported".to_owned()),
-            _ => return Err(format!("`{kind:.60}` is no type of bound; write LO, UP, FX, FR, MI, PL, BV, LI or UI")),
+            "SC" | "SI" if value()? == 0.0 && lower >= 0.0 => {
+                return Err("some solvers read an upper bound of zero here as none; write 1e30 for that".to_owned());
+            }
+            "SC" | "SI" => Interval::new(lower, value()?),
+            _ => {
+                return Err(format!(
+                    "`{kind:.60}` is no type of bound; write LO, UP, FX, FR, MI, PL, BV, LI, UI, SC or SI"
+                ));
+            }
         })?;
-        variable.integer |= matches!(kind, "LI" | "UI" | "BV");
-        column.has_lower |= !matches!(kind, "UP" | "UI" | "PL");
+        variable.integer |= matches!(kind, "LI" | "UI" | "BV" | "SI");
+        column.is_semi_continuous |= matches!(kind, "SC" | "SI");
+        column.has_lower |= !matches!(kind, "UP" | "UI" | "PL" | "SC" | "SI");
         (column.has_bound, column.line) = (true, line);
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<ModelBuilder, InputError> {
+    /// Adds a statement for each semi-continuous column.
+    pub fn finish(mut self, statements: &mut Vec<(Place, Statement)>) -> Result<ModelBuilder, InputError> {
         for (index, column) in self.all.iter().enumerate() {
             let variable = self.builder.variable_mut(VarId::new(index));
+            if column.is_semi_continuous {
+                statements
+                    .push((Place::new("variable", &variable.name), Statement::semi_continuous(VarId::new(index))));
+            }
             let fault = match (column.is_used, !column.has_lower && variable.bounds.upper < 0.0) {
                 (false, _) => "occurs in BOUNDS only; check its spelling",
                 (_, true) => {

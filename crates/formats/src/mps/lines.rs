@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::matrix::Convention;
+use super::special::Special;
+use crate::refusals;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {
@@ -21,7 +23,9 @@ pub enum Section {
     Ranges,
     Bounds,
     Matrix(Convention),
+    Special(Special),
     End,
+    /// With the cause and the cure.
     Unsupported(&'static str),
 }
 
@@ -38,14 +42,17 @@ const SECTIONS: &[(&[&str], Section)] = &[
     (&["QMATRIX"], Section::Matrix(Convention::HalfOfFull)),
     (&["QCMATRIX"], Section::Matrix(Convention::Full)),
     (&["ENDATA"], Section::End),
-    (&["SOS", "SETS"], Section::Unsupported("SOS constraints")),
-    (&["INDICATORS"], Section::Unsupported("indicator constraints")),
-    (&["GENCONS"], Section::Unsupported("general constraints")),
-    (&["PWLOBJ", "PWLCON", "PWLNAM"], Section::Unsupported("piecewise-linear functions")),
-    (&["LAZYCONS"], Section::Unsupported("lazy constraints")),
-    (&["USERCUTS"], Section::Unsupported("user cuts")),
-    (&["CSECTION"], Section::Unsupported("cone sections")),
-    (&["SCENARIOS"], Section::Unsupported("scenarios")),
+    (&["SOS", "SETS"], Section::Special(Special::Sets)),
+    (&["INDICATORS"], Section::Special(Special::Indicators)),
+    (&["GENCONS"], Section::Special(Special::GeneralConstraints)),
+    (&["PWLOBJ"], Section::Special(Special::PiecewiseObjective)),
+    (&["PWLNAM"], Section::Special(Special::PiecewiseNames)),
+    (&["PWLCON"], Section::Special(Special::PiecewisePoints)),
+    (&["NLCONS"], Section::Unsupported(refusals::NONLINEAR)),
+    (&["LAZYCONS"], Section::Unsupported(refusals::LAZY)),
+    (&["USERCUTS"], Section::Unsupported(refusals::USER_CUTS)),
+    (&["CSECTION"], Section::Unsupported("cone sections are not supported; write each cone as a quadratic row")),
+    (&["SCENARIOS"], Section::Unsupported("scenarios are not supported; save each as a model of its own")),
 ];
 
 const FIXED_FIELDS: [Range<usize>; 6] = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];

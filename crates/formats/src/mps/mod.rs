@@ -5,6 +5,7 @@ mod lines;
 mod matrix;
 mod reader;
 mod rows;
+mod special;
 
 use bicut_model::Model;
 

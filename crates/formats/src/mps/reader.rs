@@ -6,7 +6,10 @@ use super::columns::Columns;
 use super::lines::{self, Layout, Section};
 use super::matrix::{self, Convention, Entry};
 use super::rows::Rows;
+use super::special::Entries;
+use crate::functions::Functions;
 use crate::limits::Counted;
+use crate::rewrite::rewrite;
 use crate::{InputError, numbers};
 
 #[derive(Default)]
@@ -21,6 +24,7 @@ struct Reader<'t> {
     vector: Option<&'t str>,
     /// The row and the entries of this section, if it is quadratic.
     matrix: (usize, Vec<Entry>),
+    entries: Entries<'t>,
     terms: usize,
 }
 
@@ -42,26 +46,23 @@ pub fn read(text: &str, layout: Layout) -> Result<Model, InputError> {
                 reader.open(section, rest)
             }
             None => match reader.section {
-                Some(Section::Unsupported(what)) => {
-                    return Err(InputError::at(opened, format!("{what} are not supported")));
-                }
+                Some(Section::Unsupported(cause)) => return Err(InputError::at(opened, cause)),
                 _ => reader.data(lines::fields(line, layout), number),
             },
         };
         step.map_err(|cause| InputError::at(number, cause))?;
         Counted::Variables.check(reader.columns.count(), number)?;
-        Counted::Rows.check(reader.rows.all.len().saturating_sub(1), number)?;
+        Counted::Rows.check(reader.rows.all.len().saturating_sub(1) + reader.entries.count(), number)?;
         Counted::Terms.check(reader.terms, number)?;
     }
     if reader.section != Some(Section::End) {
         return Err(InputError::at(last, "the file stops before ENDATA; if nothing is cut off, add that line"));
     }
-    let mut builder = reader.columns.finish()?;
-    reader
-        .rows
-        .add_to(&mut builder, reader.sense.or_else(|| sense_in_comment(text)).unwrap_or_default())
-        .map_err(InputError::new)?;
-    builder.build().map_err(|error| InputError::new(error.to_string()))
+    let mut statements = reader.entries.into_statements()?;
+    let mut builder = reader.columns.finish(&mut statements)?;
+    let sense = reader.sense.or_else(|| sense_in_comment(text)).unwrap_or_default();
+    statements.extend(reader.rows.add_to(&mut builder, sense).map_err(InputError::new)?);
+    rewrite(builder, Functions::default(), statements)
 }
 
 /// PuLP states the direction only in a first line, `*SENSE:Maximize`.
@@ -82,9 +83,10 @@ impl<'t> Reader<'t> {
             return Err("OBJSENSE lacks its MIN or MAX".to_owned());
         }
         (self.section, self.vector) = (Some(section), None);
+        self.entries.is_open = false;
         match section {
-            // Some writers give the header of a section that is empty.
-            Section::Unsupported(_) => return Ok(()),
+            // Some writers give the header of a section that is empty, and Pyomo repeats that of SOS.
+            Section::Unsupported(_) | Section::Special(_) => return Ok(()),
             Section::Matrix(convention) => return self.open_matrix(convention, rest),
             _ if self.seen.contains(&section) => return Err("this section occurs twice; join the two".to_owned()),
             Section::Sense | Section::ObjectiveName if !rest.is_empty() => self.data(vec![rest], 0)?,
@@ -123,6 +125,10 @@ impl<'t> Reader<'t> {
         match (self.section, &fields[..]) {
             (Some(Section::Sense), [word]) if self.sense.is_none() => self.sense = Some(crate::sense(word)?),
             (Some(Section::ObjectiveName), [name]) => self.rows.objective = Some(name),
+            (Some(Section::Special(section)), _) => {
+                self.entries.read(section, &fields, line, &mut self.columns, &mut self.rows)?;
+                self.terms += 1;
+            }
             (None, _) | (_, [_]) => {
                 return Err(format!(
                     "found `{:.60}`, expected a section such as NAME, ROWS or BOUNDS",
@@ -144,7 +150,7 @@ impl<'t> Reader<'t> {
             (Some(Section::Bounds), [kind, rest @ ..]) => self.bound(&kind.to_ascii_uppercase(), rest, line)?,
             (Some(Section::Matrix(_)), [first, entries @ ..]) => {
                 for [second, value] in pairs(entries)? {
-                    let factors = [self.columns.factor(first)?, self.columns.factor(second)?];
+                    let factors = [self.columns.used(first)?, self.columns.used(second)?];
                     self.matrix.1.push(Entry { factors, value: numbers::coefficient(value)?, line });
                     self.terms += 1;
                 }
@@ -158,7 +164,9 @@ impl<'t> Reader<'t> {
         self.columns.integers_follow = match kind.to_ascii_uppercase().as_str() {
             "'INTORG'" => true,
             "'INTEND'" => false,
-            "'SOSORG'" | "'SOSEND'" => return Err("SOS constraints are not supported".to_owned()),
+            "'SOSORG'" | "'SOSEND'" => {
+                return Err("sets between markers are not supported; list them in a section SOS".to_owned());
+            }
             _ => return Err(format!("found the marker {kind:.60}, expected 'INTORG' or 'INTEND'")),
         };
         Ok(())

@@ -6,6 +6,9 @@ use bicut_basics::compensated;
 use bicut_model::{Interval, ModelBuilder, Quadratic, Sense, VarId};
 
 use crate::numbers::{self, INFINITE_BOUND};
+use crate::polynomial::Polynomial;
+use crate::refusals;
+use crate::rewrite::{Place, Statement};
 
 pub struct Row<'t> {
     name: &'t str,
@@ -16,6 +19,8 @@ pub struct Row<'t> {
     pub has_matrix: bool,
     rhs: Option<f64>,
     range: Option<f64>,
+    /// The binary column of an indicator row, and whether the row holds when that is one.
+    condition: Option<(VarId, bool)>,
 }
 
 impl Row<'_> {
@@ -46,7 +51,7 @@ impl<'t> Rows<'t> {
     pub fn declare(&mut self, fields: &[&'t str]) -> Result<(), String> {
         let (kind, name) = match *fields {
             [kind, name] => (kind.to_ascii_uppercase(), name),
-            ["N" | "n", _, _, _, _, _] => return Err("several objectives are not supported".to_owned()),
+            ["N" | "n", _, _, _, _, _] => return Err(refusals::OBJECTIVES.to_owned()),
             _ => return Err("expected the type of a row and its name".to_owned()),
         };
         let &[kind @ (b'N' | b'L' | b'G' | b'E')] = kind.as_bytes() else {
@@ -64,6 +69,7 @@ impl<'t> Rows<'t> {
             has_matrix: false,
             rhs: None,
             range: None,
+            condition: None,
         });
         Ok(())
     }
@@ -90,22 +96,36 @@ impl<'t> Rows<'t> {
         numbers::attainable(row.bounds()).map(drop)
     }
 
-    /// Adds the objective and the rows. The objective's right-hand side is its negated constant.
-    pub fn add_to(self, builder: &mut ModelBuilder, sense: Sense) -> Result<(), String> {
+    pub fn set_condition(&mut self, name: &str, switch: VarId, is_on: bool) -> Result<(), String> {
+        let position = self.position(name)?;
+        let row = &mut self.all[position];
+        if row.kind == b'N' || row.condition.replace((switch, is_on)).is_some() {
+            return Err(format!("row `{name:.60}` is of type N, or has an indicator already"));
+        }
+        Ok(())
+    }
+
+    /// Adds the objective and the plain rows, and returns the indicator rows. The objective's right-hand side is its
+    /// negated constant.
+    pub fn add_to(self, builder: &mut ModelBuilder, sense: Sense) -> Result<Vec<(Place, Statement)>, String> {
         if let Some(name) =
             self.objective.filter(|name| !self.position(name).is_ok_and(|row| self.all[row].kind == b'N'))
         {
             return Err(format!("OBJNAME names `{name:.60}`, which is no row of type N"));
         }
         builder.set_objective(sense, Quadratic::default(), 0.0);
+        let mut indicators = Vec::new();
         for row in self.all {
             if Some(row.name) == self.objective {
                 builder.set_objective(sense, row.terms, -row.rhs.unwrap_or(0.0));
+            } else if let Some((switch, is_on)) = row.condition {
+                let (body, bounds) = (Polynomial::from(&row.terms), row.bounds());
+                indicators.push((Place::row(row.name), Statement::Indicator { switch, is_on, body, bounds }));
             } else {
                 let bounds = row.bounds();
                 builder.add_row(row.name, row.terms, bounds);
             }
         }
-        Ok(())
+        Ok(indicators)
     }
 }

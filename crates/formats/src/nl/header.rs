@@ -33,7 +33,7 @@ impl Header {
             return Err(format!("the model has {objectives} objectives; keep one"));
         }
         if logical_rows > 0 {
-            return Err("logical constraints are not supported".to_owned());
+            return Err("logical constraints are not supported; state them with binary variables".to_owned());
         }
         counts::<6>(tokens, 2)?;
         counts::<2>(tokens, 2)?;

@@ -4,6 +4,7 @@ mod header;
 mod names;
 mod operators;
 mod segments;
+mod suffixes;
 mod tokens;
 
 use bicut_model::Model;
@@ -11,20 +12,19 @@ use header::Header;
 pub use names::NameFiles;
 use tokens::Tokens;
 
-use crate::{InputError, MAX_MODEL_BYTES, decode_text};
+use crate::{InputError, MAX_MODEL_BYTES, Powers, decode_text};
 
 /// Reads the bytes of an NL file. Its variables are named `_svar[1]` and so on, as in AMPL.
 pub fn parse_nl(bytes: &[u8]) -> Result<Model, InputError> {
-    parse_named(bytes.to_vec(), &NameFiles::default())
+    parse_named(bytes.to_vec(), &NameFiles::default(), Powers::Kept)
 }
 
-pub(crate) fn parse_named(mut bytes: Vec<u8>, files: &NameFiles) -> Result<Model, InputError> {
+pub(crate) fn parse_named(mut bytes: Vec<u8>, files: &NameFiles, powers: Powers) -> Result<Model, InputError> {
     if !bytes.starts_with(b"b") {
         bytes = decode_text(bytes, MAX_MODEL_BYTES).map_err(InputError::new)?.content.into_bytes();
     }
     let mut tokens = Tokens::new(&bytes);
     let header = Header::read(&mut tokens).map_err(|cause| tokens.error(cause))?;
     let names = files.read(&header)?;
-    let builder = segments::read(&mut tokens, &header, names).map_err(|cause| tokens.error(cause))?;
-    builder.build().map_err(|error| InputError::new(error.to_string()))
+    segments::read(&mut tokens, &header, names, powers).map_err(|cause| tokens.error(cause))?.into_model()
 }

@@ -1,12 +1,12 @@
 //! The operator codes of the NL format.
 
-use crate::expression::{Operator, unsupported};
+use crate::expression::{Operator, unsupported_function};
 
 /// The names of the functions that are refused, in runs of consecutive codes.
 const OTHERS: [(usize, &str); 5] = [
     (4, "mod"),
     (6, "less"),
-    (11, "min max floor ceil abs"),
+    (13, "floor ceil"),
     (35, "if"),
     (
         37,
@@ -23,14 +23,17 @@ pub fn of_code(code: usize) -> Result<(Operator, Option<usize>), String> {
         1 => Operator::Difference,
         3 => Operator::Quotient,
         5 | 76 | 78 => Operator::Power,
+        11 => Operator::Minimum,
+        12 => Operator::Maximum,
+        15 => Operator::Absolute,
         16 => Operator::Negation,
+        39 => Operator::SquareRoot,
         54 => Operator::Sum,
         77 => Operator::Square,
         _ => {
             let name = OTHERS.iter().find_map(|(first, names)| names.split(' ').nth(code.checked_sub(*first)?));
-            return Err(unsupported(
-                &name.map_or(format!("the operator o{code}"), |name| format!("the function `{name}`")),
-            ));
+            let other = || format!("the operator o{code} is not supported; state logic with binary variables");
+            return Err(name.map_or_else(other, unsupported_function));
         }
     };
     Ok((operator, operator.arity()))

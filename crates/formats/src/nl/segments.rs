@@ -7,10 +7,13 @@ use bicut_model::{Interval, ModelBuilder, Sense, VarId};
 use super::header::Header;
 use super::names::Names;
 use super::operators;
-use super::tokens::{Encoding, Tokens};
-use crate::expression::{Body, Expander, Polynomial, unsupported};
+use super::suffixes::SetSuffixes;
+use super::tokens::Tokens;
+use crate::bodies::{Bodies, Body, Requirement};
+use crate::expression::{Expander, Powers, unsupported_function};
 use crate::limits::Counted;
 use crate::numbers;
+use crate::polynomial::Polynomial;
 
 type Parsed<T> = Result<T, String>;
 
@@ -22,7 +25,8 @@ struct Reader<'r, 'b> {
     expander: Expander,
     /// The rows, and last the objective.
     bodies: Vec<Body>,
-    sides: Vec<Interval>,
+    requirements: Vec<Requirement>,
+    suffixes: SetSuffixes,
     sense: Sense,
     defined: HashMap<usize, Polynomial>,
     functions: HashMap<usize, String>,
@@ -34,7 +38,7 @@ struct Reader<'r, 'b> {
     last_segment: u8,
 }
 
-pub fn read(tokens: &mut Tokens<'_>, header: &Header, names: Names) -> Parsed<ModelBuilder> {
+pub fn read(tokens: &mut Tokens<'_>, header: &Header, names: Names, powers: Powers) -> Parsed<Bodies> {
     let mut builder = ModelBuilder::default();
     for name in names.variables {
         let id = builder.add_variable(name, Interval::ALL);
@@ -45,9 +49,10 @@ pub fn read(tokens: &mut Tokens<'_>, header: &Header, names: Names) -> Parsed<Mo
         header,
         row_names: names.rows,
         builder,
-        expander: Expander::default(),
+        expander: Expander::new(powers),
         bodies: vec![Body::default(); header.rows + 1],
-        sides: Vec::new(),
+        requirements: Vec::new(),
+        suffixes: SetSuffixes::default(),
         sense: Sense::Minimize,
         defined: HashMap::new(),
         functions: HashMap::new(),
@@ -77,7 +82,7 @@ impl Reader<'_, '_> {
             b'V' => self.defined_variable(),
             b'r' | b'b' => self.once(letter, 0).and_then(|()| self.all_bounds(letter)),
             b'F' => self.function(),
-            b'S' => self.suffix(),
+            b'S' => self.suffixes.read(self.tokens, self.header.variables),
             b'x' | b'd' => self.skip_list(|tokens| tokens.count().and_then(|_| tokens.real()).map(drop)),
             b'k' | b'K' => self.skip_list(|tokens| tokens.count().map(drop)),
             _ => Err(format!(
@@ -187,7 +192,7 @@ impl Reader<'_, '_> {
             },
             b'f' => {
                 let name = self.functions.get(&self.tokens.count()?).map_or("?", String::as_str);
-                return Err(unsupported(&format!("the function `{name:.60}`")));
+                return Err(unsupported_function(name));
             }
             _ => {
                 return Err(format!("found `{}`, expected a number, a variable or an operator", letter.escape_ascii()));
@@ -201,20 +206,32 @@ impl Reader<'_, '_> {
         self.tokens.end_line()?;
         if letter == b'r' {
             for row in 0..self.header.rows {
-                let sides = self.bounds().map_err(|cause| format!("{}: {cause}", self.describe(row)))?;
-                self.sides.push(sides);
+                let requirement = self.requirement().map_err(|cause| format!("{}: {cause}", self.describe(row)))?;
+                self.requirements.push(requirement);
             }
             return Ok(());
         }
         for index in 0..self.header.variables {
             let of_kind = if self.header.binaries.contains(&index) { Interval::UNIT } else { Interval::ALL };
-            self.builder.variable_mut(VarId::new(index)).bounds = self.bounds()?.intersect(of_kind);
+            let kind = self.tokens.letter()?;
+            self.builder.variable_mut(VarId::new(index)).bounds = self.bounds(kind)?.intersect(of_kind);
         }
         Ok(())
     }
 
-    fn bounds(&mut self) -> Parsed<Interval> {
+    fn requirement(&mut self) -> Parsed<Requirement> {
         let kind = self.tokens.letter()?;
+        if kind != b'5' {
+            return self.bounds(kind).map(Requirement::Within);
+        }
+        // This only repeats which bounds of the variable are finite.
+        self.tokens.below(4)?;
+        let index = self.tokens.below(self.header.variables + 1)?.checked_sub(1);
+        let variable = VarId::new(index.ok_or("a complementary variable is counted from 1")?);
+        self.tokens.end_line().map(|()| Requirement::ComplementaryTo(variable))
+    }
+
+    fn bounds(&mut self, kind: u8) -> Parsed<Interval> {
         let mut end = || numbers::as_bound(self.tokens.real()?, numbers::INFINITE_BOUND);
         let bounds = match kind {
             b'0' => Interval::new(end()?, end()?),
@@ -222,7 +239,6 @@ impl Reader<'_, '_> {
             b'2' => Interval::at_least(end()?),
             b'3' => Interval::ALL,
             b'4' => Interval::point(end()?),
-            b'5' => return Err("complementarity is not supported; write it as a product that is zero".to_owned()),
             _ => return Err(format!("found `{}`, expected a kind of bound from 0 to 4", kind.escape_ascii())),
         };
         let bounds = numbers::attainable(bounds)?;
@@ -237,35 +253,14 @@ impl Reader<'_, '_> {
         self.tokens.end_line()
     }
 
-    /// Suffixes are hints to a solver, except those that state SOS constraints.
-    fn suffix(&mut self) -> Parsed<()> {
-        let is_real = self.tokens.count()? & 4 != 0;
-        let count = self.tokens.count()?;
-        if ["sos", "sosno", "sosref"].contains(&self.tokens.name()?.as_str()) {
-            return Err("SOS constraints are not supported".to_owned());
-        }
-        self.skip_lines(count, |tokens| {
-            tokens.count()?;
-            if is_real || tokens.encoding == Encoding::Text {
-                tokens.real().map(drop)
-            } else {
-                tokens.integer().map(drop)
-            }
-        })
-    }
-
     fn skip_list(&mut self, line: impl Fn(&mut Tokens<'_>) -> Parsed<()>) -> Parsed<()> {
         let count = self.tokens.count()?;
-        self.skip_lines(count, line)
-    }
-
-    fn skip_lines(&mut self, count: usize, line: impl Fn(&mut Tokens<'_>) -> Parsed<()>) -> Parsed<()> {
         self.tokens.end_line()?;
         (0..count).try_for_each(|_| line(self.tokens).and_then(|()| self.tokens.end_line()))
     }
 
     /// The format has no mark for its end, so the header's counts show whether all is there.
-    fn finish(mut self) -> Parsed<ModelBuilder> {
+    fn finish(mut self) -> Parsed<Bodies> {
         let Header { variables, rows, objectives, linear_terms, .. } = *self.header;
         for (letter, count) in [(b'C', rows), (b'O', objectives), (b'r', rows.min(1)), (b'b', variables.min(1))] {
             if (0..count).any(|index| !self.seen.contains(&(letter, index))) {
@@ -282,11 +277,15 @@ impl Reader<'_, '_> {
                 ));
             }
         }
-        let objective = self.bodies.pop().unwrap_or_default();
-        self.builder.set_objective(self.sense, objective.terms, objective.constant.value());
-        for ((body, name), sides) in self.bodies.into_iter().zip(self.row_names).zip(self.sides) {
-            body.add_as_row(name, sides, &mut self.builder);
-        }
-        Ok(self.builder)
+        let objective = (self.sense, self.bodies.pop().unwrap_or_default());
+        let rows = self.row_names.into_iter().zip(self.requirements).zip(self.bodies);
+        Ok(Bodies {
+            builder: self.builder,
+            expander: self.expander,
+            rows: rows.map(|((name, requirement), body)| (name, requirement, body)).collect(),
+            objective,
+            statements: self.suffixes.statements()?,
+            terms: self.terms,
+        })
     }
 }

@@ -7,15 +7,21 @@ mod nonlinear;
 use bicut_model::{Interval, Model, ModelBuilder, Sense, VarId};
 use elements::{Element, Elements, Parsed};
 
-use crate::expression::{Body, Expander, Polynomial};
+use crate::bodies::{Bodies, Body, Requirement};
+use crate::expression::{Expander, Powers};
 use crate::limits::Counted;
+use crate::polynomial::Polynomial;
+use crate::rewrite::{Place, SetKind, Statement, ordered_set};
 use crate::{InputError, numbers};
 
 /// Reads the text of an OSiL file.
 pub fn parse_osil(text: &str) -> Result<Model, InputError> {
+    parse(text, Powers::Kept)
+}
+
+pub(crate) fn parse(text: &str, powers: Powers) -> Result<Model, InputError> {
     let mut file = Elements::new(text);
-    let builder = read(&mut file).map_err(|cause| InputError::at(file.line(), cause))?;
-    builder.build().map_err(|error| InputError::new(error.to_string()))
+    read(&mut file, powers).map_err(|cause| InputError::at(file.line(), cause))?.into_model()
 }
 
 #[derive(Default)]
@@ -23,14 +29,18 @@ struct Instance {
     builder: ModelBuilder,
     /// Those of the file, without the parts of monomials.
     variables: usize,
-    rows: Vec<(String, Interval, Body)>,
+    expander: Expander,
+    rows: Vec<(String, Requirement, Body)>,
+    statements: Vec<(Place, Statement)>,
     objective: Option<(Sense, Body)>,
+    sets: usize,
     terms: usize,
 }
 
-fn read(file: &mut Elements<'_>) -> Parsed<ModelBuilder> {
+fn read(file: &mut Elements<'_>, powers: Powers) -> Parsed<Bodies> {
     file.child().transpose().ok_or("the file has no element")??.expect("osil")?;
-    let (mut instance, mut sections) = (Instance::default(), Vec::new());
+    let (mut instance, mut sections) =
+        (Instance { expander: Expander::new(powers), ..Instance::default() }, Vec::new());
     while let Some(part) = file.child()? {
         if part.name() == "instanceHeader" {
             file.skip(&part)?;
@@ -46,11 +56,8 @@ fn read(file: &mut Elements<'_>) -> Parsed<ModelBuilder> {
         }
     }
     file.end()?;
-    let Instance { mut builder, rows, objective, .. } = instance;
-    let (sense, objective) = objective.unwrap_or_default();
-    builder.set_objective(sense, objective.terms, objective.constant.value());
-    rows.into_iter().for_each(|(name, sides, body)| body.add_as_row(name, sides, &mut builder));
-    Ok(builder)
+    let Instance { builder, expander, rows, objective, statements, terms, .. } = instance;
+    Ok(Bodies { builder, expander, rows, objective: objective.unwrap_or_default(), statements, terms })
 }
 
 impl Instance {
@@ -70,34 +77,36 @@ impl Instance {
                 self.add(term, Polynomial::term(term.coefficient("coef", 1.0)?, &factors.map(VarId::new)))?;
                 file.end_of(term).map(|()| 1)
             }),
-            "nonlinearExpressions" => {
-                let mut expander = Expander::default();
-                file.list(section, "numberOfNonlinearExpressions", "nl", |file, tree| {
-                    let place = self
-                        .row_of(tree)?
-                        .map_or("the objective".to_owned(), |row| format!("row `{:.60}`", self.rows[row].0));
-                    let added =
-                        nonlinear::read(file, &mut expander, self.variables).and_then(|sum| self.add(tree, sum));
-                    added.map(|()| 1).map_err(|cause| format!("{place}: {cause}"))
-                })
-            }
+            "nonlinearExpressions" => file.list(section, "numberOfNonlinearExpressions", "nl", |file, tree| {
+                let place = self
+                    .row_of(tree)?
+                    .map_or("the objective".to_owned(), |row| format!("row `{:.60}`", self.rows[row].0));
+                let added =
+                    nonlinear::read(file, &mut self.expander, self.variables).and_then(|sum| self.add(tree, sum));
+                added.map(|()| 1).map_err(|cause| format!("{place}: {cause}"))
+            }),
+            "specialOrderedSets" => file.list(section, "numberOfSOS", "sos", |file, sos| self.set(file, sos)),
             other => Err(format!("`<{other:.60}>` is not supported")),
         }
     }
 
-    /// This and the next two return how many items their element stands for.
+    /// This and the next three return how many items their element stands for.
     fn variable(&mut self, file: &mut Elements<'_>, var: &Element<'_>) -> Parsed<usize> {
-        let (integer, of_kind) = match var.text("type")?.as_deref().unwrap_or("C") {
-            "C" => (false, Interval::ALL),
-            "I" => (true, Interval::ALL),
+        let kind = var.text("type")?.unwrap_or("C".into());
+        let (integer, of_kind) = match &*kind {
+            "C" | "D" => (false, Interval::ALL),
+            "I" | "J" => (true, Interval::ALL),
             "B" => (true, Interval::UNIT),
-            other => return Err(format!("the type `{other:.60}` is not supported; a variable may be C, B or I")),
+            other => return Err(format!("the type `{other:.60}` is not supported; a variable may be C, B, I, D or J")),
         };
         let (bounds, copies) = (bounds(var, 0.0)?.intersect(of_kind), var.copies()?);
         Counted::Variables.admit(self.variables + copies)?;
         for name in names(var, "x", self.variables, copies)? {
-            let id = self.builder.add_variable(name, bounds);
+            let id = self.builder.add_variable(&name, bounds);
             self.builder.variable_mut(id).integer = integer;
+            if matches!(&*kind, "D" | "J") {
+                self.statements.push((Place::new("variable", &name), Statement::semi_continuous(id)));
+            }
         }
         if self.builder.variable_count() != self.variables + copies {
             return Err("`<variables>` must come before the expressions".to_owned());
@@ -110,7 +119,9 @@ impl Instance {
         let (sides, copies) = (bounds(con, f64::NEG_INFINITY)?, con.copies()?);
         Counted::Rows.admit(self.rows.len() + copies)?;
         let body = Body { constant: con.coefficient("constant", 0.0)?.into(), ..Body::default() };
-        self.rows.extend(names(con, "c", self.rows.len(), copies)?.map(|name| (name, sides, body.clone())));
+        self.rows.extend(
+            names(con, "c", self.rows.len(), copies)?.map(|name| (name, Requirement::Within(sides), body.clone())),
+        );
         file.end_of(con).map(|()| copies)
     }
 
@@ -126,6 +137,20 @@ impl Instance {
             Ok(1)
         })?;
         self.objective = Some((sense, body));
+        Ok(1)
+    }
+
+    /// As in SCIP, the members are in the order of the file.
+    fn set(&mut self, file: &mut Elements<'_>, sos: &Element<'_>) -> Parsed<usize> {
+        let kind = SetKind::named(&format!("S{}", sos.text("type")?.as_deref().unwrap_or("1")));
+        let (kind, mut members) = (kind.ok_or("the `type` of a set must be 1 or 2")?, Vec::new());
+        file.list(sos, "numberOfVar", "var", |file, var| {
+            members.push((VarId::new(var.index("idx", self.variables)?), members.len() as f64));
+            file.end_of(var).map(|()| 1)
+        })?;
+        self.sets += 1;
+        Counted::Rows.admit(self.sets)?;
+        self.statements.push((Place::new("set", &format!("sos{}", self.sets)), ordered_set(kind, members)?));
         Ok(1)
     }
 

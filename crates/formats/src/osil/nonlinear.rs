@@ -3,7 +3,8 @@
 use bicut_model::VarId;
 
 use super::elements::{Element, Elements, Parsed};
-use crate::expression::{Expander, Operator, Polynomial, unsupported};
+use crate::expression::{Expander, Operator, unsupported_function};
+use crate::polynomial::Polynomial;
 
 /// Reads up to the end of the `<nl>` element.
 pub fn read(file: &mut Elements<'_>, expander: &mut Expander, variables: usize) -> Parsed<Polynomial> {
@@ -38,6 +39,10 @@ fn operator(name: &str) -> Option<Operator> {
         "power" => Operator::Power,
         "negate" => Operator::Negation,
         "square" => Operator::Square,
+        "sqrt" | "squareRoot" => Operator::SquareRoot,
+        "abs" => Operator::Absolute,
+        "min" => Operator::Minimum,
+        "max" => Operator::Maximum,
         _ => return None,
     })
 }
@@ -52,7 +57,7 @@ fn leaf(element: &Element<'_>, variables: usize) -> Parsed<Polynomial> {
         "number" => element.coefficient("value", 0.0)?,
         "PI" => std::f64::consts::PI,
         "E" => std::f64::consts::E,
-        other => return Err(unsupported(&format!("the function `{other:.60}`"))),
+        other => return Err(unsupported_function(other)),
     };
     Ok(Polynomial::term(constant, &[]))
 }

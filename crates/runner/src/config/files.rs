@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use bicut_basics::fingerprint;
-use bicut_formats::{InputError, KnownValue, MAX_MODEL_BYTES, NameFiles, read_optima, unpacked_path};
+use bicut_basics::parameters::{Admits, Value};
+use bicut_formats::{InputError, KnownValue, MAX_MODEL_BYTES, NameFiles, Powers, read_optima, unpacked_path};
 use bicut_records::{Class, GivenValue, StoredFile};
 use rayon::prelude::*;
 
@@ -12,7 +13,7 @@ use super::document::{Entry, Read, Table};
 use super::selection::Selection;
 use crate::Program;
 
-pub const KEYS: [&str; 6] = ["files", "label", "optima", "where", "split", "address"];
+pub const KEYS: [&str; 7] = ["files", "label", "optima", "where", "split", "address", "expand_powers"];
 
 /// Where each model file is, by the name of its copy.
 pub type Paths = Vec<(String, PathBuf)>;
@@ -26,7 +27,8 @@ pub struct Files {
 impl Files {
     pub fn class(&mut self, table: &Table, base: &Path, program: &Program) -> Read<Class> {
         table.allow(&KEYS, &[])?;
-        let selection = Selection::read(table, program)?;
+        let expand_powers = table.optional("expand_powers", Admits::Flag)? == Some(Value::Flag(true));
+        let selection = Selection::read(table, Powers::expanded_if(expand_powers), program)?;
         let (mut files, mut paths, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         for pattern in table.list("files")? {
             paths.extend(matches(pattern, base)?.into_iter().filter(|path| seen.insert(path.clone())));
@@ -41,7 +43,7 @@ impl Files {
         for ((path, given), objection) in paths.into_iter().zip(given).zip(objections) {
             match objection {
                 Some(reason) => left_out.push((stem(&path), reason)),
-                None => files.push(StoredFile { given, ..self.add(path, base) }),
+                None => files.push(StoredFile { given, expand_powers, ..self.add(path, base) }),
             }
         }
         if let Some((name, reason)) = left_out.first().filter(|_| files.is_empty()) {
@@ -96,6 +98,7 @@ impl Files {
             name_copies,
             refusal: hash.err().map(|cause| format!("cannot be read: {cause}")),
             given: None,
+            expand_powers: false,
         }
     }
 }

@@ -173,6 +173,7 @@ fn instances() -> Value {
         }), []),
         "address": text("where others get the files, with {file} for the name of one"),
         "optima": text("a .solu or CSV file of known values"),
+        "expand_powers": value(Admits::Flag, "multiply out every whole power of a sum in an NL or OSiL file"),
     });
     json!({ "anyOf": generated.chain([table(&["files"], files, [])]).collect::<Vec<_>>() })
 }

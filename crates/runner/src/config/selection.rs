@@ -4,7 +4,7 @@ use std::path::Path;
 
 use bicut_basics::parameters::{Admits, Parameter, Value};
 use bicut_basics::random::Random;
-use bicut_formats::read_model;
+use bicut_formats::{NameFiles, Powers, read_named_model};
 use bicut_records::{GivenValue, is_among};
 use bicut_separation::Method;
 
@@ -44,6 +44,7 @@ pub struct Selection {
     /// Each fact with the values that pass, the quick ones first.
     conditions: Vec<(&'static str, Vec<Value>)>,
     split: Option<Split>,
+    powers: Powers,
 }
 
 struct Split {
@@ -54,7 +55,7 @@ struct Split {
 }
 
 impl Selection {
-    pub fn read(table: &Table, program: &Program) -> Read<Self> {
+    pub fn read(table: &Table, powers: Powers, program: &Program) -> Read<Self> {
         let wanted = table.section("where")?;
         let facts =
             Vec::from_iter(COUNTS.map(|name| (name, Admits::Integers(0, i64::MAX))).into_iter().chain(OTHER_FACTS));
@@ -70,7 +71,7 @@ impl Selection {
             };
             conditions.push((name, entry.items()?.iter().map(value).collect::<Read<_>>()?));
         }
-        Ok(Self { conditions, split: table.get("split").map(Split::read).transpose()? })
+        Ok(Self { conditions, powers, split: table.get("split").map(Split::read).transpose()? })
     }
 
     /// Why a file is left out, if it is.
@@ -79,7 +80,7 @@ impl Selection {
             return Some(format!("it is in the part to {}", if split.keeps_tuning { "report" } else { "tune on" }));
         }
         self.conditions.first()?;
-        let model = match read_model(path) {
+        let model = match read_named_model(path, &NameFiles::beside(path), self.powers) {
             Ok(model) => model,
             Err(error) => return Some(format!("it cannot be read: {}", error.cause)),
         };

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use bicut_basics::{compensated, fingerprint};
-use bicut_formats::{InputError, NameFiles, read_named_model, unpacked_path};
+use bicut_formats::{InputError, NameFiles, Powers, read_named_model, unpacked_path};
 use bicut_model::{Expression, Model};
 use bicut_records::{Source, StoredFile};
 
@@ -23,7 +23,7 @@ pub fn load_model(source: &Source, locate: impl Fn(&str) -> PathBuf) -> Result<M
                 |extension| file.name_copies.iter().find(|copy| copy.ends_with(extension)).map(|copy| locate(copy));
             let names = NameFiles { variables: names(".col"), rows: names(".row") };
             let (path, origin) = (locate(&file.copy), PathBuf::from(&file.origin));
-            read_named_model(&path, &names).map_err(|mut error| {
+            read_named_model(&path, &names, Powers::expanded_if(file.expand_powers)).map_err(|mut error| {
                 // A copy that is missing is named itself.
                 error.file = error.file.map(|copy| match copy.extension() {
                     _ if !copy.is_file() => copy,
@@ -36,9 +36,17 @@ pub fn load_model(source: &Source, locate: impl Fn(&str) -> PathBuf) -> Result<M
     }
 }
 
-/// The model that a record's hash is taken of. It differs from [`load_model`]'s where a file's terms cancel to a rounding error.
+/// A file with its powers of sums multiplied out, as the releases up to 190cc08 read it.
+pub fn with_expanded_powers(source: &Source) -> Option<Source> {
+    let Source::File(file) = source else { return None };
+    Some(Source::File(StoredFile { expand_powers: true, ..file.clone() }))
+}
+
+/// The model that a record's hash is taken of. It differs from [`load_model`]'s where a file's terms cancel to a rounding
+/// error, and where it has a power of a sum.
 pub fn load_hashed_model(source: &Source, locate: impl Fn(&str) -> PathBuf) -> Option<Model> {
-    matches!(source, Source::File(_)).then(|| compensated::in_plain_doubles(|| load_model(source, locate)).ok())?
+    let source = with_expanded_powers(source)?;
+    compensated::in_plain_doubles(|| load_model(&source, locate)).ok()
 }
 
 /// A fingerprint of every number of a model. Stored records hold it, so it must never change.

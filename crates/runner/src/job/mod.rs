@@ -6,7 +6,7 @@ mod work;
 
 use bicut_basics::parameters::Settings;
 use bicut_records::{Bounds, Experiment, Folder, Instance, MethodSpec, Record, Repeats, Search, Source, Step};
-pub use instance::{load_hashed_model, load_model, model_fingerprint};
+pub use instance::{load_hashed_model, load_model, model_fingerprint, with_expanded_powers};
 use serde::{Deserialize, Serialize};
 use work::POLISH_TIME;
 pub use work::{Jobs, check_by_descent};

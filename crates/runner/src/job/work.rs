@@ -96,8 +96,8 @@ impl<'p> Jobs<'p> {
                     |values: &Vec<f64>| permuted.as_ref().map_or_else(|| values.clone(), |order| order.forward(values));
                 let back =
                     |values: &Vec<f64>| permuted.as_ref().map_or_else(|| values.clone(), |order| order.back(values));
-                let mut known: Vec<FeasiblePoint> =
-                    request.known_points.iter().filter_map(|values| model.solution(forward(values)).ok()).collect();
+                let stored = request.known_points.iter().map(|values| forward(&original.fitted(values)));
+                let mut known: Vec<FeasiblePoint> = stored.filter_map(|values| model.solution(values).ok()).collect();
                 let on_round = |round: &Round| tell(round_update(model, round));
                 let mut run = Run::default();
                 (run.seed, run.audit) = (request.seed, request.audit);

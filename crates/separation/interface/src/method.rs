@@ -211,7 +211,7 @@ pub fn prepare_family(
     let Description { unbounded_factors, free_factors, .. } = family.describe();
     let is_taken = |id: &VarId| free_factors || (unbounded_factors && domain.variables[id.index()].lower.is_finite());
     match domain.unbounded_factors(model).find(|id| !is_taken(id)) {
-        Some(id) => Err(NotApplicable(format!("the factor `{}` lacks a bound", model.variables()[id.index()].name))),
+        Some(id) => Err(NotApplicable(format!("{} lacks a bound", model.describe_factor(id)))),
         None => family.prepare_by(model, domain, settings, deadline),
     }
 }

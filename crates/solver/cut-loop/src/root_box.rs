@@ -75,8 +75,8 @@ pub fn unbounded_message(model: &Model, domain: &Domain, ray: Option<&Point>) ->
     let moving = ray.and_then(|ray| ray.variables.iter().position(|&step| step != 0.0));
     match (factors_along(model, domain, ray).first(), moving) {
         (Some(factor), _) => format!(
-            "the relaxation is unbounded: the factor `{}` lacks a bound, and none could be derived; give it one",
-            name(factor.index())
+            "the relaxation is unbounded: {} lacks a bound, and none could be derived; give it one",
+            model.describe_factor(*factor)
         ),
         (None, Some(index)) => format!("the relaxation is unbounded along the variable `{}`", name(index)),
         (None, None) => "the relaxation is unbounded".to_owned(),

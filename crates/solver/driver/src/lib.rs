@@ -4,6 +4,7 @@ mod audit;
 mod best;
 mod boxing;
 mod checks;
+mod denominators;
 mod part;
 mod parts;
 mod presolving;
@@ -23,6 +24,7 @@ use bicut_model::Model;
 use bicut_plugins::{Choice, Plugin, PluginError, SolveSettings, SolverKind, Task, choice_parameters};
 pub use bicut_plugins::{Progress, SolveResult};
 use bicut_separation::{Method, MethodError};
+pub use denominators::note_on_denominators;
 
 /// Why there is no such solver. Each message says what to do.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -91,7 +93,9 @@ pub fn with_settings(
 ///
 /// A model is called infeasible only if it stays so with its rows widened by their tolerance.
 pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
-    bicut_cut_loop::relax(model, method, &audit::with_judge(run))
+    let mut relaxation = bicut_cut_loop::relax(model, method, &audit::with_judge(run));
+    denominators::qualify_relaxation(model, &mut relaxation);
+    relaxation
 }
 
 /// A fingerprint of the code that a solver's `command` names, if there is any.
@@ -171,6 +175,7 @@ impl Solver {
             result.status = Status::Interrupted;
         }
         checks::check_against(&mut result, model, run.known_points);
+        denominators::qualify_result(model, &mut result);
         result
     }
 }
