@@ -28,7 +28,7 @@ type Reduction = fn(&mut Draft);
 /// Derived bounds would hide that a variable is free, so this comes before all others.
 const FIRST: (&str, Reduction) = ("slack variables", substitution::remove_slack_variables);
 /// The reductions of a round, in their order.
-const ROUND: [(&str, Reduction); 9] = [
+const ROUND: [(&str, Reduction); 10] = [
     ("equations of two variables", substitution::merge_equal_variables),
     ("propagation", |draft| draft.is_given_up = draft.tighten_bounds().is_none()),
     (PROBING, |draft| draft.is_given_up = binary::probe(draft).is_none()),
@@ -37,6 +37,7 @@ const ROUND: [(&str, Reduction); 9] = [
     ("redundant rows", Draft::remove_redundant_rows),
     ("coefficient tightening", binary::tighten_coefficients),
     ("dual fixing", dual::fix_unlocked_variables),
+    ("dual bounds", dual::close_open_ranges),
     ("concave variables", dual::make_concave_variables_binary),
 ];
 /// It is too slow for more than the first round.
