@@ -165,12 +165,15 @@ impl ActiveRows {
         Ok(bound.filter(|bound| bound.certified).map_or(f64::NEG_INFINITY, |bound| bound.value))
     }
 
-    fn run(&mut self, objective: Objective<'_>, limits: Limits, iterations: Option<usize>) -> LpStatus {
+    pub(crate) fn run(&mut self, objective: Objective<'_>, limits: Limits, iterations: Option<usize>) -> LpStatus {
         let margin = CUT_VIOLATION * limits.cutoff.abs().min(1e15);
-        // A simplex method that has lost its accuracy can cycle.
-        let most = 10_000 + 50 * (objective.columns.len() + self.rows.len());
-        self.lp.stop_early(limits.cutoff + margin - objective.constant, iterations.or(Some(most)));
+        self.lp.stop_early(limits.cutoff + margin - objective.constant, iterations.or(Some(self.most_iterations())));
         self.lp.solve(limits.deadline)
+    }
+
+    /// A simplex method that has lost its accuracy can cycle, also where it only cleans up after another method.
+    fn most_iterations(&self) -> usize {
+        10_000 + 50 * (self.lp.column_count() + self.rows.len())
     }
 
     /// The Lagrangian of HiGHS's multipliers, for costs that it was given `magnified`.
@@ -338,17 +341,9 @@ impl ActiveRows {
     }
 
     fn is_ray(&self, columns: &[Column], ray: &[f64]) -> bool {
-        let slope = |entries: &mut dyn Iterator<Item = (usize, f64)>| {
-            let (mut sum, mut size) = (0.0, 0.0);
-            for (column, a) in entries {
-                sum += a * ray[column];
-                size += (a * ray[column]).abs();
-            }
-            if sum.abs() > RAY_NOISE * size { sum } else { 0.0 }
-        };
-        slope(&mut columns.iter().map(|column| column.cost).enumerate()) < 0.0
+        slope(columns.iter().map(|column| column.cost).enumerate(), ray) < 0.0
             && columns.iter().zip(ray).all(|(column, &step)| is_open(column.bounds, step))
-            && self.rows.iter().all(|row| is_open(row.bounds, slope(&mut row.entries.iter().copied())))
+            && self.rows.iter().all(|row| admits_ray(row, ray))
     }
 
     /// An answer without a proof stands only if the interior-point method, started afresh, gives it too.
@@ -368,6 +363,7 @@ impl ActiveRows {
             let mut second = ScaledLp::scaled(columns, scaling);
             second.add_rows(self.rows.iter().map(|row| &**row));
             second.use_interior_point();
+            second.stop_early(f64::INFINITY, Some(self.most_iterations()));
             let status = second.solve(deadline);
             self.lp.effort += second.effort;
             let agrees = match (&answer, status) {
@@ -388,6 +384,21 @@ impl ActiveRows {
         }
         Err(Stop::Failure("HiGHS's answer has no proof, and a second solve does not confirm it".to_owned()))
     }
+}
+
+/// Whether a row never stops a ray.
+pub(crate) fn admits_ray(row: &LinearRow, ray: &[f64]) -> bool {
+    is_open(row.bounds, slope(row.entries.iter().copied(), ray))
+}
+
+/// That of a sum along a ray, or zero if it is noise.
+fn slope(entries: impl Iterator<Item = (usize, f64)>, ray: &[f64]) -> f64 {
+    let (mut sum, mut size) = (0.0, 0.0);
+    for (column, a) in entries {
+        sum += a * ray[column];
+        size += (a * ray[column]).abs();
+    }
+    if sum.abs() > RAY_NOISE * size { sum } else { 0.0 }
 }
 
 /// Whether one can go on for ever in the direction of `step`.

@@ -93,16 +93,37 @@ fn can_divide(range: Interval) -> bool {
     range.width() > (MIN_RELATIVE_WIDTH * range.magnitude()).max(MIN_WIDTH)
 }
 
-/// A binary that is not fixed, and multiplies one of some unbounded factors. Branching on it makes that product linear.
-pub fn open_switch(model: &Model, factors: &[VarId], domain: &Domain) -> Option<VarId> {
-    let factors = HashSet::<&VarId>::from_iter(factors);
+/// What to branch on when a ray of the relaxation changes the products of some unbounded factors. If those are linear
+/// by now, the ray is true, and it is the integers that must rule out the node or give it a solution.
+pub fn against_ray(model: &Model, unbounded: &[VarId], domain: &Domain) -> Option<VarId> {
+    let width = |id: VarId| domain.variables[id.index()].width();
+    let suspects = HashSet::<&VarId>::from_iter(unbounded);
+    let is_nonlinear = |&(x, y): &(VarId, VarId)| width(x) > 0.0 && width(y) > 0.0;
+    let is_linear =
+        !model.products().iter().filter(|(x, y)| suspects.contains(x) || suspects.contains(y)).any(is_nonlinear);
+    let open_integer = || integers(model).find(|&id| is_linear && width(id).is_normal());
+    open_switch(model, unbounded, domain).or_else(open_integer).or_else(|| least_explored(unbounded, domain))
+}
+
+/// A binary that is not fixed, and on which a product of some unbounded factors depends. Either it multiplies a factor of that
+/// product, which branching makes linear, or a row of the two gives that factor a sign.
+fn open_switch(model: &Model, unbounded: &[VarId], domain: &Domain) -> Option<VarId> {
+    let both_ways = |(x, y): (VarId, VarId)| [(x, y), (y, x)];
+    let products = || model.products().iter().copied().flat_map(both_ways);
+    let unbounded = HashSet::<VarId>::from_iter(unbounded.iter().copied());
+    let factors =
+        HashSet::<VarId>::from_iter(products().filter(|(x, _)| unbounded.contains(x)).flat_map(<[VarId; 2]>::from));
+    let links = model.rows().iter().filter_map(|row| match row.expression.linear[..] {
+        [(x, _), (y, _)] if row.expression.products.is_empty() => Some((x, y)),
+        _ => None,
+    });
     let is_open = |id: &VarId| model.variables()[id.index()].integer && domain.variables[id.index()].width() == 1.0;
-    let mut pairs = model.products().iter().flat_map(|&(x, y)| [(x, y), (y, x)]);
+    let mut pairs = products().chain(links.flat_map(both_ways));
     pairs.find(|(switch, factor)| is_open(switch) && factors.contains(factor)).map(|(switch, _)| switch)
 }
 
 /// Of some unbounded factors, the one whose range starts nearest to zero, unless none can be divided.
-pub fn least_explored(factors: &[VarId], domain: &Domain) -> Option<VarId> {
+fn least_explored(factors: &[VarId], domain: &Domain) -> Option<VarId> {
     let start = |id: &VarId| domain.variables[id.index()].nearest(0.0).abs();
     factors
         .iter()

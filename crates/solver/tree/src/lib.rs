@@ -18,6 +18,7 @@ mod objective_step;
 mod processing;
 mod pseudo_costs;
 mod queue;
+mod rays;
 mod restart;
 mod root;
 mod search;

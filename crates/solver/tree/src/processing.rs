@@ -8,6 +8,7 @@ use bicut_relaxation::{Dimension, Engine, Stop};
 
 use crate::candidates;
 use crate::node::Node;
+use crate::rays::is_ray_from;
 use crate::state::{Halt, NodeState, Tree};
 
 /// A node whose LP fails is branched, but the search gives up after this many failures without a bound between them.
@@ -126,8 +127,12 @@ impl Tree<'_> {
         if factors.is_empty() {
             return Err(Halt::because(Status::Unbounded, message));
         }
-        let switch = candidates::open_switch(model, &factors, domain);
-        let Some(factor) = switch.or_else(|| candidates::least_explored(&factors, domain)) else {
+        if let Some((best, ray)) = self.incumbent.best().zip(ray.as_ref())
+            && is_ray_from(model, best.point(), ray)
+        {
+            return Err(Halt::because(Status::Unbounded, "the objective improves without end from the solution"));
+        }
+        let Some(factor) = candidates::against_ray(model, &factors, domain) else {
             return Err(Halt::because(Status::SolverFailure, message));
         };
         self.unbounded_message = Some(message);

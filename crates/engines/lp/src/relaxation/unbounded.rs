@@ -8,8 +8,11 @@ use bicut_model::{Domain, Interval, Model, ProductId, VarId};
 use bicut_relaxation::{Bound, Stop};
 
 use super::LpRelaxation;
+use crate::certified::admits_ray;
 use crate::{Limits, LpStatus, Objective, Solved};
 
+/// The most solves that bring back rows against a ray.
+const MAX_RAY_PASSES: usize = 50;
 /// While the LP is unbounded, convex forms without bounds get tangents this far out.
 const TANGENT_DISTANCES: [f64; 5] = [1.0, 1e2, 1e4, 1e7, 1e10];
 
@@ -31,6 +34,12 @@ impl LpRelaxation<'_> {
             lp.active.solve(Objective { columns: &lp.layout.columns, constant: lp.layout.cost_constant }, limits)
         };
         let mut solved = solve(self);
+        for _ in 0..MAX_RAY_PASSES {
+            if !matches!(solved, Err(Stop::Unbounded)) || !self.add_rows_against_ray() {
+                break;
+            }
+            solved = solve(self);
+        }
         for distance in TANGENT_DISTANCES {
             if !matches!(solved, Err(Stop::Unbounded)) || !self.needs_tangents() {
                 break;
@@ -45,6 +54,17 @@ impl LpRelaxation<'_> {
         solved
     }
 
+    /// Without an optimum, only the ray shows which rows are missing. Returns whether there are any.
+    fn add_rows_against_ray(&mut self) -> bool {
+        let Some(ray) = self.active.ray.as_ref().filter(|_| self.has_moved) else { return false };
+        let envelopes = self.handlers.iter().flat_map(|handler| handler.mccormick_rows(&self.layout, &self.domain));
+        let all = self.first_rows.iter().cloned().chain(envelopes.map(Arc::new));
+        let rows = Vec::from_iter(all.filter(|row| !admits_ray(row, ray)));
+        let has_any = !rows.is_empty();
+        self.active.add(rows);
+        has_any
+    }
+
     /// Replaces the objective by a multiple of one variable, and solves.
     pub(crate) fn minimise_variable(&mut self, variable: VarId, cost: f64, deadline: Instant) -> Result<Bound, Stop> {
         let column = self.layout.own_column(variable);
@@ -55,10 +75,12 @@ impl LpRelaxation<'_> {
         self.optimum = None;
         // To go without a bound is safe, so that answer needs no proof.
         let is_open = !self.layout.columns[column].bounds.is_bounded() && !self.needs_tangents();
-        if is_open && self.active.lp.solve(deadline) == LpStatus::Unbounded {
+        let (objective, limits) =
+            (Objective { columns: &self.layout.columns, constant: 0.0 }, Limits { deadline, cutoff: f64::INFINITY });
+        if is_open && self.active.run(objective, limits, None) == LpStatus::Unbounded {
             return Err(Stop::Unbounded);
         }
-        self.solve_within(Limits { deadline, cutoff: f64::INFINITY })
+        self.solve_within(limits)
     }
 }
 
