@@ -12,8 +12,10 @@ use crate::{InputError, numbers};
 
 /// The square of a longer sum is not multiplied out.
 const MAX_EXPANDED_TERMS: usize = 100;
-/// Nor is that of a sum with a term that is always larger than this: its products would cancel to mostly rounding error.
-const MAX_EXPANDED_SIZE: f64 = 1e3;
+/// Nor is that of a sum with a term that can be larger than this: the products would cancel to a visible rounding error.
+const MAX_EXPANDED_TERM: f64 = 1e4;
+/// A larger constant would go to the row's side, and widen its tolerance.
+const MAX_EXPANDED_CONSTANT: f64 = 1e2;
 
 /// The left-hand side of a row, or the objective, as it is collected from several parts of a file.
 #[derive(Clone, Default)]
@@ -121,9 +123,9 @@ impl Bodies {
     fn is_short_sum(&self, node: &Node) -> bool {
         let Node::Sum(sum) = node else { return false };
         let is_small = |term: &Term| match term.0[..] {
-            [] => term.1.value().abs() <= MAX_EXPANDED_SIZE,
+            [] => term.1.value().abs() <= MAX_EXPANDED_CONSTANT,
             [x] if !has_function(term) => {
-                term.1.value().abs() * self.builder.variables()[x.index()].bounds.distance(0.0) <= MAX_EXPANDED_SIZE
+                term.1.value().abs() * self.builder.variables()[x.index()].bounds.magnitude() <= MAX_EXPANDED_TERM
             }
             _ => false,
         };

@@ -5,7 +5,7 @@ mod support;
 use std::io::Read;
 use std::path::Path;
 
-use bicut_formats::{InputError, parse_lp, parse_nl, parse_osil, parse_pip, parse_solution, read_model};
+use bicut_formats::{InputError, parse_lp, parse_nl, parse_osil, parse_solution, read_model};
 use bicut_model::Model;
 use support::{assert_refused, changed};
 
@@ -87,15 +87,14 @@ fn a_packed_nl_file_finds_its_names_and_refuses_stale_ones() {
 }
 
 #[test]
-fn products_and_powers_of_sums_are_multiplied_out() {
-    let tree = r#"<power><plus><variable idx="0"/><number value="-2"/></plus><number value="3"/></power>"#;
-    let model = parse_osil(&changed(OSIL, r#"<square><variable idx="2"/></square>"#, tree)).unwrap();
-    let same = "max\n 2 x - y + 0 z\nst\n c: x + 3 x y - x^3 + 6 x^2 - 12 x <= -4\nend";
-    let activity = |model: &Model| {
-        let row = model.rows().iter().find(|row| row.name == "c").unwrap();
-        row.expression.value(&model.rounded(vec![2.0, 1.5, 0.0, 0.0])) - row.bounds.upper
-    };
-    assert_eq!([activity(&model), activity(&parse_pip(same).unwrap())], [7.0; 2]);
+fn osil_has_functions_sets_and_semi_continuous_variables() {
+    let tree = r#"<max><abs><variable idx="2"/></abs><divide><number value="1"/><sqrt><variable idx="0"/></sqrt></divide></max>"#;
+    let set = r#"<specialOrderedSets numberOfSOS="1"><sos numberOfVar="2"><var idx="0"/><var idx="2"/></sos></specialOrderedSets>"#;
+    let text = changed(OSIL, r#"<square><variable idx="2"/></square>"#, tree);
+    let text = changed(&changed(&text, "</instanceData>", &format!("{set}</instanceData>")), "\"I\"", "\"J\"");
+    let model = parse_osil(&text).unwrap();
+    let constructs = model.rewriting().constructs.iter().map(|rewritten| rewritten.construct);
+    assert!(constructs.eq(["abs", "square root", "ratio", "min or max", "semi-integer", "SOS1"]));
 }
 
 #[test]
@@ -105,16 +104,13 @@ fn bad_nl_is_refused_with_line_and_cause() {
         NL,
         &[
             ("o5\nv2\nn2", "o44\nv2", 22, "row `_scon[1]`: the function `exp`"),
-            ("o5\nv2\nn2", "o5\nv2\nn0.5", 24, "row `_scon[1]`: the exponent 0.5"),
+            ("o5\nv2\nn2", "o5\nv2\nn0.6", 24, "row `_scon[1]`: the exponent 0.6"),
             ("o5\nv2\nn2", "o5\nn2\nv2", 24, "a variable exponent"),
             ("o5\nv2\nn2", "o5\nv2\nn33", 24, "degree 32"),
-            ("v3\nn0.5", "v3\nv0", 32, "the objective: division by a variable"),
             ("v3\nn0.5", "v3\nn0", 32, "divides by zero"),
             ("V3 0 0\no2", "V3 0 2\no43", 14, "v3 of row `_scon[2]`: the function `log`"),
             ("n7", "n1e15", 36, "too large"),
             ("n7", "v4", 36, "v4 is not defined"),
-            ("priority", "sosno", 11, "SOS"),
-            ("4 0.5", "5 1 2", 41, "row `_scon[2]`: complementarity"),
             (" 3 2 1 0 1", " 3 2 2 0 1", 2, "2 objectives"),
             (" 3 2 1 0 1", " 3000000 2 1 0 1", 2, "limit"),
             (" 0 0 1 0 0", " 0 0 3 0 0", 7, "do not add up"),
@@ -136,13 +132,13 @@ fn bad_osil_is_refused_with_line_and_cause() {
                 "row `c`: the function `ln`",
             ),
             ("</minus>", "<number value=\"1\"/></minus>", 28, "3 arguments"),
-            ("type=\"I\"", "type=\"D\"", 7, "`D` is not supported"),
+            ("type=\"I\"", "type=\"S\"", 7, "`S` is not supported"),
             ("numberOfVariables=\"3\"", "numberOfVariables=\"4\"", 10, "is 4, but there are 3"),
             ("ub=\"3\"", "mult=\"2000000\"", 8, "limit"),
             ("mult=\"2\"", "mult=\"2000000000\"", 21, "limit"),
             ("idxTwo=\"1\" coef", "idxTwo=\"3\" coef", 24, "`idxTwo` from 0 to below 3"),
             ("<el>3</el>", "<el>4</el>", 22, "`<start>` must rise"),
-            ("</instanceData>", "<specialOrderedSets/></instanceData>", 30, "`<specialOrderedSets>` is not supported"),
+            ("</instanceData>", "<cones/></instanceData>", 30, "`<cones>` is not supported"),
             ("</value>", "</values>", 21, "malformed"),
         ],
     );

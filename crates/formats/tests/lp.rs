@@ -47,9 +47,8 @@ fn bad_files_are_refused_with_line_and_cause() {
         ("y ^2", "y ^3", 2, "two variables only"),
         ("3 x * y", "1e99 x * y", 4, "too large"),
         ("y - z", "y \u{2212} z", 5, "character"),
-        ("y - z = 0.5", "y = 1 -> z = 0.5", 5, "indicator"),
-        ("Generals", "Semi-Continuous", 10, "semi-continuous"),
-        ("Generals", "SOS", 10, "SOS"),
+        ("y - z = 0.5", "y = 1 -> z = 0.5", 5, "`y` is not binary"),
+        ("Generals", "Lazy Constraints", 10, "list them with the other rows"),
         ("Maximize", "", 2, "`Minimize` or `Maximize`"),
     ] {
         let error = parse_lp(&PLAIN.replace(from, to)).unwrap_err();

@@ -91,14 +91,13 @@ fn bad_mps_is_refused_with_line_and_cause() {
         ("0.5", "0,5", 17, "comma"),
         (" rhs d", " other d", 17, "second vector"),
         ("'INTORG'", "'SOSORG'", 10, "SOS"),
-        (" UP bnd y 3", " SC bnd y 3", 21, "semi-continuous"),
         (" UP bnd y 3", " UP bnd y -3", 21, "add LO or MI"),
         (" UP bnd y 3", " UP bnd w 3", 21, "spelling"),
         (" UP bnd y 3", " UP bnd y", 21, "lacks its value"),
         ("QUADOBJ", "QMATRIX", 24, "both triangles"),
         (" y y 2", " y x 2", 25, "one triangle"),
-        ("QUADOBJ", "INDICATORS", 23, "indicator"),
-        ("QUADOBJ", "SOS", 23, "SOS"),
+        ("QUADOBJ", "LAZYCONS", 23, "lazy"),
+        ("QUADOBJ", "CSECTION", 23, "cone"),
         ("QUADOBJ", "QUADS", 23, "expected a section"),
     ];
     assert_refused(parse_mps, &free(), &cases);

@@ -182,7 +182,7 @@ fn opened_part(line: &str, words: &[&str], writer: Writer) -> Option<Part> {
     const PARTS: [(Part, &[&str]); 3] = [
         (Part::Bounds, &["Bounds", "Bound"]),
         (Part::Integers, &["Generals", "General", "Gen", "Integers", "Integer", "Binaries", "Binary", "Bin"]),
-        (Part::Integers, &["Semi-continuous", "Semi-Continuous", "Semis", "Semi"]),
+        (Part::Integers, &["Semi-continuous", "Semi-Continuous", "Semicontinuous", "Semi continuous", "Semis", "Semi"]),
     ];
     const SPECIAL: [&str; 7] = ["SOS", "Pwl", "PWLObj", "General Constraints", "General Constraint", "GenCons", "g.c."];
     let heading = if matches!(words.len(), 1 | 2) { words.join(" ") } else { return None };

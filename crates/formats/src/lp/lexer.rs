@@ -52,6 +52,8 @@ pub(super) enum Token<'t> {
     EndOfFile,
 }
 
+const SEMI_INTEGER: &str = "there is no such section; list the variables under both `Semi-continuous` and `Generals`";
+
 /// Longer spellings stand before their prefixes.
 const KEYWORDS: &[(&[&str], Section)] = &[
     (&["minimize multi-objectives", "maximize multi-objectives"], Section::Unsupported(refusals::OBJECTIVES)),
@@ -62,7 +64,8 @@ const KEYWORDS: &[(&[&str], Section)] = &[
     (&["general constraints", "general constraint", "gencons", "g.c."], Section::Special(Special::GeneralConstraints)),
     (&["generals", "general", "gen", "integers", "integer"], Section::Integers),
     (&["binaries", "binary", "bin"], Section::Binaries),
-    (&["semi-continuous", "semis", "semi"], Section::SemiContinuous),
+    (&["semi-integer"], Section::Unsupported(SEMI_INTEGER)),
+    (&["semi-continuous", "semi continuous", "semicontinuous", "semis", "semi"], Section::SemiContinuous),
     (&["sos"], Section::Special(Special::Sets)),
     (&["pwlobj"], Section::Special(Special::PiecewiseObjective)),
     (&["pwl"], Section::Special(Special::PiecewiseConstraints)),

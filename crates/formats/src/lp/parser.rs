@@ -39,6 +39,7 @@ fn parse(text: &str, polynomial: bool) -> Parsed<Model> {
         ids: HashMap::new(),
         originals: Originals::of(text),
         uses: Vec::new(),
+        strays: HashMap::new(),
         statements: Vec::new(),
         rows: 0,
         terms: 0,
@@ -66,6 +67,8 @@ pub(super) struct Parser<'t> {
     pub originals: Originals<'t>,
     /// By variable.
     uses: Vec<Uses>,
+    /// The members, arguments and semi-continuous variables that have occurred once only, with their lines.
+    pub strays: HashMap<VarId, usize>,
     pub statements: Vec<(Place, Statement)>,
     pub rows: usize,
     pub terms: usize,
@@ -99,8 +102,9 @@ impl<'t> Parser<'t> {
                     }
                     Section::Binaries => _ = binaries.insert(self.variable()?),
                     Section::SemiContinuous => {
-                        let id = self.variable()?;
-                        let place = Place::new("variable", &self.builder.variables()[id.index()].name);
+                        let (known, line, id) = (self.builder.variable_count(), self.line, self.variable()?);
+                        self.strays.extend((id.index() >= known).then_some((id, line)));
+                        let place = Place::semi_continuous(&self.builder.variables()[id.index()].name);
                         self.statements
                             .extend(semi_continuous.insert(id).then(|| (place, Statement::semi_continuous(id))));
                     }
@@ -118,7 +122,19 @@ impl<'t> Parser<'t> {
             (variable.integer, variable.bounds) = (true, variable.bounds.intersect(Interval::UNIT));
         }
         self.refuse_other_switches()?;
+        self.refuse_strays()?;
         rewrite(self.builder, Functions::default(), self.statements)
+    }
+
+    /// In a typed file, such a name is a misspelling.
+    fn refuse_strays(&self) -> Parsed<()> {
+        let first = self.strays.iter().map(|(id, line)| (*line, *id)).min();
+        let Some((line, id)) = first.filter(|_| self.lexer.dialect.writer == Writer::Unknown) else { return Ok(()) };
+        let name = &self.builder.variables()[id.index()].name;
+        Err(InputError::at(
+            line,
+            format!("`{name:.60}` occurs nowhere else; check its spelling, or list it under `Bounds`"),
+        ))
     }
 
     /// Only Gurobi makes the variable of an indicator row binary without a declaration.
@@ -314,6 +330,9 @@ impl<'t> Parser<'t> {
             .ids
             .entry(name)
             .or_insert_with(|| self.builder.add_variable(self.originals.name(name), Interval::at_least(0.0)));
+        if !self.strays.is_empty() {
+            self.strays.remove(&id);
+        }
         // The count includes the variables that monomials bring.
         Counted::Variables.admit(self.builder.variable_count()).map(|()| id)
     }

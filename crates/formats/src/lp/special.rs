@@ -20,8 +20,8 @@ impl<'t> Parser<'t> {
             Counted::Rows.check(self.rows, text.line)?;
             let (line, unnamed) = (text.line, format!("R{}", self.rows));
             let place = match section {
-                Special::Sets if set_kind(&mut text.clone()).is_some() => Place::new("set", &unnamed),
-                Special::Sets => Place::new("set", text.label().unwrap_or(&unnamed)),
+                Special::Sets if set_kind(&mut text.clone()).is_some() => Place::set(&unnamed),
+                Special::Sets => Place::set(text.label().unwrap_or(&unnamed)),
                 Special::PiecewiseObjective => Place::objective(),
                 _ => Place::row(text.label().unwrap_or(&unnamed)),
             };
@@ -55,6 +55,7 @@ impl<'t> Parser<'t> {
     /// `r = MAX ( x , y , 2 )`, `r = NORM ( 1 ) ( x , y )` or `y = PWL ( x ) : (0, 1) (2, 3)`.
     fn general_constraint(&mut self, text: &mut Cursor<'t>) -> Result<Statement, String> {
         let result = self.listed_variable(text)?;
+        self.strays.remove(&result);
         text.expect('=')?;
         let mut name = text.keyword().to_owned();
         text.expect('(')?;
@@ -79,6 +80,7 @@ impl<'t> Parser<'t> {
     /// `x: (0, 1) (2, 3)`.
     fn piecewise_term(&mut self, text: &mut Cursor<'t>) -> Result<Statement, String> {
         let x = self.listed_variable(text)?;
+        self.strays.remove(&x);
         text.expect(':')?;
         Ok(Statement::Piecewise(Piecewise { x, y: None, points: text.points()?, slopes: None }))
     }
@@ -86,6 +88,7 @@ impl<'t> Parser<'t> {
     /// `y = x -1 (0, 1) (2, 3) 2`, with a slope at each end.
     fn piecewise_constraint(&mut self, text: &mut Cursor<'t>) -> Result<Statement, String> {
         let y = self.listed_variable(text)?;
+        self.strays.remove(&y);
         text.expect('=')?;
         let (x, before, points, after) = (self.listed_variable(text)?, text.number()?, text.points()?, text.number()?);
         Ok(Statement::Piecewise(Piecewise { x, y: Some(y), points, slopes: Some([before, after]) }))
@@ -108,7 +111,9 @@ impl<'t> Parser<'t> {
                 return Err(format!("`{name:.60}` is no variable; give an expression a variable and a row of its own"));
             }
         }
-        self.variable_named(name).map(Polynomial::variable)
+        let (is_new, id) = (!self.ids.contains_key(name), self.variable_named(name)?);
+        self.strays.extend(is_new.then_some((id, text.last_line)));
+        Ok(Polynomial::variable(id))
     }
 }
 

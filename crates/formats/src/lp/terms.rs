@@ -47,6 +47,9 @@ impl Parser<'_> {
                     {
                         return Err(self.shared_name(id));
                     }
+                    if self.token == Token::Symbol('/') {
+                        return Err(self.error("an LP file cannot hold a ratio; save the model as an NL file"));
+                    }
                     if let Token::Symbol('*' | '^') = self.token {
                         return Err(self.error(
                             "a product stands outside brackets; write it as `[ 2 x * y ]`, or name the file .pip",

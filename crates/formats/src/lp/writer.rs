@@ -41,6 +41,10 @@ pub fn write_lp(model: &Model) -> String {
     let mut comments = Vec::from_iter(constant.as_deref().map(constant_comment));
     let renamed = names.iter().zip(variables()).chain(row_names.iter().zip(rows()));
     comments.extend(renamed.filter_map(|(written, original)| renaming_comment(written, original)));
+    for open in model.rewriting().open_denominators.iter().filter(|open| open.margin > 0.0) {
+        let name = &names[open.denominator.index()];
+        comments.push(format!("\\ This model assumes that the denominator {name} stays {:e} from zero.", open.margin));
+    }
     let mut out = Writer { model, names, constant, text: String::new(), line_start: 0 };
     comments.iter().for_each(|comment| out.line(comment));
     out.objective();

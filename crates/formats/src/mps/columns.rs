@@ -101,7 +101,7 @@ impl<'t> Columns<'t> {
             let variable = self.builder.variable_mut(VarId::new(index));
             if column.is_semi_continuous {
                 statements
-                    .push((Place::new("variable", &variable.name), Statement::semi_continuous(VarId::new(index))));
+                    .push((Place::semi_continuous(&variable.name), Statement::semi_continuous(VarId::new(index))));
             }
             let fault = match (column.is_used, !column.has_lower && variable.bounds.upper < 0.0) {
                 (false, _) => "occurs in BOUNDS only; check its spelling",

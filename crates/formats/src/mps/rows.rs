@@ -99,8 +99,11 @@ impl<'t> Rows<'t> {
     pub fn set_condition(&mut self, name: &str, switch: VarId, is_on: bool) -> Result<(), String> {
         let position = self.position(name)?;
         let row = &mut self.all[position];
-        if row.kind == b'N' || row.condition.replace((switch, is_on)).is_some() {
-            return Err(format!("row `{name:.60}` is of type N, or has an indicator already"));
+        if row.kind == b'N' {
+            return Err(format!("row `{name:.60}` is of type N; an indicator needs L, G or E"));
+        }
+        if row.condition.replace((switch, is_on)).is_some() {
+            return Err(format!("row `{name:.60}` has an indicator already; give each a row of its own"));
         }
         Ok(())
     }

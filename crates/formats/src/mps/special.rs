@@ -114,10 +114,13 @@ impl<'t> Entries<'t> {
             (Some((name, weight)), _, Some(Entry::Set(_, members))) => {
                 members.push((columns.used(name)?, numbers::coefficient(weight)?));
             }
-            (_, Some(kind), _) if fields.len() != 3 || fields[0].starts_with('S') => {
+            (None, None, Some(Entry::Set(..))) if fields.len() == 2 && !columns.has(fields[0]) => {
+                return columns.used(fields[0]).map(drop);
+            }
+            (_, Some(kind), _) => {
                 let name = fields[1..].iter().find(|word| **word != "SOS");
                 let name = name.map_or_else(|| format!("sos{}", self.all.len() + 1), |name| name.to_string());
-                self.open(Place::new("set", &name), line, Entry::Set(kind, Vec::new()));
+                self.open(Place::set(&name), line, Entry::Set(kind, Vec::new()));
             }
             _ => {
                 return Err(

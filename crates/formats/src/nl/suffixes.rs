@@ -51,7 +51,7 @@ impl SetSuffixes {
             }
             for (number, members) in sets {
                 let kind = if suffix == "sosno" && number > 0 { SetKind::One } else { SetKind::Two };
-                let place = Place::new("set", &format!("{suffix}={number}"));
+                let place = Place::set(&format!("{suffix}={number}"));
                 let set = ordered_set(kind, members).map_err(|cause| place.error(cause).cause)?;
                 statements.push((place, set));
             }

@@ -105,7 +105,7 @@ impl Instance {
             let id = self.builder.add_variable(&name, bounds);
             self.builder.variable_mut(id).integer = integer;
             if matches!(&*kind, "D" | "J") {
-                self.statements.push((Place::new("variable", &name), Statement::semi_continuous(id)));
+                self.statements.push((Place::semi_continuous(&name), Statement::semi_continuous(id)));
             }
         }
         if self.builder.variable_count() != self.variables + copies {
@@ -150,7 +150,7 @@ impl Instance {
         })?;
         self.sets += 1;
         Counted::Rows.admit(self.sets)?;
-        self.statements.push((Place::new("set", &format!("sos{}", self.sets)), ordered_set(kind, members)?));
+        self.statements.push((Place::set(&format!("sos{}", self.sets)), ordered_set(kind, members)?));
         Ok(1)
     }
 

@@ -12,8 +12,14 @@ use crate::InputError;
 use crate::functions::Node;
 use crate::polynomial::Polynomial;
 
-/// Where 0/0 is possible, a denominator is assumed to stay this far from zero, or this share of its range if that is less.
-const MARGIN: f64 = 1e-6;
+/// Where 0/0 is possible, a denominator is assumed to stay this many decimal places from zero.
+const MARGIN_PLACES: f64 = 6.0;
+
+/// A denominator that is always small gets a margin to match.
+fn margin_for(denominator: Interval) -> f64 {
+    let places = MARGIN_PLACES - denominator.magnitude().log10().clamp(-100.0, 0.0).floor();
+    1.0 / 10f64.powi(places as i32)
+}
 
 impl Draft {
     pub fn add_function(&mut self, node: &Node, usage: Option<Usage>) -> Result<(), InputError> {
@@ -76,11 +82,11 @@ impl Draft {
     /// q = n/d is q d = n. That row keeps d from zero by itself, unless n can be zero too: then it would leave q free.
     fn add_quotient(&mut self, numerator: Polynomial, denominator: VarId) -> Result<VarId, String> {
         let (above, below) = (self.ranges.of(&numerator), self.ranges.of_variable(denominator));
-        let may_vanish = below.distance(0.0) == 0.0 && !self.signed.contains(&denominator);
+        let may_vanish = below.distance(0.0) == 0.0 && self.nonzero.insert(denominator);
         let has_gap = below.magnitude() == 0.0 || self.is_integral(&Polynomial::variable(denominator));
         let margin = match (may_vanish, has_gap) {
             (true, true) => 1.0,
-            (true, false) if above.distance(0.0) == 0.0 => MARGIN * below.magnitude().min(1.0),
+            (true, false) if above.distance(0.0) == 0.0 => margin_for(below),
             _ => 0.0,
         };
         if margin > 0.0 {
@@ -89,7 +95,8 @@ impl Draft {
         let arguments = [numerator.clone(), Polynomial::variable(denominator)];
         let id = self.define("ratio", Interval::ALL, Function::Quotient(margin), &arguments)?;
         self.ranges.narrow(id, quotients(above, self.ranges.of_variable(denominator)));
-        if may_vanish && !has_gap && (margin > 0.0 || (below.lower < 0.0 && below.upper > 0.0)) {
+        let is_signed = below.lower >= 0.0 || below.upper <= 0.0;
+        if !has_gap && (margin > 0.0 || !is_signed) {
             let place = self.place.text.clone();
             self.rewriting.open_denominators.push(OpenDenominator { place, quotient: id, denominator, margin });
         }
@@ -104,7 +111,6 @@ impl Draft {
         } else if range.upper <= 0.0 {
             Interval::at_most(-margin)
         } else {
-            self.signed.insert(denominator);
             let least = Polynomial::constant(margin);
             return self.add_either(least.clone().minus(variable.clone()), least.plus(variable));
         };

@@ -18,10 +18,12 @@ pub struct Draft {
     pub rewriting: Rewriting,
     /// The variable of each function so far, unless it was left out.
     pub function_variables: Vec<Option<VarId>>,
-    /// The denominators that a choice of sign keeps from zero.
-    pub signed: HashSet<VarId>,
+    /// The variables that some row keeps from zero, although their ranges may hold it.
+    pub nonzero: HashSet<VarId>,
     /// The sums whose values are all whole.
     pub integral_sums: HashSet<VarId>,
+    /// The variables with a linear or a piecewise-linear cost.
+    pub has_cost: HashSet<VarId>,
     /// That of the construct in hand.
     pub place: Place,
     /// The names of the file that an auxiliary variable might be given.
@@ -33,22 +35,25 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new(builder: ModelBuilder) -> Self {
+    pub fn new(mut builder: ModelBuilder) -> Self {
+        let costs = builder.objective_mut().1.terms().0.iter().filter(|term| term.1 != 0.0);
+        let has_cost = costs.map(|term| term.0).collect();
         let names = builder.variables().iter().map(|variable| &variable.name);
         let terms = builder.rows().iter().map(|row| row.1.terms().0.len() + row.1.terms().1.len());
         Self {
             ranges: Ranges::new(&builder),
             taken_names: names.filter(|name| name.starts_with('~')).cloned().collect(),
             terms: terms.sum(),
-            builder,
             rewriting: Rewriting::default(),
             function_variables: Vec::new(),
-            signed: HashSet::new(),
+            nonzero: nonzero_factors(&builder),
             integral_sums: HashSet::new(),
+            has_cost,
             place: Place::unknown(),
             variables: 0,
             binaries: 0,
             products: 0,
+            builder,
         }
     }
 
@@ -181,6 +186,15 @@ impl Draft {
         }
         Ok(constant)
     }
+}
+
+/// Those of the rows such as x y ≥ 1.
+fn nonzero_factors(builder: &ModelBuilder) -> HashSet<VarId> {
+    let factors = builder.rows().iter().filter_map(|(_, terms, bounds)| match terms.terms() {
+        ([], &[(x, y, _)]) if bounds.distance(0.0) > 0.0 => Some([x, y]),
+        _ => None,
+    });
+    factors.flatten().collect()
 }
 
 /// A range without the ends that are too large for a model.

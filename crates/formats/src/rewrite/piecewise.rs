@@ -78,6 +78,10 @@ impl Piecewise {
 
 impl Draft {
     pub fn add_piecewise(&mut self, function: Piecewise) -> Result<(), String> {
+        if function.y.is_none() && !self.has_cost.insert(function.x) {
+            let name = &self.builder.variables()[function.x.index()].name;
+            return Err(format!("`{name:.60}` has another cost, which Gurobi would drop; add that to the points"));
+        }
         let sign = self.builder.objective_mut().0.sign();
         let (curve, bounds) = function.curve(self.ranges.of_variable(function.x), sign)?;
         let arguments = Vec::from_iter([function.x].into_iter().chain(function.y).map(Polynomial::variable));

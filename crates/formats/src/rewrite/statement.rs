@@ -21,13 +21,20 @@ pub struct Place {
 }
 
 impl Place {
-    /// `noun` says what has the name, such as "set".
-    pub fn new(noun: &str, name: &str) -> Self {
-        Self { name: format!("{name:.200}").into(), text: format!("{noun} `{name:.60}`").into(), line: None }
+    fn new(name: String, text: String) -> Self {
+        Self { name: name.into(), text: text.into(), line: None }
     }
 
     pub fn row(name: &str) -> Self {
-        Self::new("row", name)
+        Self::new(format!("{name:.200}"), format!("row `{name:.60}`"))
+    }
+
+    pub fn set(name: &str) -> Self {
+        Self::new(format!("SOS({name:.200})"), format!("set `{name:.60}`"))
+    }
+
+    pub fn semi_continuous(variable: &str) -> Self {
+        Self::new(format!("semi-continuous({variable:.200})"), format!("variable `{variable:.60}`"))
     }
 
     pub fn objective() -> Self {
@@ -133,7 +140,14 @@ impl General {
             "NORM 2" => Self::Length,
             "NORM INF" | "NORM INFINITY" => Self::LargestSize,
             "NORM 0" => return Err("the function `NORM 0` is not supported; count with binary variables".to_owned()),
-            _ => return Err(unsupported_function(name)),
+            "EXP" | "EXPA" | "LOG" | "LOGA" | "LOGISTIC" | "POW" | "POLY" | "SIN" | "COS" | "TAN" => {
+                return Err(unsupported_function(name));
+            }
+            _ => {
+                return Err(format!(
+                    "the function `{name:.60}` is not supported; write ABS, MIN, MAX, AND, OR, NORM or PWL"
+                ));
+            }
         })
     }
 }

@@ -12,8 +12,9 @@ use super::document::{Entry, Read, Table};
 use super::vocabulary::{choice, range};
 use crate::{Program, facts};
 
-pub const COUNTS: [&str; 17] = [
+pub const COUNTS: [&str; 18] = [
     "variables",
+    "auxiliary_variables",
     "binary_variables",
     "other_integer_variables",
     "integer_variables",
