@@ -76,10 +76,10 @@ fuzz reader seconds="60":
     cargo fuzz run --sanitizer none --debug-assertions {{ if reader == "config" { "--features config" } else { "" } }} "$1" "fuzz/corpus/$1" \
       {{ if reader == "config" { "configs" } else { "crates/formats/tests/samples" } }} -- -max_total_time="$2" -timeout=10
 
-# Put SCIP and Gurobi (with its size-limited licence) into .venv
+# Put SCIP and Gurobi (with its size-limited licence) into .venv, with SciPy and Pyomo for the tests
 setup-solvers:
     python3 -m venv .venv
-    .venv/bin/pip install --quiet pyscipopt gurobipy scipy
+    .venv/bin/pip install --quiet pyscipopt gurobipy scipy pyomo
 
 # Download the studies' public models into models/, from their libraries or from the given addresses or folders
 [no-cd]

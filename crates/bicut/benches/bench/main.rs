@@ -26,6 +26,7 @@ const PARTS: &[Part] = &[
     ("report", runner::report),
     ("script", runner::script),
     ("read", reading::growth),
+    ("rewrite", reading::rewriting),
     ("tree", tree::against_scip),
     ("threads", tree::threads),
     ("solve", solving::against_solvers),

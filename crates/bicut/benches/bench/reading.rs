@@ -25,7 +25,6 @@ pub fn print_seconds_of(file: &Path) -> ExitCode {
 
 pub fn growth(targets: &mut Targets) {
     let folder = tempfile::tempdir().expect("a scratch folder");
-    let this = std::env::current_exe().expect("this binary");
     for (format, write) in [
         ("lp", write_lp as fn(&Model) -> String),
         ("mps", write_mps),
@@ -37,18 +36,60 @@ pub fn growth(targets: &mut Targets) {
         let [small, _, large] = [10.0, 30.0, 100.0].map(|megabytes| {
             let (file, text) =
                 (folder.path().join(format!("model.{format}")), write(&model((megabytes * rows_a_megabyte) as i64)));
-            std::fs::write(&file, &text).expect("the file is written");
-            let output =
-                Command::new(&this).arg(PEAK_FLAG).arg(&this).arg(READ_FLAG).arg(file).output().expect("a run");
-            let numbers: Vec<f64> =
-                String::from_utf8_lossy(&output.stdout).lines().map(|line| line.parse().expect("a number")).collect();
+            let [seconds, memory] = seconds_and_memory(&file, &text);
             let size = text.len() as f64 / 1048576.0;
-            println!("{format:<6} {size:>4.0} MB: {:.2} s, {:.0} MB of memory", numbers[0], numbers[1]);
-            (numbers[0] / size, numbers[1])
+            println!("{format:<6} {size:>4.0} MB: {seconds:.2} s, {memory:.0} MB of memory");
+            (seconds / size, memory)
         });
         targets.at_most(&format!("{format}: time for each MB at 100 MB, over that at 10 MB"), large.0 / small.0, 2.0);
         targets.at_most(&format!("{format}: MB of memory at 100 MB"), large.1, 1000.0);
     }
+}
+
+/// The same for files that are all ratios or all logic, up to the limit on variables.
+pub fn rewriting(targets: &mut Targets) {
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    for (format, write) in [("nl", write_ratios as fn(usize) -> String), ("lp", write_logic)] {
+        let [small, large] = [20_000, 200_000].map(|count| {
+            let [seconds, memory] = seconds_and_memory(&folder.path().join(format!("model.{format}")), &write(count));
+            println!("{format:<6} {count:>7} rows: {seconds:.2} s, {memory:.0} MB of memory");
+            (seconds / count as f64, memory)
+        });
+        targets.at_most(
+            &format!("{format}: time for each row at 200,000, over that at 20,000"),
+            large.0 / small.0,
+            2.0,
+        );
+        targets.at_most(&format!("{format}: MB of memory at 200,000 rows"), large.1, 1000.0);
+    }
+}
+
+fn seconds_and_memory(file: &Path, text: &str) -> [f64; 2] {
+    std::fs::write(file, text).expect("the file is written");
+    let this = std::env::current_exe().expect("this binary");
+    let output = Command::new(&this).arg(PEAK_FLAG).arg(&this).arg(READ_FLAG).arg(file).output().expect("a run");
+    let printed = String::from_utf8_lossy(&output.stdout);
+    Vec::from_iter(printed.lines().map(|line| line.parse().expect("a number"))).try_into().expect("two numbers")
+}
+
+/// Each row is x / (x + y / (1 + x)) ≤ 0.5, for two neighbours.
+fn write_ratios(rows: usize) -> String {
+    let n = rows + 1;
+    let mut text = format!("g3 1 1 0\n{n} {rows} 0\n{rows} 0\n0 0\n{n} 0 0\n0 0\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n");
+    (0..rows).for_each(|x| _ = writeln!(text, "C{x}\no3\nv{x}\no0\nv{x}\no3\nv{}\no0\nn1\nv{x}", x + 1));
+    format!("{text}r\n{}b\n{}", "1 0.5\n".repeat(rows), "0 0.1 7.3\n".repeat(n))
+}
+
+/// Half of the rows are indicators, and the others general constraints.
+fn write_logic(rows: usize) -> String {
+    let each = |line: fn(usize) -> String| (0..rows / 2).map(line).collect::<String>();
+    format!(
+        "min\n x0\nst\n{}bounds\n{}binaries\n{}general constraints\n{}end\n",
+        each(|k| format!(" b{k} = 1 -> 0.3 x{k} + x{} <= 1.5\n", k + 1)),
+        each(|k| format!(" -2.5 <= x{k} <= 7.3\n")),
+        each(|k| format!(" b{k}\n")),
+        each(|k| format!(" y{k} = MAX ( x{k} , x{} , 1 )\n", k + 1)),
+    )
 }
 
 /// Rows of a hundred products each, with one line of a file for each product or two.

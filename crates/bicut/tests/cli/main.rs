@@ -23,6 +23,7 @@ mod reference;
 mod release;
 mod repeats;
 mod resume;
+mod rewriting;
 mod saved_cuts;
 mod script;
 mod setup;

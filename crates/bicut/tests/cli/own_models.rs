@@ -12,11 +12,11 @@ fn every_format_gives_the_same_bound_and_a_refused_file_costs_only_its_own_jobs(
     for format in ["lp", "mps", "qplib"] {
         lab.write(&format!("models/é {format}.{}", format.to_uppercase()), sample(&format!("blend.{format}")));
     }
-    lab.write("models/sos.mps", sample("blend.mps").replace("QUADOBJ", "SOS"));
+    lab.write("models/cone.mps", sample("blend.mps").replace("QUADOBJ", "CSECTION"));
     std::fs::File::create(lab.path("models/huge.lp")).unwrap().set_len(200 << 20).unwrap();
     assert_says(
         &lab.expect(1, "run t.toml"),
-        &["models/sos.mps:23: SOS", "models/huge.lp: cannot be read: it is over the limit"],
+        &["models/cone.mps:23: cone", "models/huge.lp: cannot be read: it is over the limit"],
     );
     let runs = lab.runs();
     assert_eq!(

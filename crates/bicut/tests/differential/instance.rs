@@ -40,6 +40,28 @@ pub struct Instance {
     pub maximises: bool,
 }
 
+impl Relation {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::AtMost => "<=",
+            Self::AtLeast => ">=",
+            Self::Equal => "=",
+        }
+    }
+}
+
+impl Row {
+    /// By how much a point misses it.
+    pub fn miss(&self, point: &[f64]) -> f64 {
+        let excess = sum(&self.terms, point) - self.rhs;
+        match self.relation {
+            Relation::AtMost => excess,
+            Relation::AtLeast => -excess,
+            Relation::Equal => excess.abs(),
+        }
+    }
+}
+
 impl Term {
     pub fn new(coefficient: f64, factors: &[usize]) -> Self {
         let mut factors = factors.to_vec();
@@ -70,11 +92,6 @@ impl Instance {
         self.rows.iter().flat_map(|row| &row.terms).chain(&self.objective)
     }
 
-    pub fn has_open_factor(&self) -> bool {
-        let mut factors = self.terms().filter(|term| term.factors.len() > 1).flat_map(|term| &term.factors);
-        factors.any(|&factor| self.variables[factor].upper.is_infinite())
-    }
-
     /// What a point fails, by the rule of docs/guarantees.md.
     pub fn violated(&self, point: &[f64]) -> Option<String> {
         for (variable, &value) in self.variables.iter().zip(point) {
@@ -83,16 +100,10 @@ impl Instance {
             }
         }
         let is_missed = |row: &Row| {
-            let excess = sum(&row.terms, point) - row.rhs;
-            let miss = match row.relation {
-                Relation::AtMost => excess,
-                Relation::AtLeast => -excess,
-                Relation::Equal => excess.abs(),
-            };
             let size = size(&row.terms, point).max(row.rhs.abs());
             let of_integers = row.terms.iter().filter(|term| term.factors.iter().all(|&at| self.variables[at].integer));
             let side = row.rhs - of_integers.map(|term| term.value(point)).sum::<f64>();
-            miss > 1.001 * (1e-6 * size.min(1.0)).max(1e-10 * side.abs()).max(4e-15 * size).max(1e-12)
+            row.miss(point) > 1.001 * (1e-6 * size.min(1.0)).max(1e-10 * side.abs()).max(4e-15 * size).max(1e-12)
         };
         self.rows.iter().position(is_missed).map(|index| format!("row r{index}"))
     }
@@ -116,12 +127,7 @@ impl fmt::Display for Instance {
         for (index, row) in self.rows.iter().enumerate() {
             write!(out, "\n r{index}:")?;
             self.write_terms(out, &row.terms, 1.0)?;
-            let relation = match row.relation {
-                Relation::AtMost => "<=",
-                Relation::AtLeast => ">=",
-                Relation::Equal => "=",
-            };
-            write!(out, " {relation} {:e}", row.rhs)?;
+            write!(out, " {} {:e}", row.relation.symbol(), row.rhs)?;
         }
         writeln!(out, "\nBounds")?;
         for Variable { name, lower, upper, .. } in &self.variables {

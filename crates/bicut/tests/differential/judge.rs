@@ -4,7 +4,8 @@ use bicut::model::Model;
 use bicut::{Relaxation, SolveResult, Status};
 
 use crate::enumeration::{decimal, exact, optimum};
-use crate::instance::{Instance, size, sum};
+use crate::instance::{Instance, sum};
+use crate::problem::Problem;
 use crate::runs::Solved;
 use crate::typed::{Typed, exact_sum};
 
@@ -65,6 +66,17 @@ impl Truth {
         Self { lower, upper: ceiling, is_enumerated: lower.is_finite(), ceiling }
     }
 
+    /// The optimum for the file's decimals, to the nearest double.
+    pub fn exactly(optimum: f64) -> Self {
+        let ceiling = if optimum.is_finite() { optimum.next_up() } else { optimum };
+        Self { lower: optimum, upper: optimum, is_enumerated: true, ceiling }
+    }
+
+    /// From the value of a solution, which is infinite if none is known.
+    pub fn at_most(upper: f64) -> Self {
+        Self { lower: f64::NEG_INFINITY, upper, is_enumerated: false, ceiling: upper + 1e-11 * upper.abs().max(1.0) }
+    }
+
     pub fn scaled(self, factor: f64) -> Self {
         Self { lower: factor * self.lower, upper: factor * self.upper, ..self }
     }
@@ -79,7 +91,8 @@ impl Truth {
             Status::Unbounded => f64::NEG_INFINITY,
             _ => result.end.primal.unwrap_or(f64::INFINITY),
         };
-        if self.is_enumerated {
+        let is_widened = result.message.as_ref().is_some_and(|message| message.contains("were widened"));
+        if self.is_enumerated || is_widened {
             self
         } else {
             Self { lower: self.lower.max(proven), upper: self.upper.min(found), ..self }
@@ -107,7 +120,7 @@ pub fn exceeds(number: f64, other: f64) -> bool {
 }
 
 /// `mccormick` is the result of that family, which no other may fall behind.
-pub fn judge_relaxation(instance: &Instance, truth: Truth, result: &Relaxation, mccormick: &Relaxation) -> Verdict {
+pub fn judge_relaxation(instance: &dyn Problem, truth: Truth, result: &Relaxation, mccormick: &Relaxation) -> Verdict {
     let verdict = truth.judge_bound(result.status, &result.message, result.bound(), result.certified);
     let bound = if result.status == Status::Unbounded { Some(f64::NEG_INFINITY) } else { result.bound() };
     if bound.zip(mccormick.bound()).is_some_and(|(bound, floor)| exceeds(floor, bound)) {
@@ -120,19 +133,16 @@ pub fn judge_relaxation(instance: &Instance, truth: Truth, result: &Relaxation, 
     verdict
 }
 
-pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, Solved { result, shown }: &Solved) -> Verdict {
+pub fn judge_solve(instance: &dyn Problem, model: &Model, truth: Truth, Solved { result, shown }: &Solved) -> Verdict {
     let wrong = |cause: &str| Verdict::Wrong(format!("{cause}: {} {:?}; truth {truth:?}", result.status, result.end));
     if let Some(solution) = &result.solution {
         let value_of = |name: &str| {
             let index = model.variables().iter().position(|variable| variable.name == name);
             solution.point().variables[index.unwrap()]
         };
-        let point: Vec<f64> = instance.variables.iter().map(|variable| value_of(&variable.name)).collect();
-        if let Some(violated) = instance.violated(&point) {
-            return wrong(&format!("the solution {point:?} fails {violated}"));
-        }
-        if (solution.cost() - sum(&instance.objective, &point)).abs() > 1e-12 * size(&instance.objective, &point) {
-            return wrong("the value is not the solution's");
+        let point = Vec::from_iter(instance.names().iter().map(|name| value_of(name)));
+        if let Some(fault) = instance.fault(&point, solution.cost()) {
+            return wrong(&format!("the solution {point:?} fails {fault}"));
         }
     }
     if exceeds(result.end.primal.unwrap_or(f64::INFINITY), *shown) {
@@ -143,6 +153,11 @@ pub fn judge_solve(instance: &Instance, model: &Model, truth: Truth, Solved { re
     match result.status {
         Status::Optimal if !result.end.primal.zip(result.end.dual).is_some_and(is_closed) => wrong("the gap is open"),
         Status::Unbounded if truth.lower > f64::NEG_INFINITY => wrong("there is a bound"),
+        Status::SolverFailure
+            if result.end.dual.is_none() && result.end.primal.is_some_and(|value| instance.is_at_pole(value)) =>
+        {
+            Verdict::Right
+        }
         // That is a stated limit of the method, and no solver's failure.
         Status::SolverFailure if instance.has_open_factor() && result.end.dual.is_none() => Verdict::Unfinished,
         status => match truth.judge_bound(status, &result.message, result.end.dual, result.end.certified) {

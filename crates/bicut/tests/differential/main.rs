@@ -1,28 +1,34 @@
 //! Every family and `solve` on random models, against a truth that shares no code with them: a planted point,
-//! exact enumeration, and the same model stated in other ways. Some models have awkward magnitudes (`draw`), and the
-//! others exactly tight decimals (`typed`).
+//! exact enumeration, and the same model stated in other ways. Some models have awkward magnitudes (`draw`), some
+//! exactly tight decimals (`typed`), and the others what must be rewritten (`logic` and `functions`).
 
 mod as_written;
 mod draw;
 mod enumeration;
+mod functions;
 mod instance;
 mod judge;
+mod logic;
+mod problem;
 mod runs;
 mod tally;
 mod typed;
 mod variants;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
-use bicut::model::Model;
+use bicut::model::{Model, Permuted};
 use instance::Instance;
 use judge::{Truth, Verdict, judge_relaxation, judge_solve};
-use runs::{Tree, method_names, read, relax, solve};
+use problem::Problem;
+use runs::{Tree, method_names, relax, solve};
 use tally::Tally;
 
 /// The share of the models on which a kind of run may end at a limit. Some awkward ones have no bounds to branch on.
 const UNFINISHED_AWKWARD_PERCENT: usize = 3;
 const UNFINISHED_TYPED_PERCENT: usize = 1;
+const UNFINISHED_REWRITTEN_PERCENT: usize = 3;
 
 /// What the typed models must exercise.
 const REDUCTIONS: [&str; 12] = [
@@ -52,6 +58,28 @@ fn no_answer_on_a_typed_model_is_wrong() {
 }
 
 #[test]
+fn no_answer_on_a_model_with_logic_is_wrong() {
+    check_rewritten(0..200, logic::draw, &logic::FORMS);
+}
+
+#[test]
+fn no_answer_on_a_model_with_functions_is_wrong() {
+    check_rewritten(0..100, functions::draw, &functions::FORMS);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn no_answer_on_many_more_models_with_logic_is_wrong() {
+    check_rewritten(more_seeds(), logic::draw, &logic::FORMS);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn no_answer_on_many_more_models_with_functions_is_wrong() {
+    check_rewritten(more_seeds(), functions::draw, &functions::FORMS);
+}
+
+#[test]
 #[ignore = "takes minutes"]
 fn no_answer_on_many_more_awkward_models_is_wrong() {
     check_awkward(more_seeds());
@@ -75,11 +103,11 @@ fn check_awkward(seeds: Range<u64>) {
     for seed in seeds.clone() {
         let (instance, planted) = draw::draw(seed);
         let truth = Truth::of(&instance, planted.as_deref());
-        let mut case = Case { seed, model: read(&instance), instance: &instance, truth, tally: &mut tally };
+        let mut case = Case { seed, model: instance.read(), instance: &instance, truth, tally: &mut tally };
         case.solve("solve", "auto", Tree::Plain);
         case.relax_with_each_family();
         case.solve_with_another_family();
-        case.solve_variants();
+        case.solve_variants(&instance);
     }
     tally.assert_passes(seeds.count(), UNFINISHED_AWKWARD_PERCENT);
 }
@@ -89,7 +117,7 @@ fn check_typed(seeds: Range<u64>) {
     for seed in seeds.clone() {
         let typed = typed::draw(seed);
         let (instance, truth) = (&typed.instance, Truth::of_decimals(&typed));
-        let mut case = Case { seed, model: read(instance), instance, truth, tally: &mut tally };
+        let mut case = Case { seed, model: instance.read(), instance, truth, tally: &mut tally };
         case.count_reductions();
         // Its solution must not contradict a bound from presolving, so it comes first.
         case.solve("solve, no presolving", "auto", Tree::WithoutPresolving);
@@ -103,18 +131,32 @@ fn check_typed(seeds: Range<u64>) {
     }
     let models = seeds.count();
     tally.assert_passes(models, UNFINISHED_TYPED_PERCENT);
-    for reduction in REDUCTIONS {
-        assert!(
-            50 * tally.reductions.get(reduction).unwrap_or(&0) >= models,
-            "`{reduction}` fires on under 2% of the models"
-        );
+    tally.assert_fired(&REDUCTIONS, models);
+}
+
+fn check_rewritten<P: Problem>(seeds: Range<u64>, draw: fn(u64) -> (P, Truth), forms: &[&str]) {
+    let mut tally = Tally::default();
+    for seed in seeds.clone() {
+        let (problem, truth) = draw(seed);
+        let mut case = Case { seed, model: problem.read(), instance: &problem, truth, tally: &mut tally };
+        case.count_forms();
+        case.count_reductions();
+        case.solve("solve, no presolving", "auto", Tree::WithoutPresolving);
+        case.solve("solve", "auto", Tree::Plain);
+        case.solve_with_another_family();
+        case.relax_with_each_family();
+        case.model = Permuted::new(&case.model, seed).model;
+        case.solve("solve, permuted", "mccormick", Tree::Plain);
     }
+    let models = seeds.count();
+    tally.assert_passes(models, UNFINISHED_REWRITTEN_PERCENT);
+    tally.assert_fired(forms, models);
 }
 
 /// One model, and what is known of it so far.
 struct Case<'a> {
     seed: u64,
-    instance: &'a Instance,
+    instance: &'a dyn Problem,
     model: Model,
     truth: Truth,
     tally: &'a mut Tally,
@@ -126,8 +168,22 @@ impl Case<'_> {
         let parts = bicut_presolve::components(presolved.as_ref().map_or(&self.model, |presolved| &presolved.model));
         let reductions = presolved.into_iter().flat_map(|presolved| presolved.reductions);
         for reduction in reductions.chain(parts.map(|_| "independent parts")) {
-            *self.tally.reductions.entry(reduction).or_default() += 1;
+            self.tally.count(reduction);
         }
+    }
+
+    /// Each construct by its name, and by that with the form that it got.
+    fn count_forms(&mut self) {
+        let (rewriting, mut names) = (self.model.rewriting(), BTreeSet::new());
+        for rewritten in &rewriting.constructs {
+            let with = if rewritten.has_product { "a product" } else { "linear rows" };
+            let binaries = if rewritten.binaries > 0 { " and binaries" } else { "" };
+            names.extend([rewritten.construct.to_owned(), format!("{} with {with}{binaries}", rewritten.construct)]);
+        }
+        names.extend(rewriting.open_denominators.iter().map(|open| {
+            if open.margin > 0.0 { "denominator with a margin" } else { "denominator of either sign" }.to_owned()
+        }));
+        names.iter().for_each(|name| self.tally.count(name));
     }
 
     fn solve(&mut self, run: &str, method: &str, tree: Tree) {
@@ -139,7 +195,7 @@ impl Case<'_> {
         self.tally.add(self.seed, run, verdict, self.instance);
         let is_reduced = || bicut_presolve::presolve(&self.model, bicut_basics::clock::after(600.0)).is_some();
         if method == "as-written" && solved.result.end.cuts > 0 && is_reduced() {
-            *self.tally.reductions.entry(MAPPED_CUTS).or_default() += 1;
+            self.tally.count(MAPPED_CUTS);
         }
         if run == "solve" {
             *self.tally.statuses.entry((solved.result.status, self.truth.is_enumerated)).or_default() += 1;
@@ -162,9 +218,9 @@ impl Case<'_> {
         }
     }
 
-    fn solve_variants(&mut self) {
-        for variant in variants::variants(self.instance, self.seed) {
-            let (model, truth) = (read(&variant.instance), self.truth.scaled(variant.objective_factor));
+    fn solve_variants(&mut self, instance: &Instance) {
+        for variant in variants::variants(instance, self.seed) {
+            let (model, truth) = (variant.instance.read(), self.truth.scaled(variant.objective_factor));
             let solved = solve(&model, "mccormick+row-hull", Tree::Plain);
             let verdict = judge_solve(&variant.instance, &model, truth, &solved);
             self.tally.add(self.seed, &format!("solve, {}", variant.name), verdict, &variant.instance);

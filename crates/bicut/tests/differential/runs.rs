@@ -8,7 +8,6 @@ use bicut::model::Model;
 use bicut::{Method, Relaxation, Run, Settings, SolveResult, Solver};
 
 use crate::as_written::AsWritten;
-use crate::instance::Instance;
 
 /// Work is limited by counts, so that a seed gives the same verdict on any machine.
 const MAX_ROUNDS: i64 = 8;
@@ -25,10 +24,6 @@ const VARIANTS: [&str; 5] = [
 
 /// A few runs on very wide boxes reach this first. They count as unfinished, so that no verdict of failure depends on the clock.
 const MAX_TIME: Duration = Duration::from_secs(5);
-
-pub fn read(instance: &Instance) -> Model {
-    bicut::parse_pip(&instance.to_string()).unwrap_or_else(|error| panic!("{error}\n{instance}"))
-}
 
 /// Every family, of which McCormick's is the first, and the variants.
 pub fn method_names() -> Vec<&'static str> {

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use bicut::Status;
 
-use crate::instance::Instance;
 use crate::judge::Verdict;
+use crate::problem::Problem;
 
 const HEADINGS: [&str; 6] = ["right", "inapplicable", "unfinished", "tolerated", "failure", "wrong"];
 const UNFINISHED: usize = 2;
@@ -18,15 +18,15 @@ pub struct Tally {
     runs: BTreeMap<String, [usize; 6]>,
     /// How `solve` ended, and whether the optimum was enumerated.
     pub statuses: BTreeMap<(Status, bool), usize>,
-    /// On how many models each reduction fired.
-    pub reductions: BTreeMap<&'static str, usize>,
+    /// On how many models each reduction or rewriting fired.
+    pub fired: BTreeMap<String, usize>,
     failed_models: BTreeSet<u64>,
     tolerated_models: BTreeSet<u64>,
 }
 
 impl Tally {
     /// A model that is not answered is saved, for `bicut solve` or `bicut bound`.
-    pub fn add(&mut self, seed: u64, run: &str, verdict: Verdict, instance: &Instance) {
+    pub fn add(&mut self, seed: u64, run: &str, verdict: Verdict, instance: &dyn Problem) {
         let column = match &verdict {
             Verdict::Right => 0,
             Verdict::Inapplicable => 1,
@@ -38,7 +38,8 @@ impl Tally {
         self.runs.entry(run.to_owned()).or_default()[column] += 1;
         if column >= UNFINISHED {
             let test = std::thread::current().name().map(|name| bicut_basics::fingerprint(name)[..4].to_owned());
-            let name = format!("{}-{seed}-{}.pip", test.unwrap_or_default(), run.replace(", ", "-").replace(' ', "-"));
+            let run = run.replace(", ", "-").replace(' ', "-");
+            let name = format!("{}-{seed}-{run}.{}", test.unwrap_or_default(), instance.extension());
             let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
             std::fs::write(&path, instance.to_string()).unwrap();
             println!("{}: {verdict:?}", path.display());
@@ -46,6 +47,16 @@ impl Tally {
         self.tolerated_models.extend((verdict == Verdict::Tolerated).then_some(seed));
         if matches!(verdict, Verdict::Failure(_)) {
             self.failed_models.insert(seed);
+        }
+    }
+
+    pub fn count(&mut self, name: &str) {
+        *self.fired.entry(name.to_owned()).or_default() += 1;
+    }
+
+    pub fn assert_fired(&self, names: &[&str], models: usize) {
+        for name in names {
+            assert!(50 * self.fired.get(*name).unwrap_or(&0) >= models, "`{name}` fires on under 2% of the models");
         }
     }
 
@@ -71,8 +82,8 @@ impl std::fmt::Display for Tally {
             let truth = if *is_enumerated { "enumeration" } else { "a planted point" };
             writeln!(out, "solve: {count} {status}, against {truth}")?;
         }
-        for (reduction, count) in &self.reductions {
-            writeln!(out, "presolving: {reduction} on {count} models")?;
+        for (name, count) in &self.fired {
+            writeln!(out, "{name}: on {count} models")?;
         }
         write!(out, "{} models had a failure in some run", self.failed_models.len())
     }

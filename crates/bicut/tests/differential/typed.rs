@@ -52,11 +52,11 @@ fn nearest(number: RBig) -> f64 {
     number.to_f64().value()
 }
 
-fn plus(a: f64, b: f64) -> f64 {
+pub fn plus(a: f64, b: f64) -> f64 {
     nearest(decimal(a) + decimal(b))
 }
 
-fn times(a: f64, b: f64) -> f64 {
+pub fn times(a: f64, b: f64) -> f64 {
     nearest(decimal(a) * decimal(b))
 }
 
