@@ -35,8 +35,8 @@ impl Draft {
             Node::Quotient(_) if usage.has_cancelled && range.distance(0.0) > 0.0 => return Ok(None),
             Node::SquareRoot(_) if usage.has_cancelled && range.lower >= 0.0 => return Ok(None),
             Node::Sum(_) => self.listed("sum", |draft| draft.add_sum(first, range)),
-            Node::Quotient(_) => self.listed("ratio", |draft| draft.add_quotient(first, arguments[1].0[0].0[0])),
-            Node::SquareRoot(_) => self.listed("square root", |draft| draft.add_square_root(first, range)),
+            Node::Quotient(_) => self.listed("ratio", |draft| draft.add_quotient(first, arguments[1].0[0].0[0], usage)),
+            Node::SquareRoot(_) => self.listed("square root", |draft| draft.add_square_root(first, range, usage)),
             Node::Absolute(_) => self.listed("abs", |draft| {
                 draft.add_maximum(vec![first.clone(), first.negated()], sizes(range), usage.is_pushed_up)
             }),
@@ -67,20 +67,23 @@ impl Draft {
         polynomial.factors().all(is_integer) && polynomial.0.iter().all(|term| term.1.value().fract() == 0.0)
     }
 
-    fn add_square_root(&mut self, argument: Polynomial, range: Interval) -> Result<VarId, String> {
+    fn add_square_root(&mut self, argument: Polynomial, range: Interval, usage: &Usage) -> Result<VarId, String> {
         let id = self.define("root", Interval::at_least(0.0), Function::SquareRoot, std::slice::from_ref(&argument))?;
         self.ranges.narrow(id, square_roots(range));
         let row = argument.minus(Polynomial::term(1.0, &[id, id]));
         // Only where the argument may be negative can the row be missed.
         match range.lower >= 0.0 {
-            true => self.add_exact_row(row, Interval::point(0.0))?,
+            true => {
+                let sides = self.needed_sides(id, usage);
+                self.add_exact_row(row, sides)?
+            }
             false => self.add_row(row, Interval::point(0.0))?,
         }
         Ok(id)
     }
 
     /// q = n/d is q d = n. That row keeps d from zero by itself, unless n can be zero too: then it would leave q free.
-    fn add_quotient(&mut self, numerator: Polynomial, denominator: VarId) -> Result<VarId, String> {
+    fn add_quotient(&mut self, numerator: Polynomial, denominator: VarId, usage: &Usage) -> Result<VarId, String> {
         let (above, below) = (self.ranges.of(&numerator), self.ranges.of_variable(denominator));
         let may_vanish = below.distance(0.0) == 0.0 && self.nonzero.insert(denominator);
         let has_gap = below.magnitude() == 0.0 || self.is_integral(&Polynomial::variable(denominator));
@@ -100,8 +103,26 @@ impl Draft {
             let place = self.place.text.clone();
             self.rewriting.open_denominators.push(OpenDenominator { place, quotient: id, denominator, margin });
         }
-        self.add_exact_row(numerator.minus(Polynomial::term(1.0, &[id, denominator])), Interval::point(0.0))?;
+        let has_sign = below.distance(0.0) > 0.0;
+        let sides =
+            if has_sign { self.needed_sides(id, usage).scaled(below.lower.signum()) } else { Interval::point(0.0) };
+        self.add_exact_row(numerator.minus(Polynomial::term(1.0, &[id, denominator])), sides)?;
         Ok(id)
+    }
+
+    /// What a function less its variable must be. If the model pushes the variable one way only, an inequality will do,
+    /// which is often convex. The variable's range then bounds it the other way.
+    fn needed_sides(&mut self, id: VarId, usage: &Usage) -> Interval {
+        let (range, bounds) = (self.ranges.of_variable(id), &mut self.builder.variable_mut(id).bounds);
+        if !usage.is_pushed_up && range.upper.abs() < MAX_MAGNITUDE {
+            bounds.upper = range.upper;
+            Interval::at_most(0.0)
+        } else if !usage.is_pushed_down && range.lower.abs() < MAX_MAGNITUDE {
+            bounds.lower = range.lower;
+            Interval::at_least(0.0)
+        } else {
+            Interval::point(0.0)
+        }
     }
 
     fn keep_from_zero(&mut self, denominator: VarId, margin: f64) -> Result<(), String> {

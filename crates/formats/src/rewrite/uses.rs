@@ -12,8 +12,16 @@ pub struct Usage {
     pub place: Place,
     /// Whether a row or the objective could gain from a value above the true one. If not, a maximum needs no cases.
     pub is_pushed_up: bool,
+    /// Likewise from a value below it.
+    pub is_pushed_down: bool,
     /// Whether its terms have cancelled, so that it only restricts its argument.
     pub has_cancelled: bool,
+}
+
+impl Usage {
+    fn at(place: Place) -> Self {
+        Self { place, is_pushed_up: false, is_pushed_down: false, has_cancelled: false }
+    }
 }
 
 /// By the functions' positions. It is `None` for one that can be left out.
@@ -29,7 +37,7 @@ pub fn of_functions(functions: &Functions, statements: &[(Place, Statement)], se
     }
     for (position, node) in functions.nodes.iter().enumerate().rev() {
         if matches!(**node, Node::Quotient(_) | Node::SquareRoot(_)) {
-            uses[position].get_or_insert(Usage { place: Place::unknown(), is_pushed_up: false, has_cancelled: true });
+            uses[position].get_or_insert(Usage { has_cancelled: true, ..Usage::at(Place::unknown()) });
         }
         let Some(usage) = uses[position].clone() else { continue };
         let is_monotone = matches!(**node, Node::Maximum(_)) && !usage.is_pushed_up;
@@ -42,10 +50,11 @@ pub fn of_functions(functions: &Functions, statements: &[(Place, Statement)], se
 /// Notes the functions of a polynomial that must lie within some sides, of which it only matters whether they are finite.
 fn mark(uses: &mut [Option<Usage>], polynomial: &Polynomial, sides: Interval, place: &Place) {
     for (factors, a) in &polynomial.0 {
-        let gains_by_rising = if a.value() > 0.0 { sides.lower.is_finite() } else { sides.upper.is_finite() };
+        let of_term = if factors.len() > 1 { Interval::UNIT } else { sides.scaled(a.value().signum()) };
         for position in factors.iter().filter_map(|&factor| functions::position(factor)) {
-            let first = || Usage { place: place.clone(), is_pushed_up: false, has_cancelled: false };
-            uses[position].get_or_insert_with(first).is_pushed_up |= gains_by_rising || factors.len() > 1;
+            let usage = uses[position].get_or_insert_with(|| Usage::at(place.clone()));
+            usage.is_pushed_up |= of_term.lower.is_finite();
+            usage.is_pushed_down |= of_term.upper.is_finite();
         }
     }
 }
