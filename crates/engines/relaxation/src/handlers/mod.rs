@@ -1,18 +1,22 @@
 //! How products are relaxed, tightened and branched on. The engines and the tree ask a model's list of handlers,
 //! and know no structure themselves.
 
+mod cones;
 mod convex;
 mod general;
 mod handler;
+mod perspective;
 mod product_only;
 
 use std::collections::BTreeSet;
 
 use bicut_model::{Domain, Interval, Model, ProductId, Propagator, VarId};
 
+use self::cones::Cones;
 use self::convex::ConvexForms;
 use self::general::General;
 pub use self::handler::Handler;
+use self::perspective::Perspectives;
 use self::product_only::ProductOnly;
 use crate::{Layout, LinearRow, PairColumns};
 
@@ -39,8 +43,13 @@ impl<'m> Handlers<'m> {
     pub fn new(model: &'m Model) -> Self {
         let product_only = ProductOnly::new(model);
         let general = General::new(model, product_only.products());
-        let list: Vec<Box<dyn Handler>> =
-            vec![Box::new(product_only), Box::new(general), Box::new(ConvexForms::new(model))];
+        let list: Vec<Box<dyn Handler>> = vec![
+            Box::new(product_only),
+            Box::new(general),
+            Box::new(ConvexForms::new(model)),
+            Box::new(Perspectives::new(model)),
+            Box::new(Cones::new(model)),
+        ];
         let untied_products: Vec<ProductId> = list.iter().flat_map(|handler| handler.untied_products()).collect();
         let untied_factors = untied_products.iter().flat_map(|id| <[VarId; 2]>::from(model.products()[id.index()]));
         Self { model, list, untied_factors: untied_factors.collect(), untied_products }
