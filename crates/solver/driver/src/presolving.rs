@@ -8,7 +8,7 @@ use bicut_cut_loop::Origin;
 use bicut_heuristics::{better, mend};
 use bicut_model::{Domain, FeasiblePoint};
 use bicut_plugins::{SolveResult, SolveSettings, Task};
-use bicut_presolve::{Presolved, presolve};
+use bicut_presolve::{Presolved, presolve_for_tree};
 
 use crate::best::{Best, add_solution};
 use crate::{parts, stages};
@@ -24,7 +24,7 @@ pub fn solve(task: Task<'_>, start: Instant) -> SolveResult {
     // A script is written for the user's own variables and rows.
     let has_script = !bicut_separation::scripts(task.method).is_empty();
     let origin = has_script.then(|| Origin::new(task.model, task.run.known_points)).flatten();
-    let presolved = presolve(task.model, task.deadline(start));
+    let presolved = presolve_for_tree(task.model, task.deadline(start));
     let solve_reduced = |task: Task<'_>| match &presolved {
         _ if has_script && origin.is_none() => None,
         Some(presolved) => solve_presolved(task, presolved, origin.clone(), start),

@@ -7,6 +7,7 @@ mod binary;
 mod components;
 mod draft;
 mod dual;
+mod squares;
 mod substitution;
 mod sum;
 
@@ -94,6 +95,21 @@ pub fn presolve(original: &Model, deadline: Instant) -> Option<Presolved<'_>> {
     (!kept.is_empty()).then_some(Presolved { original, model, reductions, kept, definitions: draft.definitions })
 }
 
+/// As [`presolve`], with the reductions that serve a relaxation but would hinder local search. They may add variables
+/// after those that are [kept](Presolved::kept).
+pub fn presolve_for_tree(original: &Model, deadline: Instant) -> Option<Presolved<'_>> {
+    let presolved = presolve(original, deadline);
+    let reduced = presolved.as_ref().map_or(original, |presolved| &presolved.model);
+    let has_forms = reduced.products().len() <= MAX_TERMS && !clock::has_passed(deadline);
+    let Some(model) = has_forms.then(|| squares::as_sums_of_squares(reduced)).flatten() else { return presolved };
+    let (mut reductions, kept, definitions) = match presolved {
+        Some(Presolved { reductions, kept, definitions, .. }) => (reductions, kept, definitions),
+        None => (BTreeSet::new(), Vec::from_iter(0..original.variables().len()), Vec::new()),
+    };
+    reductions.insert("sums of squares");
+    Some(Presolved { original, model, reductions, kept, definitions })
+}
+
 impl Presolved<'_> {
     /// The values of the original's variables.
     pub fn original_values(&self, values: &[f64]) -> Vec<f64> {
@@ -123,6 +139,6 @@ impl Presolved<'_> {
 
     /// A solution of the original as one of the presolved model. That may have kept only better ones.
     pub fn forward(&self, solution: &FeasiblePoint) -> Option<FeasiblePoint> {
-        self.model.solution(self.kept_values(&solution.point().variables)).ok()
+        self.model.solution(self.model.fitted(&self.kept_values(&solution.point().variables))).ok()
     }
 }

@@ -20,7 +20,7 @@ pub struct Origin<'m> {
     known: &'m [FeasiblePoint],
     /// Each variable, as a polynomial in those that presolving kept.
     images: Arc<Vec<Polynomial>>,
-    /// The position of each variable of the run's model.
+    /// The position of each variable of the run's model, but for those that presolving has added at its end.
     positions: Vec<usize>,
     /// The reverse. It is `None` for one that was removed, or that is in another part.
     places: Vec<Option<VarId>>,
@@ -73,7 +73,7 @@ impl<'m> Origin<'m> {
     }
 
     fn keeping(mut self, variables: &[usize]) -> Self {
-        self.positions = variables.iter().map(|&variable| self.positions[variable]).collect();
+        self.positions = variables.iter().map_while(|&variable| self.positions.get(variable).copied()).collect();
         self.places.fill(None);
         self.positions
             .iter()
@@ -165,7 +165,9 @@ impl<'m> Origin<'m> {
         });
         let mut written = Point::new(variables.clone(), products.collect());
         for (&(x, y), &value) in &point.new_products {
-            let [x, y] = [x, y].map(|id| VarId::new(self.positions[id.index()]));
+            let [Some(x), Some(y)] = [x, y].map(|id| self.positions.get(id.index()).copied().map(VarId::new)) else {
+                continue;
+            };
             written.new_products.extend((self.model.product_of(x, y) == ProductId::NEW).then_some(((x, y), value)));
         }
         written
