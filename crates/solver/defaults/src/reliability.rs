@@ -1,13 +1,16 @@
 //! Reliability branching: the best branch by pseudo-costs, after strong branching on those that have too little history.
 
 use bicut_basics::parameters::{Admits, Parameter};
-use bicut_plugins::{Branch, Branching, BranchingRule, Phase, Plugin};
+use bicut_plugins::{Branch, Branching, BranchingRule, Phase, Plugin, StrongBranch};
 
 /// Strong branching has this much work before its share counts, so that the first nodes get some.
 const FIRST_STRONG_WORK: f64 = 1e7;
 /// In a score, the weaker child counts for at least this share of the stronger one. Otherwise all branches with
 /// one useless child would tie at zero.
 const WEAKER_CHILD_FLOOR: f64 = 0.1;
+/// Beside a fractional integer, a spatial branch must promise this share of the gap. Else it would win whenever the
+/// integers promise nothing, as they do for long behind a big M.
+const MIN_SPATIAL_GAIN: f64 = 0.3;
 
 pub fn plugin() -> Plugin {
     let about = "pseudo-costs, started by strong branching (Achterberg, Koch and Martin, Branching rules revisited)";
@@ -24,10 +27,10 @@ pub fn plugin() -> Plugin {
             strong_work: 0,
         })
     })
-    .parameter(count("reliability_threshold", 2, 0, "pseudo-costs are trusted after this many gains of each child"))
+    .parameter(count("reliability_threshold", 4, 0, "pseudo-costs are trusted after this many gains of each child"))
     .parameter(count(
         "reliability_lookahead",
-        4,
+        8,
         1,
         "the choice ends after this many candidates in a row that are no better",
     ))
@@ -59,14 +62,28 @@ impl BranchingRule for Reliability {
     fn choose(&mut self, branching: &mut dyn Branching) -> Branch {
         let has_fractions = branching.candidates().iter().any(|branch| branch.is_fractional);
         let spatial_weight = if has_fractions { self.spatial_weight } else { 1.0 };
-        let weight = |branch: &Branch| if branch.is_fractional { 1.0 } else { spatial_weight };
-        let estimate = |branch: &Branch| (*branch, weight(branch) * score(branching.expected_gains(branch)));
+        let node = branching.node();
+        let cutoff = node.tree.cutoff;
+        let gap = (cutoff - node.bound).min(node.bound.abs().max(1.0));
+        let least_spatial_score = if has_fractions { (MIN_SPATIAL_GAIN * gap).powi(2) } else { 0.0 };
+        let weighted = |branch: &Branch, gains: [f64; 2]| match score(gains) {
+            score if branch.is_fractional => score,
+            score if score < least_spatial_score => 0.0,
+            score => spatial_weight * score,
+        };
+        let estimate = |branch: &Branch| (*branch, weighted(branch, branching.expected_gains(branch)));
         let mut ranked: Vec<(Branch, f64)> = branching.candidates().iter().map(estimate).collect();
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
 
         let (mut best, mut best_score, mut since_best) = (ranked[0].0, f64::NEG_INFINITY, 0);
         for (branch, estimate) in ranked {
-            let score = self.strong_score(branching, &branch, weight(&branch)).unwrap_or(estimate);
+            // A spatial branch on a convex row prunes a child again and again.
+            let may_prune = branch.is_fractional || !has_fractions;
+            let score = match self.branch_strongly(branching, &branch) {
+                Some(children) if may_prune && children.bounds.iter().any(|&bound| bound >= cutoff) => f64::INFINITY,
+                Some(children) => weighted(&branch, children.gains),
+                None => estimate,
+            };
             since_best += 1;
             if score > best_score {
                 (best, best_score, since_best) = (branch, score, 0);
@@ -80,17 +97,16 @@ impl BranchingRule for Reliability {
 }
 
 impl Reliability {
-    /// `None` if the pseudo-costs will do, or if there is no work to spare. A branch that prunes a child is the best there is.
-    fn strong_score(&mut self, branching: &mut dyn Branching, branch: &Branch, weight: f64) -> Option<f64> {
+    /// `None` if the pseudo-costs will do, or if there is no work to spare.
+    fn branch_strongly(&mut self, branching: &mut dyn Branching, branch: &Branch) -> Option<StrongBranch> {
         let tree = branching.node().tree;
-        let (work, cutoff) = (tree.work, tree.cutoff);
+        let work = tree.work;
         let has_work = (self.strong_work as f64) < FIRST_STRONG_WORK + self.work_share * work as f64;
         if !has_work || tree.phase == Phase::Neighbourhood || branching.observations(branch) >= self.threshold {
             return None;
         }
         let children = branching.branch_strongly(branch, self.iterations)?;
         self.strong_work += branching.node().tree.work - work;
-        let prunes_a_child = children.bounds.iter().any(|&bound| bound >= cutoff);
-        Some(if prunes_a_child { f64::INFINITY } else { weight * score(children.gains) })
+        Some(children)
     }
 }
