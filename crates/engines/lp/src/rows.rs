@@ -25,6 +25,10 @@ impl Snapshot {
         self.rows.len()
     }
 
+    pub(crate) fn entries(&self) -> usize {
+        self.rows.iter().map(|row| row.entries.len()).sum()
+    }
+
     /// Without the rows that its basis leaves slack, and for a program that may have more columns.
     pub(crate) fn tight(self, columns: usize) -> Self {
         let Some(mut basis) = self.basis else { return Self { columns, ..self } };

@@ -195,6 +195,12 @@ impl<'m> Separation<'m> {
         with_cuts.map(|member| member.rule.settings.tangent_gain).reduce(f64::min).unwrap_or(0.0)
     }
 
+    /// Whether all cuts so far are from a preset's reserves. No user has named those, so a tree may do without them.
+    pub fn may_drop_cuts(&self) -> bool {
+        self.turns.is_some()
+            && self.members.iter().all(|member| member.role == Role::Reserve || member.account.cuts == 0)
+    }
+
     /// The work that the families want before a tree first branches.
     pub fn first_work(&self) -> u64 {
         self.turns.as_ref().map_or(u64::MAX, |turns| turns.first_work)

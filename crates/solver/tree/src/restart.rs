@@ -18,7 +18,7 @@ use crate::workers::Workers;
 
 /// The root has its next turn when all work has grown to this multiple, or by `MIN_WORK`. Each failure adds as much.
 const GROWTH: f64 = 3.0;
-const MIN_WORK: u64 = 30_000_000;
+const MIN_WORK: u64 = 150_000_000;
 /// Where every LP gives a solution, the first root had a tight box, and so the cuts that matter most.
 const MIN_WORK_IF_REPAIRED: u64 = 2_000_000_000;
 /// It then gets this multiple of all work so far, or `MIN_ROOT_WORK`.
@@ -30,7 +30,11 @@ const GOOD_PROGRESS: f64 = 0.6;
 const MIN_IMPROVEMENT: f64 = 0.3;
 /// A new root must gain this share of what the old tree has gained, and this share of the gap.
 const MIN_GAIN: (f64, f64) = (0.6, 0.02);
-/// And it may leave at most this multiple of the old tree's gap.
+/// Those shares rise by this much for each factor e by which its LP is larger.
+const PRICE_OF_SIZE: (f64, f64) = (3.0, 0.1);
+/// A preset's first cuts go into the tree only if they close this share of the gap to a solution.
+const MIN_FIRST_GAIN: f64 = 0.1;
+/// A new root may leave at most this multiple of the old tree's gap.
 const MAX_GAP_RATIO: f64 = 3.0;
 /// The root has no more turns after this many in a row that came to nothing.
 const MAX_FAILURES: usize = 2;
@@ -42,6 +46,8 @@ pub struct Root<'m> {
     lp: LpRelaxation<'m>,
     /// The bound from which the present tree started.
     bound: f64,
+    /// The size of its LP then.
+    size: usize,
     /// The cutoff at the end of the last turn.
     cutoff: f64,
     /// All work and the tree's bound at the last look.
@@ -120,15 +126,22 @@ impl<'m> Tree<'m> {
         // Without a tree there is no later turn to leave the rest for.
         let work = if self.task.settings.is_root_only { u64::MAX } else { self.separation.first_work() };
         let mut grant = Grant::new(self, work, Some(Call::Regulars));
+        let before = self.ledger.in_hand();
+        let may_drop_cuts = self.weighs_cuts() && work < u64::MAX && state == NodeState::Solved;
+        let without_cuts = may_drop_cuts.then(|| self.lp.for_nodes());
         let state = self.tighten_and_cut(&mut domain, state, &mut grant, &mut |_| Ok(true))?;
         let was_cut_short = grant.is_spent(self);
-        let (lp, state) = self.enter_nodes(&mut domain, state)?;
-        let bound = self.ledger.in_hand();
+        let without_cuts =
+            without_cuts.filter(|_| self.weighs_cuts() && self.share_of_primal_gap(before) < MIN_FIRST_GAIN);
+        let nodes = without_cuts.unwrap_or_else(|| self.lp.for_nodes());
+        let (lp, state) = self.enter_nodes(nodes, &mut domain, state)?;
+        let (bound, size) = (self.ledger.in_hand(), self.lp.size());
         self.branch_root(domain, state)?;
         self.result.solver_root_bound = Some(self.dual_bound()).filter(|bound| bound.is_finite());
         Ok(Root {
             lp,
             bound,
+            size,
             cutoff: self.incumbent.cutoff(),
             work: self.work() + self.workers_work,
             seen_bound: self.dual_bound(),
@@ -146,10 +159,11 @@ impl<'m> Tree<'m> {
     /// Returns the root's LP.
     fn enter_nodes(
         &mut self,
+        nodes: LpRelaxation<'m>,
         domain: &mut Domain,
         mut state: NodeState,
     ) -> Result<(LpRelaxation<'m>, NodeState), Halt> {
-        let root_lp = self.change_lp(self.lp.for_nodes());
+        let root_lp = self.change_lp(nodes);
         if state == NodeState::Solved {
             state = self.solve_lp(domain)?;
             state = self.obbt_at_root(domain, state)?;
@@ -168,6 +182,20 @@ impl<'m> Tree<'m> {
         Ok(())
     }
 
+    /// Whether cuts must pay for their size. Without integers a tree converges slowly, and nearly any cut does.
+    fn weighs_cuts(&self) -> bool {
+        self.separation.may_drop_cuts() && self.task.model.variables().iter().any(|variable| variable.integer)
+    }
+
+    /// What a new root must gain over the last one, which had this bound and size. A larger LP makes every node dearer,
+    /// and a tree's gain grows about with the logarithm of its nodes.
+    fn wanted_gain(&self, bound: f64, size: usize) -> f64 {
+        let gap = (self.incumbent.cutoff() - bound).min(bound.abs().max(self.ledger.floor().abs()));
+        let growth = if self.weighs_cuts() { (self.lp.size() as f64 / size as f64).max(1.0).ln() } else { 0.0 };
+        let share_of_tree = MIN_GAIN.0 + PRICE_OF_SIZE.0 * growth / (self.nodes.max(2) as f64).ln();
+        (share_of_tree * (self.ledger.floor() - bound)).max((MIN_GAIN.1 + PRICE_OF_SIZE.1 * growth) * gap)
+    }
+
     /// A turn of the root. The solution, the pseudo-costs and the tree's bound stay in any case.
     pub(crate) fn return_to_root(&mut self, last: Root<'m>, workers: &mut Workers) -> Result<Root<'m>, Halt> {
         self.check_limits()?;
@@ -183,16 +211,15 @@ impl<'m> Tree<'m> {
         self.separation.start_again();
         let state = self.cut_root(&mut domain, &mut grant, workers)?;
         let was_cut_short = grant.is_spent(self);
-        let (lp, state) = self.enter_nodes(&mut domain, state)?;
+        let (lp, state) = self.enter_nodes(self.lp.for_nodes(), &mut domain, state)?;
 
-        let gap = (self.incumbent.cutoff() - last.bound).min(last.bound.abs().max(self.ledger.floor().abs()));
-        let wanted = (MIN_GAIN.0 * (self.ledger.floor() - last.bound)).max(MIN_GAIN.1 * gap);
-        let (mut bound, mut failures) = (last.bound, last.failures + 1);
+        let wanted = self.wanted_gain(last.bound, last.size);
+        let (mut bound, mut size, mut failures) = (last.bound, last.size, last.failures + 1);
         let cutoff = self.incumbent.cutoff();
 
         let is_near = cutoff - self.ledger.in_hand() <= MAX_GAP_RATIO * (cutoff - self.ledger.floor());
         if state == NodeState::Pruned || (is_near && self.ledger.in_hand() - last.bound > wanted) {
-            (bound, failures) = (self.ledger.in_hand(), 0);
+            (bound, size, failures) = (self.ledger.in_hand(), self.lp.size(), 0);
             self.queue.take_all();
             self.branch_root(domain, state)?;
         } else {
@@ -205,6 +232,7 @@ impl<'m> Tree<'m> {
         Ok(Root {
             lp,
             bound,
+            size,
             cutoff: self.incumbent.cutoff(),
             work: self.work() + self.workers_work,
             seen_bound: self.dual_bound(),

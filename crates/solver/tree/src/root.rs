@@ -23,7 +23,7 @@ pub struct Grant {
 
 impl Grant {
     pub fn new(tree: &Tree<'_>, work: u64, afterwards: Option<Call>) -> Self {
-        Self { work, start: tree.work(), bound: tree.ledger.in_hand(), afterwards }
+        Self { work, start: tree.work(), bound: tree.ledger.in_hand().max(tree.ledger.floor()), afterwards }
     }
 
     pub fn is_spent(&self, tree: &Tree<'_>) -> bool {
@@ -31,7 +31,7 @@ impl Grant {
     }
 
     fn next_call(&mut self, tree: &Tree<'_>) -> Option<Call> {
-        if self.work > 0 && self.is_spent(tree) && tree.share_closed(self.bound, NodeState::Solved) > PAYING_SHARE {
+        if self.work > 0 && self.is_spent(tree) && tree.share_of_primal_gap(self.bound) > PAYING_SHARE {
             *self = Self::new(tree, 2 * self.work, self.afterwards);
         }
         if self.is_spent(tree) { self.afterwards } else { Some(Call::Root(self.work)) }

@@ -170,6 +170,11 @@ impl<'m> Tree<'m> {
         if state == NodeState::Pruned { 1.0 } else { (self.ledger.in_hand() - before) / gap.max(f64::MIN_POSITIVE) }
     }
 
+    /// The share of the gap to the best solution that the bound has gained. It is zero without a solution.
+    pub fn share_of_primal_gap(&self, before: f64) -> f64 {
+        (self.ledger.in_hand() - before) / (self.incumbent.cutoff() - before).max(f64::MIN_POSITIVE)
+    }
+
     pub fn dual_bound(&self) -> f64 {
         let proven = self.ledger.bound(self.queue.least_bound());
         let raised = self.incumbent.step.map_or(proven, |step| step.round_up(proven));

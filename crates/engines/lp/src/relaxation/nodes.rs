@@ -46,6 +46,12 @@ impl<'m> LpRelaxation<'m> {
         nodes
     }
 
+    /// Its columns, and the entries of its tight rows and of its cuts. The work of a node grows with that.
+    pub fn size(&self) -> usize {
+        let (columns, cuts) = (self.layout.columns.len(), self.global.linear.iter().map(|row| row.entries.len()));
+        columns + self.active.snapshot().tight(columns).entries() + cuts.sum::<usize>()
+    }
+
     /// Takes the units of the present box for the nodes, if it has become much smaller.
     pub fn settle_units(&mut self) {
         self.active.settle(&self.layout.columns);
