@@ -1,14 +1,10 @@
 //! Reductions that remove solutions, but keep an optimal one.
 
-use bicut_basics::decimal::{blurred, enclosure};
-use bicut_basics::rounding::{add_down, add_up};
+use bicut_basics::decimal::enclosure;
 use bicut_model::Interval;
 
 use crate::draft::Draft;
 use crate::sum::{Sum, Term};
-
-/// A wider range would spoil the units of the LP.
-const MAX_NEW_BOUND: f64 = 1e9;
 
 /// For each variable of a sum, an interval that holds the sum's derivative in it all over the box.
 fn derivatives(draft: &Draft, sum: &Sum) -> std::collections::BTreeMap<usize, Interval> {
@@ -45,54 +41,6 @@ pub fn fix_unlocked_variables(draft: &mut Draft) {
         let free_end = [lower, upper].into_iter().zip(locks[x]).find(|&(end, is_locked)| !is_locked && is_allowed(end));
         if let Some((end, _)) = free_end.filter(|_| lower < upper) {
             variable.bounds = Interval::point(end);
-            draft.changes += 1;
-        }
-    }
-}
-
-/// A variable that the objective does not draw towards an open end need go no further that way than where it meets its rows
-/// whatever the others are (Achterberg, Bixby, Gu, Rothberg and Weninger, Presolve reductions in mixed integer
-/// programming, section 4.4). With that bound, a node's LP has a certificate.
-pub fn close_open_ranges(draft: &mut Draft) {
-    // By variable: the values below and above which it is not needed.
-    let mut needed = vec![Interval::new(f64::INFINITY, f64::NEG_INFINITY); draft.variables.len()];
-    for row in &draft.rows {
-        for (sign, side) in
-            [(1.0, row.bounds.lower), (-1.0, -row.bounds.upper)].into_iter().filter(|side| side.1.is_finite())
-        {
-            let least = |(term, a): (Term, f64)| draft.range(term).times(enclosure(sign * a)).lower;
-            let open_terms = row.sum.terms().map(least).filter(|least| least.is_infinite()).count();
-            let total = row.sum.terms().map(least).filter(|least| least.is_finite()).fold(0.0, add_down);
-            for (term, a) in row.sum.terms() {
-                let Term::Linear(x) = term else { continue };
-                let others = match (least((term, a)), open_terms) {
-                    (own, 0) => add_down(total, -own),
-                    (f64::NEG_INFINITY, 1) => total,
-                    _ => f64::NEG_INFINITY,
-                };
-                let enough = blurred(Interval::point(add_up(enclosure(side).upper, -others)).divided(sign * a));
-                match sign * a > 0.0 {
-                    true => needed[x].upper = needed[x].upper.max(enough.upper),
-                    false => needed[x].lower = needed[x].lower.min(enough.lower),
-                }
-            }
-        }
-    }
-    let terms = draft.rows.iter().map(|row| &row.sum).chain([&draft.cost]).flat_map(Sum::terms);
-    for x in terms.filter(|(term, _)| matches!(term, Term::Product(..))).flat_map(|(term, _)| term.variables()) {
-        needed[x] = Interval::ALL;
-    }
-    for x in draft.open_variables() {
-        let (cost, bounds) = (draft.cost.get(Term::Linear(x)), &mut draft.variables[x].bounds);
-        // Whole numbers serve an integer too, and are exact.
-        let upper = needed[x].upper.max(bounds.lower).ceil();
-        if cost >= 0.0 && bounds.upper.is_infinite() && upper.abs() < MAX_NEW_BOUND {
-            bounds.upper = upper;
-            draft.changes += 1;
-        }
-        let lower = needed[x].lower.min(bounds.upper).floor();
-        if cost <= 0.0 && bounds.lower.is_infinite() && lower.abs() < MAX_NEW_BOUND {
-            bounds.lower = lower;
             draft.changes += 1;
         }
     }

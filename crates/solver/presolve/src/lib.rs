@@ -7,6 +7,7 @@ mod binary;
 mod components;
 mod draft;
 mod dual;
+mod open_ranges;
 mod squares;
 mod substitution;
 mod sum;
@@ -38,7 +39,7 @@ const ROUND: [(&str, Reduction); 10] = [
     ("redundant rows", Draft::remove_redundant_rows),
     ("coefficient tightening", binary::tighten_coefficients),
     ("dual fixing", dual::fix_unlocked_variables),
-    ("dual bounds", dual::close_open_ranges),
+    ("dual bounds", open_ranges::close_open_ranges),
     ("concave variables", dual::make_concave_variables_binary),
 ];
 /// It is too slow for more than the first round.
