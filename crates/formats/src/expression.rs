@@ -65,6 +65,7 @@ pub fn unsupported_function(name: &str) -> String {
     format!("the function `{name:.60}` is not supported; {cure}")
 }
 
+const BY_ZERO: &str = "it divides by zero";
 const APPROXIMATE: &str = "approximate it by a piecewise-linear function or a polynomial";
 
 /// An operator whose arguments are being read.
@@ -159,7 +160,7 @@ impl Expander {
 
     fn divided(&mut self, polynomial: Polynomial, divisor: Compensated) -> Result<Polynomial, String> {
         if divisor.value() == 0.0 {
-            return Err("it divides by zero".to_owned());
+            return Err(BY_ZERO.to_owned());
         }
         self.charge(polynomial.0.len(), 0)?;
         Ok(polynomial.divided(divisor))
@@ -204,7 +205,12 @@ impl Expander {
     fn power(&mut self, base: Polynomial, exponent: f64) -> Result<Polynomial, String> {
         let base = if base.as_constant().is_some() { base } else { base.merged() };
         if let Some(constant) = base.as_constant() {
-            return Ok(Polynomial::constant(constant.value().powf(exponent)));
+            let is_pole = constant.value() == 0.0 && exponent < 0.0;
+            return if is_pole {
+                Err(BY_ZERO.to_owned())
+            } else {
+                Ok(Polynomial::constant(constant.value().powf(exponent)))
+            };
         }
         if (2.0 * exponent).fract() != 0.0 {
             return Err(format!(

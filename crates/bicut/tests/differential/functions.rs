@@ -91,20 +91,22 @@ impl Trees<'_> {
         Tree::Number(self.random.choose(&[-2.0, -1.0, -0.3, 0.1, 0.5, 1.0, 1.7, 3.0]).unwrap())
     }
 
-    fn variable(&mut self) -> Tree {
-        match self.random.below(VARIABLES) {
+    fn variable(&self, index: usize) -> Tree {
+        match index % VARIABLES {
             0 => Tree::Operator(PLUS, vec![Tree::Variable(0), Tree::Number(-self.centre)]),
             index => Tree::Variable(index),
         }
     }
 
     fn linear(&mut self) -> Tree {
+        let index = self.random.below(VARIABLES);
         match self.random.below(4) {
-            0 => self.variable(),
-            1 => Tree::Operator(PLUS, vec![self.variable(), self.number()]),
-            _ => {
-                Tree::Operator(PLUS, vec![Tree::Operator(TIMES, vec![self.number(), self.variable()]), self.variable()])
-            }
+            0 => self.variable(index),
+            1 => Tree::Operator(PLUS, vec![self.variable(index), self.number()]),
+            _ => Tree::Operator(
+                PLUS,
+                vec![Tree::Operator(TIMES, vec![self.number(), self.variable(index)]), self.variable(index + 1)],
+            ),
         }
     }
 

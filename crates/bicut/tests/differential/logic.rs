@@ -57,7 +57,7 @@ pub fn draw(seed: u64) -> (Logic, Truth) {
     let mut logic = Logic::default();
     logic.written.maximises = random.chance(0.5);
     for index in 0..=BINARIES[2] {
-        let (lower, upper) = match (index, random.below(8)) {
+        let (lower, upper) = match (index, random.below(12)) {
             (INTEGER, _) => (random.below(3) as f64, 3.0),
             (CONTINUOUS.., _) => (0.0, 1.0),
             (_, 0) => (f64::NEG_INFINITY, f64::INFINITY),

@@ -1,8 +1,9 @@
 //! Every family and `solve` on random models, against a truth that shares no code with them: a planted point,
 //! exact enumeration, and the same model stated in other ways. Some models have awkward magnitudes (`draw`), some
-//! exactly tight decimals (`typed`), and the others what must be rewritten (`logic` and `functions`).
+//! exactly tight decimals (`typed`), some convex structure (`convex`), and the others what must be rewritten (`logic` and `functions`).
 
 mod as_written;
+mod convex;
 mod draw;
 mod enumeration;
 mod functions;
@@ -18,7 +19,8 @@ mod variants;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use bicut::model::{Model, Permuted};
+use bicut::model::{Domain, Model, Permuted};
+use bicut_relaxation::{Handlers, Needs};
 use instance::Instance;
 use judge::{Truth, Verdict, judge_relaxation, judge_solve};
 use problem::Problem;
@@ -28,7 +30,7 @@ use tally::Tally;
 /// The share of the models on which a kind of run may end at a limit. Some awkward ones have no bounds to branch on.
 const UNFINISHED_AWKWARD_PERCENT: usize = 3;
 const UNFINISHED_TYPED_PERCENT: usize = 1;
-const UNFINISHED_REWRITTEN_PERCENT: usize = 3;
+const UNFINISHED_OTHER_PERCENT: usize = 3;
 
 /// What the typed models must exercise.
 const REDUCTIONS: [&str; 12] = [
@@ -65,6 +67,17 @@ fn no_answer_on_a_model_with_logic_is_wrong() {
 #[test]
 fn no_answer_on_a_model_with_functions_is_wrong() {
     check_rewritten(0..100, functions::draw, &functions::FORMS);
+}
+
+#[test]
+fn no_answer_on_a_model_with_convex_structure_is_wrong() {
+    check_convex(0..100);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn no_answer_on_many_more_models_with_convex_structure_is_wrong() {
+    check_convex(more_seeds());
 }
 
 #[test]
@@ -149,8 +162,26 @@ fn check_rewritten<P: Problem>(seeds: Range<u64>, draw: fn(u64) -> (P, Truth), f
         case.solve("solve, permuted", "mccormick", Tree::Plain);
     }
     let models = seeds.count();
-    tally.assert_passes(models, UNFINISHED_REWRITTEN_PERCENT);
+    tally.assert_passes(models, UNFINISHED_OTHER_PERCENT);
     tally.assert_fired(forms, models);
+}
+
+fn check_convex(seeds: Range<u64>) {
+    let mut tally = Tally::default();
+    for seed in seeds.clone() {
+        let (instance, truth) = convex::draw(seed);
+        let mut case = Case { seed, model: instance.read(), instance: &instance, truth, tally: &mut tally };
+        case.count_reductions();
+        case.count_tangents();
+        case.solve("solve", "auto", Tree::Plain);
+        case.solve("solve, cuts on the written model", "as-written", Tree::Plain);
+        if instance.variables.len() < 5 {
+            case.solve("solve, no presolving", "mccormick", Tree::WithoutPresolving);
+        }
+    }
+    let models = seeds.count();
+    tally.assert_passes(models, UNFINISHED_OTHER_PERCENT);
+    tally.assert_fired(&[convex::SUMS_OF_SQUARES, convex::CONE, convex::PERSPECTIVE], models);
 }
 
 /// One model, and what is known of it so far.
@@ -164,12 +195,28 @@ struct Case<'a> {
 
 impl Case<'_> {
     fn count_reductions(&mut self) {
-        let presolved = bicut_presolve::presolve(&self.model, bicut_basics::clock::after(600.0));
+        let presolved = bicut_presolve::presolve_for_tree(&self.model, bicut_basics::clock::after(600.0));
         let parts = bicut_presolve::components(presolved.as_ref().map_or(&self.model, |presolved| &presolved.model));
         let reductions = presolved.into_iter().flat_map(|presolved| presolved.reductions);
         for reduction in reductions.chain(parts.map(|_| "independent parts")) {
             self.tally.count(reduction);
         }
+    }
+
+    /// Those at McCormick's optimum. A cone's has no product, and a perspective's has one and two variables.
+    fn count_tangents(&mut self) {
+        let (Ok(domain), Some(point)) = (Domain::of(&self.model), relax(&self.model, "mccormick").point) else {
+            return;
+        };
+        let (handlers, products) = (Handlers::new(&self.model), self.model.products().len());
+        let (layout, _) = handlers.mccormick(&domain, Needs::Factors);
+        let tangents = handlers.iter().flat_map(|handler| handler.tangents(&layout, &domain, &point, 1e-6, false));
+        let kinds = tangents.filter_map(|row| match row.entries.partition_point(|entry| entry.0 < products) {
+            0 => Some(convex::CONE),
+            1 if row.entries.len() == 3 => Some(convex::PERSPECTIVE),
+            _ => None,
+        });
+        BTreeSet::from_iter(kinds).into_iter().for_each(|kind| self.tally.count(kind));
     }
 
     /// Each construct by its name, and by that with the form that it got.
