@@ -19,6 +19,7 @@ pub fn draw(seed: u64) -> (Instance, Truth) {
     let mut instance = Instance { maximises: random.chance(0.5), ..Instance::default() };
     match seed % 4 {
         0 => add_dense_form(&mut instance, random),
+        3 if seed % 8 == 3 => add_product_only_cone(&mut instance, random),
         1 => add_switched_squares(&mut instance, random),
         _ => add_cone(&mut instance, random),
     }
@@ -100,6 +101,15 @@ fn add_cone(instance: &mut Instance, random: &mut Random) {
         _ => ([[0, 1], [0, 2], [1, 2]].iter().map(|pair| Term::new(tenths(random, -2.0, 2.0), pair)).collect(), 0.0),
     };
     instance.rows.push(Row { terms, relation: Relation::AtMost, rhs });
+}
+
+/// The relaxation may hold x and y in one column, which tells neither.
+fn add_product_only_cone(instance: &mut Instance, random: &mut Random) {
+    for _ in 0..2 {
+        add_variable(instance, [0.0, 1.0], false, tenths(random, 0.1, 3.0));
+    }
+    let terms = vec![Term::new(tenths(random, 1.0, 3.0), &[0, 1])];
+    instance.rows.push(Row { terms, relation: Relation::AtLeast, rhs: tenths(random, 0.1, 0.9) });
 }
 
 /// Of the points that meet the rows with room to spare, or with all their terms zero.

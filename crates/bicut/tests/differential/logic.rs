@@ -119,6 +119,10 @@ impl Logic {
             3 => self.add_set(2, [x, INTEGER, y, z]),
             4 | 5 => self.add_semi_continuous(random.below(INTEGER + 1)),
             6 => {
+                if self.choices.is_empty() && self.variables[x].lower == 0.0 {
+                    self.written.variables[x].lower = -2.5;
+                    self.variables[x].lower = -2.5;
+                }
                 self.sections += &format!("General Constraints\n x{y} = ABS ( x{x} )\n");
                 self.add_extreme(y, &[(1.0, x), (-1.0, x)], None, Relation::AtLeast);
             }

@@ -176,6 +176,7 @@ fn check_convex(seeds: Range<u64>) {
         case.solve("solve", "auto", Tree::Plain);
         case.solve("solve, cuts on the written model", "as-written", Tree::Plain);
         if instance.variables.len() < 5 {
+            case.solve("solve, no cuts", "mccormick", Tree::Plain);
             case.solve("solve, no presolving", "mccormick", Tree::WithoutPresolving);
         }
     }

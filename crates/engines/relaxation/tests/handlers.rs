@@ -46,7 +46,9 @@ fn no_envelope_or_tangent_removes_a_true_point_of_a_branch() {
         for handler in handlers.iter() {
             rows.extend(handler.mccormick_rows(&layout, &domain));
             rows.extend(handler.envelopes_along(&layout, &domain, dimension));
-            rows.extend(handler.tangents(&layout, &domain, &wrong, 1e-7, false));
+            // The tangent of a cone has no product, and holds only where the cone's row does.
+            let tangents = handler.tangents(&layout, &domain, &wrong, 1e-7, false).into_iter();
+            rows.extend(tangents.filter(|row| row.entries[0].0 < model.products().len()));
         }
         let values = columns(&model, &handlers, &layout, &point);
         for row in &rows {
@@ -87,4 +89,60 @@ fn only_a_convex_form_without_bounds_needs_tangents() {
     assert_eq!(far_tangents("x ^ 2 + x * y + y ^ 2", "x free\n y free"), (true, 8));
     assert_eq!(far_tangents("x ^ 2 + 3 x * y + y ^ 2", "x free\n y free"), (true, 4));
     assert_eq!(far_tangents("x ^ 2 + x * y + y ^ 2", "x <= 1\n y <= 1"), (false, 0));
+}
+
+/// Draws points of the box. Returns how many get a tangent that cuts them off, and asserts that none cuts off a solution.
+fn separated_points(text: &str) -> usize {
+    let (model, mut random) = (model(text), Random::new(1, text));
+    let (handlers, domain) = (Handlers::new(&model), Domain::of(&model).unwrap());
+    let (layout, _) = handlers.mccormick(&domain, Needs::Factors);
+    let points = Vec::from_iter((0..300).map(|_| draw(&model, &domain, &mut random)));
+    let is_solution =
+        |point: &Point| model.rows().iter().all(|row| row.bounds.distance(row.expression.value(point)) == 0.0);
+    let solutions = points.iter().map(|point| model.rounded(point.variables.clone())).filter(is_solution);
+    let solutions = Vec::from_iter(solutions.map(|point| columns(&model, &handlers, &layout, &point)));
+    assert!(solutions.len() > 10, "{text}");
+    let is_separated = |point: &&Point| {
+        let tangents =
+            Vec::from_iter(handlers.iter().flat_map(|handler| handler.tangents(&layout, &domain, point, 1e-7, false)));
+        for (row, values) in tangents.iter().flat_map(|row| solutions.iter().map(move |values| (row, values))) {
+            assert!(row.violation(values) <= row.error, "{text}: {row:?}");
+        }
+        tangents.iter().any(|row| row.violation(&columns(&model, &handlers, &layout, point)) > 0.0)
+    };
+    points.iter().filter(is_separated).count()
+}
+
+#[test]
+fn a_cone_has_tangents_only_where_the_box_meets_one_half_of_it() {
+    for (row, [x, y, z], is_cone) in [
+        ("[ x^2 + 2 y^2 - z^2 ] <= 0", [[-2.0, 2.0], [-1.0, 2.0], [0.0, 3.0]], true),
+        ("[ x^2 + 2 y^2 - z^2 ] <= 0", [[-2.0, 2.0], [-1.0, 2.0], [-3.0, 0.0]], true),
+        ("[ x^2 + 2 y^2 - z^2 ] <= 0", [[-2.0, 2.0], [-1.0, 2.0], [-3.0, 3.0]], false),
+        ("[ 0.3 x^2 - y * z ] <= 0", [[-1e6, 1e6], [0.0, 1e6], [0.0, 1e6]], true),
+        ("[ x * y ] >= 1e8", [[9999.0, 10001.0], [9999.0, 10001.0], [0.0, 1.0]], true),
+        ("[ x * y ] >= 1", [[-3.0, 3.0], [-3.0, 3.0], [0.0, 1.0]], false),
+        ("x - y + [ x * y ] <= 0", [[0.0, 3.0], [0.0, 9.0], [0.0, 1.0]], true),
+        ("[ x * y ] <= 1", [[0.0, 3.0], [0.0, 3.0], [0.0, 1.0]], false),
+        ("[ x^2 - y^2 - z^2 ] <= 0", [[0.0, 3.0], [0.0, 2.0], [0.0, 2.0]], false),
+        ("[ x * y ] >= 0.2", [[0.0, 1.0]; 3], false),
+    ] {
+        let bounds =
+            [("x", x), ("y", y), ("z", z)].map(|(name, [lower, upper])| format!(" {lower} <= {name} <= {upper}\n"));
+        let text = format!("min\n x + y + z\nst\n {row}\nbounds\n{}end", bounds.concat());
+        assert_eq!(separated_points(&text) > 30, is_cone, "{text}");
+    }
+}
+
+#[test]
+fn a_square_has_a_perspective_only_if_its_switch_forces_zero() {
+    for (row, lower, is_switched) in [
+        ("x - 4 z <= 0", 0, true),
+        ("x + 4 z <= 4", 0, true),
+        ("x - 4 z <= 0.5", 0, false),
+        ("x - 4 z <= 0", -1, false),
+    ] {
+        let text = format!("min\n z + [ 2 x^2 ] / 2\nst\n {row}\nbounds\n {lower} <= x <= 4\nbinary\n z\nend");
+        assert_eq!(separated_points(&text) > 30, is_switched, "{text}");
+    }
 }

@@ -66,7 +66,22 @@ fn reliability_branching_branches_strongly_until_it_has_its_observations_or_prun
         };
         (choice.branching_rule(&Setup::new(&model, &domain, choice.settings())).choose(&mut mock).point, mock.tried)
     };
-    assert_eq!([decide(2, 9.0), decide(1, 9.0), decide(1, 0.15)], [(0.1, 0), (0.3, 3), (0.2, 2)]);
+    assert_eq!([decide(4, 9.0), decide(3, 9.0), decide(3, 0.15)], [(0.1, 0), (0.3, 3), (0.2, 2)]);
+}
+
+#[test]
+fn a_spatial_branch_beats_an_integer_that_promises_nothing_only_by_a_large_share_of_the_gap() {
+    let (model, domain) = binaries();
+    let (point, choice) = (model.lift(vec![0.0; 3]), choice(Settings::default()));
+    let is_spatial = |gain: f64| {
+        let branch = |index, at| Branch::new(Dimension::Variable(VarId::new(index)), Interval::UNIT, at, [1.0; 2]);
+        let mut integer = branch(0, 1.0);
+        integer.is_fractional = true;
+        let node = NodeView::new(TreeView::new(&domain), &domain, &point, 0.0, 0);
+        let mut mock = Mock { node, candidates: vec![integer, branch(1, 1.0 - gain)], observations: 9, tried: 0 };
+        !choice.branching_rule(&Setup::new(&model, &domain, choice.settings())).choose(&mut mock).is_fractional
+    };
+    assert_eq!([0.1, 0.5].map(is_spatial), [false, true]);
 }
 
 #[test]

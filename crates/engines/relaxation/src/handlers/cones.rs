@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use bicut_basics::decimal::{enclosure, enclosure_of};
 use bicut_basics::rounding::{add_up, mul_up, sum_error};
 use bicut_dense::Matrix;
-use bicut_model::{Domain, Interval, Model, Point, Row, VarId};
+use bicut_model::{Domain, Interval, Model, Point, ProductId, Row, VarId};
 
 use crate::{Affine, Handler, Layout, LinearRow};
 
@@ -23,9 +23,12 @@ const DEPTH: f64 = 1e-11;
 pub struct Cones(Vec<Cone>);
 
 impl Cones {
-    pub fn new(model: &Model) -> Self {
+    /// The factors of `untied` products have no columns of their own, on which a tangent could stand.
+    pub fn new(model: &Model, untied: &[ProductId]) -> Self {
+        let untied = BTreeSet::from_iter(untied);
         let rows =
             model.rows().iter().filter(|row| (1..=MAX_VARIABLES.pow(2)).contains(&row.expression.products.len()));
+        let rows = rows.filter(|row| row.expression.products.iter().all(|(id, _)| !untied.contains(id)));
         Self(rows.flat_map(|row| row.sides().filter_map(move |side| Cone::of(model, row, side))).collect())
     }
 }

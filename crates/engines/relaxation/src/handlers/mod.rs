@@ -43,14 +43,14 @@ impl<'m> Handlers<'m> {
     pub fn new(model: &'m Model) -> Self {
         let product_only = ProductOnly::new(model);
         let general = General::new(model, product_only.products());
-        let list: Vec<Box<dyn Handler>> = vec![
+        let mut list: Vec<Box<dyn Handler>> = vec![
             Box::new(product_only),
             Box::new(general),
             Box::new(ConvexForms::new(model)),
             Box::new(Perspectives::new(model)),
-            Box::new(Cones::new(model)),
         ];
         let untied_products: Vec<ProductId> = list.iter().flat_map(|handler| handler.untied_products()).collect();
+        list.push(Box::new(Cones::new(model, &untied_products)));
         let untied_factors = untied_products.iter().flat_map(|id| <[VarId; 2]>::from(model.products()[id.index()]));
         Self { model, list, untied_factors: untied_factors.collect(), untied_products }
     }
