@@ -63,6 +63,21 @@ fn an_empty_tank_is_no_solution_and_the_result_says_what_was_assumed() {
 }
 
 #[test]
+fn a_maximum_is_held_down_to_an_argument_that_the_others_only_tie_with() {
+    let result =
+        solved(&osil([[1.0, 4.0], [0.0, 1.0]], r#"<negate><max>X<number value="1"/></max></negate>XX"#, None), 0);
+    assert!(result["status"] == "optimal" && (value(&result, "primal_bound") - 1.0).abs() < 1e-6, "{result}");
+}
+
+#[test]
+fn a_reciprocal_of_a_sum_from_zero_has_a_sign() {
+    let lab = Lab::new("");
+    let row = r#"<divide><number value="0.85"/><plus><variable idx="0" coef="3"/>Y</plus></divide>"#;
+    lab.write("m.osil", osil([[0.0, 2.0]; 2], "XY", Some((row, 0.3))));
+    assert_eq!(lab.json(0, "bound m.osil -m mccormick --json")["certified"], true);
+}
+
+#[test]
 fn a_pole_is_not_called_an_optimum() {
     for objective in ["<divide>XY</divide>", r#"<divide><number value="1"/>X</divide>"#] {
         let result = solved(&osil([[-1.0, 1.0], [0.0, 1.0]], objective, None), 1);

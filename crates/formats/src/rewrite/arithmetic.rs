@@ -94,6 +94,11 @@ impl Draft {
         };
         if margin > 0.0 {
             self.keep_from_zero(denominator, margin)?;
+        } else if below.lower == 0.0 || below.upper == 0.0 {
+            // A derived bound would lie a rounding error beyond zero, and so give the quotient no sign.
+            let bounds = &mut self.builder.variable_mut(denominator).bounds;
+            *bounds =
+                bounds.intersect(if below.lower == 0.0 { Interval::at_least(0.0) } else { Interval::at_most(0.0) });
         }
         let arguments = [numerator.clone(), Polynomial::variable(denominator)];
         let id = self.define("ratio", Interval::ALL, Function::Quotient(margin), &arguments)?;
@@ -163,8 +168,16 @@ impl Draft {
             for ((switch, argument), most) in
                 switches.iter().zip(&arguments).zip(self.most_excesses(&arguments, &ranges))
             {
-                let range = Interval::new(0.0, most.max(0.0));
-                self.add_implication(switch, &excess(argument), range, Interval::at_most(0.0))?;
+                // No other exceeds an argument that only ties, but it still takes a row to hold t down to it.
+                match most > 0.0 {
+                    true => self.add_implication(
+                        switch,
+                        &excess(argument),
+                        Interval::new(0.0, most),
+                        Interval::at_most(0.0),
+                    )?,
+                    false => self.add_exact_row(excess(argument), Interval::at_most(0.0))?,
+                }
             }
         }
         Ok(id)
