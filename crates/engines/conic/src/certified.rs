@@ -49,6 +49,8 @@ pub fn solve(program: &ConeProgram, constant: f64, deadline: Instant) -> Result<
         (Err(Stop::TimeLimit | Stop::Failure(_)), Some(bound)) if iterate.has_converged() => {
             Ok((bound, iterate.values))
         }
+        // Where the cones leave no interior, the multipliers diverge, and their rows spoil the LP.
+        (Err(Stop::Failure(_)), _) => approximate(program, objective, None, deadline),
         (Err(stop), _) => Err(stop),
     }
 }
