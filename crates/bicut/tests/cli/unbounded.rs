@@ -85,3 +85,19 @@ fn a_start_is_the_first_solution_and_a_wrong_one_is_refused() {
         assert_says(&lab.expect(2, "solve m.lp --start m.sol"), &["m.sol", cause]);
     }
 }
+
+#[test]
+fn a_cone_needs_no_upper_bounds() {
+    let lab = Lab::new("");
+    for (cone, optimum) in [("x^2 + y^2 - s^2", 5.0), ("x^2 + y^2 - s * t", 10.0)] {
+        lab.write(
+            "m.lp",
+            format!("min\n s + t\nst\n [ {cone} ] <= 0\n 3 x + 4 y >= 25\nbounds\n x free\n y free\nend"),
+        );
+        let result = lab.json(0, "solve m.lp --json");
+        assert!(
+            result["status"] == "optimal" && (result["primal_bound"].as_f64().unwrap() - optimum).abs() < 2e-3,
+            "{result}"
+        );
+    }
+}

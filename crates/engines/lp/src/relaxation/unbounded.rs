@@ -13,7 +13,7 @@ use crate::{Limits, LpStatus, Objective, Solved};
 
 /// The most solves that bring back rows against a ray.
 const MAX_RAY_PASSES: usize = 50;
-/// While the LP is unbounded, convex forms without bounds get tangents this far out.
+/// While the LP is unbounded, convex forms and cones without bounds get tangents this far out.
 const TANGENT_DISTANCES: [f64; 5] = [1.0, 1e2, 1e4, 1e7, 1e10];
 
 impl LpRelaxation<'_> {
@@ -41,14 +41,18 @@ impl LpRelaxation<'_> {
             solved = solve(self);
         }
         for distance in TANGENT_DISTANCES {
-            if !matches!(solved, Err(Stop::Unbounded)) || !self.needs_tangents() {
+            if !matches!(solved, Err(Stop::Unbounded)) {
                 break;
             }
             let tangents = self
                 .handlers
                 .iter()
                 .flat_map(|handler| handler.far_tangents(&self.layout, &self.domain, &self.loose_squares, distance));
-            self.active.add(tangents.map(Arc::new).collect());
+            let tangents = Vec::from_iter(tangents.map(Arc::new));
+            if tangents.is_empty() {
+                break;
+            }
+            self.active.add(tangents);
             solved = solve(self).map_err(|stop| if matches!(stop, Stop::Failure(_)) { Stop::Unbounded } else { stop });
         }
         solved

@@ -20,6 +20,8 @@ const AXIS_STEPS: f64 = 1024.0;
 /// A tangent's point lies this share of its size inside the cone, which makes that provable.
 const DEPTH: f64 = 1e-11;
 
+const FAR_DIRECTIONS: [[f64; 2]; 6] = [[1.0, 0.0], [-1.0, 0.0], [1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]];
+
 pub struct Cones(Vec<Cone>);
 
 impl Cones {
@@ -43,7 +45,27 @@ impl Handler for Cones {
         only_unbounded: bool,
     ) -> Vec<LinearRow> {
         let cones = self.0.iter().filter(|_| !only_unbounded);
-        cones.filter_map(|cone| cone.violated_tangent(layout, domain, point, tolerance)).collect()
+        let tangent = |cone: &Cone| {
+            let at = cone.coordinates.iter().map(|id| id.map_or(1.0, |id| point.variables[id.index()]));
+            cone.violated_tangent(layout, domain, &Vec::from_iter(at), tolerance)
+        };
+        cones.filter_map(tangent).collect()
+    }
+
+    /// Those against each coordinate's direction, and against the sum and the difference of it and the next.
+    fn far_tangents(&self, layout: &Layout, domain: &Domain, _: &BTreeSet<ProductId>, distance: f64) -> Vec<LinearRow> {
+        let is_open = |id: &VarId| !domain.variables[id.index()].is_bounded();
+        let mut rows = Vec::new();
+        for cone in self.0.iter().filter(|cone| cone.coordinates.iter().flatten().any(is_open)) {
+            let side = cone.coordinates.len();
+            for (first, [own, next]) in (0..side).flat_map(|first| FAR_DIRECTIONS.map(|steps| (first, steps))) {
+                let mut at = vec![0.0; side];
+                at[(first + 1) % side] = next * distance;
+                at[first] = own;
+                rows.extend(cone.violated_tangent(layout, domain, &at, 0.0));
+            }
+        }
+        rows
     }
 }
 
@@ -130,9 +152,8 @@ impl Cone {
     }
 
     /// Its point is where a violating one reaches the cone along the axis.
-    fn violated_tangent(&self, layout: &Layout, domain: &Domain, point: &Point, tolerance: f64) -> Option<LinearRow> {
-        let at = Vec::from_iter(self.coordinates.iter().map(|id| id.map_or(1.0, |id| point.variables[id.index()])));
-        let excess = self.form(&at, &at);
+    fn violated_tangent(&self, layout: &Layout, domain: &Domain, at: &[f64], tolerance: f64) -> Option<LinearRow> {
+        let excess = self.form(at, at);
         if excess <= tolerance * self.entries.iter().map(|&(i, k, a)| (a * at[i] * at[k]).abs()).sum::<f64>() {
             return None;
         }
@@ -141,7 +162,7 @@ impl Cone {
         let ranges = Vec::from_iter(self.coordinates.iter().map(range));
         let orientation = self.orientation(&ranges)?;
         let axis = Vec::from_iter(self.axis.iter().map(|entry| orientation * entry));
-        let (curvature, slope) = (self.form(&axis, &axis), self.form(&axis, &at));
+        let (curvature, slope) = (self.form(&axis, &axis), self.form(&axis, at));
         let step = excess / ((slope * slope - curvature * excess).sqrt() - slope);
         let step = step + DEPTH * at.iter().fold(step, |most, value| most.max(value.abs()));
         let inside = Vec::from_iter(at.iter().zip(&axis).map(|(value, entry)| value + step * entry));
