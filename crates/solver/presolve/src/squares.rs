@@ -95,7 +95,7 @@ impl Draft<'_> {
         }
         concave.into_iter().for_each(|(&x, rest)| _ = terms.add_product(weight * rest, x, x));
         for column in 0..factors.len() {
-            let entries = Vec::from_iter((column..factors.len()).map(|i| (factors[i], lower[i][column])));
+            let entries = Vec::from_iter(factors.iter().zip(&lower).skip(column).map(|(&x, row)| (x, row[column])));
             let name = format!("~axis{}", self.builder.variable_count());
             let (axis, mut row) = (self.builder.add_variable(&name, Interval::ALL), Quadratic::default());
             entries.iter().chain(&[(axis, -1.0)]).for_each(|&(x, a)| _ = row.add_linear(a, x));
