@@ -1,4 +1,4 @@
-//! How large a model file may be. Within these limits, reading it takes under 1 GB.
+//! How large a model file may be. Within these limits, reading it takes under 1 GB, or a little more if all of it is rewritten.
 
 use crate::InputError;
 

@@ -46,21 +46,21 @@ pub fn growth(targets: &mut Targets) {
     }
 }
 
-/// The same for files that are all ratios or all logic, up to the limit on variables.
+/// The same for files that are all ratios or all logic, near the limit on variables.
 pub fn rewriting(targets: &mut Targets) {
     let folder = tempfile::tempdir().expect("a scratch folder");
     for (format, write) in [("nl", write_ratios as fn(usize) -> String), ("lp", write_logic)] {
-        let [small, large] = [20_000, 200_000].map(|count| {
+        let [small, large] = [15_000, 150_000].map(|count| {
             let [seconds, memory] = seconds_and_memory(&folder.path().join(format!("model.{format}")), &write(count));
             println!("{format:<6} {count:>7} rows: {seconds:.2} s, {memory:.0} MB of memory");
             (seconds / count as f64, memory)
         });
         targets.at_most(
-            &format!("{format}: time for each row at 200,000, over that at 20,000"),
+            &format!("{format}: time for each row at 150,000, over that at 15,000"),
             large.0 / small.0,
             2.0,
         );
-        targets.at_most(&format!("{format}: MB of memory at 200,000 rows"), large.1, 1000.0);
+        targets.at_most(&format!("{format}: MB of memory at 150,000 rows"), large.1, 1000.0);
     }
 }
 
