@@ -141,3 +141,19 @@ fn the_optimum_stays_and_every_solution_leads_back_to_one_of_the_same_value() {
     }
     assert!(reduced > 500, "{reduced}");
 }
+
+#[test]
+fn an_open_range_is_closed_only_where_its_rows_hold_whatever_the_others_are() {
+    // The cost of z opposes what the row wants of it, so that dual fixing leaves it.
+    let upper_of_t = |cost_of_z: &str, rows: &str| {
+        let text = format!("min\n t - x {cost_of_z}\nst\n {rows}\nbounds\n x <= 3\nbinary\n z\nend");
+        let original = parse_pip(&text).unwrap();
+        let presolved = bicut_presolve::presolve(&original, bicut_basics::clock::never());
+        let model = presolved.as_ref().map_or(&original, |presolved| &presolved.model);
+        model.variables().iter().find(|variable| variable.name == "t").unwrap().bounds.upper
+    };
+    // At x = 3, the decimals need exactly t = 9.
+    assert!((9.0..=10.0).contains(&upper_of_t("+ z", "[ 0.1 t * z - 0.1 x^2 ] >= 0")));
+    // With z = 1, this needs t = 90, although each term in t alone would be content with 9 or less.
+    assert!(upper_of_t("- z", "1.1 t + [ - t * z - x^2 ] >= 0") >= 90.0);
+}
