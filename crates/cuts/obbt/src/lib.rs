@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use bicut_basics::clock;
 use bicut_basics::parameters::{Admits, Parameter, Settings};
-use bicut_lp::McCormickSides;
+use bicut_lp::{Demand, McCormickSides};
 use bicut_model::{Domain, Interval, Model, VarId};
 use bicut_relaxation::Handlers;
 use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator, Tableau};
@@ -104,7 +104,7 @@ impl Separator for Passes {
         obbt.filter(|variable| context.point.variables[variable.index()]);
 
         let handlers = Handlers::new(model);
-        let mut lp = McCormickSides::new(&handlers, domain);
+        let mut lp = McCormickSides::new(&handlers, domain, Demand::CertifiedBound);
         tableau.into_iter().flat_map(Tableau::cuts).for_each(|cut| lp.add_cut(cut));
         let mut charged = 0;
         let mut found = obbt.run(&mut lp, deadline, |work, _| {

@@ -23,8 +23,6 @@ const COST_MAGNIFICATION: f64 = 1048576.0;
 const PERTURBATION: f64 = 1e-11;
 /// A bound this many times further from a value than the other bound is the one to steer clear of.
 const LOPSIDED: f64 = 1e3;
-/// Along a ray, a row that falls by less than this share of its terms stays level.
-const RAY_NOISE: f64 = 1e-11;
 
 /// When a solve may stop.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +31,17 @@ pub struct Limits {
     pub deadline: Instant,
     /// A bound that is high enough.
     pub cutoff: f64,
+}
+
+/// What a solve is for. One that only tightens a range may go without an answer, so it is spared the later attempts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    /// An accurate optimum, or the reason why there is none.
+    Answer,
+    /// Any bound.
+    Bound,
+    /// Any bound with a proof.
+    CertifiedBound,
 }
 
 /// The columns with their costs, and the objective's constant.
@@ -81,6 +90,8 @@ enum Units {
 
 const RETRIES: [Units; 5] =
     [Units::OfBox, Units::AroundOptimum, Units::AroundOptimum, Units::AroundOptimum, Units::Plain];
+/// Those of a solve that may go without an answer.
+const FEW_RETRIES: usize = 2;
 
 /// What the attempts at one LP have given so far.
 #[derive(Default)]
@@ -126,8 +137,8 @@ impl ActiveRows {
         }
         let mut evidence = Evidence::default();
         self.attempt(objective, limits, &mut evidence)?;
-        for units in RETRIES {
-            if evidence.reaches(limits.cutoff) || evidence.is_accurate(objective) {
+        for units in RETRIES.into_iter().take(if self.demand == Demand::Answer { RETRIES.len() } else { FEW_RETRIES }) {
+            if evidence.reaches(limits.cutoff) || evidence.is_accurate(objective) || self.is_content(&evidence) {
                 break;
             }
             if self.change_units(units, objective.columns, &evidence) {
@@ -145,7 +156,18 @@ impl ActiveRows {
         match &answer {
             Ok(solved) if solved.bound.certified => answer,
             Err(Stop::Failure(_)) => answer,
+            Err(_) if self.demand != Demand::Answer => answer,
+            Ok(_) if self.demand == Demand::CertifiedBound => answer,
             _ => self.confirmed(answer, objective, limits.deadline),
+        }
+    }
+
+    fn is_content(&self, evidence: &Evidence) -> bool {
+        let is_unbounded = matches!(evidence.unproven, Some(Stop::Unbounded));
+        match self.demand {
+            Demand::Answer => false,
+            Demand::Bound => is_unbounded || (evidence.optimum.is_some() && evidence.is_certified()),
+            Demand::CertifiedBound => is_unbounded || evidence.optimum.is_some(),
         }
     }
 
@@ -292,11 +314,11 @@ impl ActiveRows {
             }
         };
         // Our own method goes on while it gives optima, until the plain units.
-        let stays_dense = self.lp.is_dense() && (evidence.optimum.is_some() || matches!(units, Units::OfBox));
-        let is_new = scaling != *self.lp.scaling() || self.lp.is_dense() != stays_dense;
+        let stays_own = self.lp.is_own() && (evidence.optimum.is_some() || matches!(units, Units::OfBox));
+        let is_new = scaling != *self.lp.scaling() || self.lp.is_own() != stays_own;
         if is_new {
-            let keeps_basis = evidence.optimum.is_some() || self.lp.is_dense();
-            let new = if stays_dense { ScaledLp::dense } else { ScaledLp::scaled };
+            let keeps_basis = evidence.optimum.is_some() || self.lp.is_own();
+            let new = if stays_own { ScaledLp::own } else { ScaledLp::scaled };
             self.move_to(new(columns, scaling), columns, keeps_basis);
         }
         is_new
@@ -322,28 +344,6 @@ impl ActiveRows {
                 .is_empty()
         };
         self.ray_bound(columns).is_some_and(|bound| bound.certified) || self.rows.iter().any(|row| is_out_of_reach(row))
-    }
-
-    /// Whether HiGHS's primal ray lowers the objective without ever meeting a bound or a row.
-    fn has_ray(&mut self, columns: &[Column]) -> bool {
-        // A column that no row holds back needs no ray from HiGHS, which has none for it.
-        let descent = |column: &Column| if is_open(column.bounds, -column.cost) { -column.cost } else { 0.0 };
-        let mut lone: Vec<f64> = columns.iter().map(descent).collect();
-        for row in &self.rows {
-            for &(column, a) in &row.entries {
-                if !is_open(row.bounds, a * lone[column]) {
-                    lone[column] = 0.0;
-                }
-            }
-        }
-        self.ray = self.lp.primal_ray().into_iter().chain([lone]).find(|ray| self.is_ray(columns, ray));
-        self.ray.is_some()
-    }
-
-    fn is_ray(&self, columns: &[Column], ray: &[f64]) -> bool {
-        slope(columns.iter().map(|column| column.cost).enumerate(), ray) < 0.0
-            && columns.iter().zip(ray).all(|(column, &step)| is_open(column.bounds, step))
-            && self.rows.iter().all(|row| admits_ray(row, ray))
     }
 
     /// An answer without a proof stands only if the interior-point method, started afresh, gives it too.
@@ -384,24 +384,4 @@ impl ActiveRows {
         }
         Err(Stop::Failure("HiGHS's answer has no proof, and a second solve does not confirm it".to_owned()))
     }
-}
-
-/// Whether a row never stops a ray.
-pub(crate) fn admits_ray(row: &LinearRow, ray: &[f64]) -> bool {
-    is_open(row.bounds, slope(row.entries.iter().copied(), ray))
-}
-
-/// That of a sum along a ray, or zero if it is noise.
-fn slope(entries: impl Iterator<Item = (usize, f64)>, ray: &[f64]) -> f64 {
-    let (mut sum, mut size) = (0.0, 0.0);
-    for (column, a) in entries {
-        sum += a * ray[column];
-        size += (a * ray[column]).abs();
-    }
-    if sum.abs() > RAY_NOISE * size { sum } else { 0.0 }
-}
-
-/// Whether one can go on for ever in the direction of `step`.
-fn is_open(bounds: Interval, step: f64) -> bool {
-    step == 0.0 || if step > 0.0 { bounds.upper } else { bounds.lower }.is_infinite()
 }

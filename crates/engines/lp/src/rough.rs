@@ -8,10 +8,10 @@ use bicut_relaxation::{Bound, LinearRow, Scaling, Stop};
 use crate::{ActiveRows, LpStatus, Objective, ScaledLp, Solved};
 
 /// The relative error in the rows, the reduced costs and the objective at which a solve ends, and the last solve.
-const ACCURACY: f64 = 1e-3;
+const ACCURACY: f64 = 4e-4;
 const LAST_ACCURACY: f64 = 3e-4;
 /// The bound must come within this share of the objective value.
-const MAX_GAP: f64 = 10.0 * ACCURACY;
+const MAX_GAP: f64 = 1e-2;
 /// On average, the model's rows may be missed by this share of their sides.
 const MAX_MISS: f64 = 0.02;
 /// From this many rows with products, and this many products in them, the factors of a basis cost more.

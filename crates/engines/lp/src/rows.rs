@@ -10,7 +10,7 @@ use bicut_relaxation::{Bound, Column, Lagrangian, LinearRow, Scaling};
 
 use bicut_simplex::Place;
 
-use crate::{Basis, ScaledLp};
+use crate::{Basis, Demand, ScaledLp};
 
 /// The rows and the basis with which a node ended, and its children start.
 pub struct Snapshot {
@@ -58,6 +58,8 @@ pub struct ActiveRows {
     pub(crate) ray: Option<Vec<f64>>,
     /// Whether the first-order method solves it.
     pub(crate) is_rough: bool,
+    /// Which answers its caller can use.
+    pub(crate) demand: Demand,
     /// What the multipliers proved when the last solve ran out of time.
     pub(crate) interrupted_bound: Option<Bound>,
     pub(crate) home: Option<Home>,
@@ -69,12 +71,12 @@ pub struct ActiveRows {
 #[derive(Clone)]
 pub(crate) struct Home {
     pub scaling: Scaling,
-    pub is_dense: bool,
+    pub is_own: bool,
 }
 
 impl Home {
     fn lp(&self, columns: &[Column]) -> ScaledLp {
-        let new = if self.is_dense { ScaledLp::dense } else { ScaledLp::scaled };
+        let new = if self.is_own { ScaledLp::own } else { ScaledLp::scaled };
         new(columns, self.scaling.clone())
     }
 }
@@ -98,7 +100,7 @@ impl Hasher for AddressHasher {
 }
 
 /// A root makes few solves of many pivots, so our own method has it only up to this many rows.
-const MAX_DENSE_ROOT: usize = 1000;
+const MAX_OWN_ROOT: usize = 3000;
 /// A row leaves after being slack this many times in a row: after solves at the root, at the end of nodes below it.
 const MAX_AGE: u8 = 2;
 /// A column is worth a new unit once its box has shrunk to this share of it.
@@ -117,6 +119,7 @@ impl ActiveRows {
             permanent: permanent.len(),
             ray: None,
             is_rough: false,
+            demand: Demand::Answer,
             interrupted_bound: None,
             home: None,
             scaled_for: None,
@@ -140,21 +143,21 @@ impl ActiveRows {
     /// Takes new units if a wide column has become much narrower.
     pub(crate) fn follow_shrinking_box(&mut self, columns: &[Column]) {
         if self.has_shrunk(columns) {
-            let home = Home { scaling: Scaling::of_box(columns, &self.rows), is_dense: self.lp.is_dense() };
+            let home = Home { scaling: Scaling::of_box(columns, &self.rows), is_own: self.lp.is_own() };
             self.move_to(home.lp(columns), columns, true);
         }
     }
 
     /// Hands a root to our own method, unless it is large from the start.
-    pub(crate) fn go_dense(&mut self, columns: &[Column]) {
-        if self.rows.len() <= MAX_DENSE_ROOT {
-            self.move_to(ScaledLp::dense(columns, self.lp.scaling().clone()), columns, false);
+    pub(crate) fn take_own_simplex(&mut self, columns: &[Column]) {
+        if self.rows.len() <= MAX_OWN_ROOT {
+            self.move_to(ScaledLp::own(columns, self.lp.scaling().clone()), columns, false);
         }
     }
 
     /// Hands a root to HiGHS once its cuts have made it large.
-    pub(crate) fn outgrow_dense(&mut self, columns: &[Column]) {
-        if self.lp.is_dense() && self.rows.len() > MAX_DENSE_ROOT {
+    pub(crate) fn outgrow_own_simplex(&mut self, columns: &[Column]) {
+        if self.lp.is_own() && self.rows.len() > MAX_OWN_ROOT {
             self.move_to(ScaledLp::scaled(columns, self.lp.scaling().clone()), columns, true);
         }
     }
@@ -168,18 +171,18 @@ impl ActiveRows {
 
     /// Likewise for the units of the nodes.
     pub(crate) fn settle(&mut self, columns: &[Column]) {
-        if let Some(Home { is_dense, .. }) = self.home
+        if let Some(Home { is_own, .. }) = self.home
             && self.has_shrunk(columns)
         {
-            self.go_home(Home { scaling: Scaling::of_box(columns, &self.rows), is_dense }, columns, true);
+            self.go_home(Home { scaling: Scaling::of_box(columns, &self.rows), is_own }, columns, true);
         }
     }
 
     /// HiGHS stands in for our own method at one node, and hands its units on.
     pub(crate) fn leave_highs(&mut self, columns: &[Column]) {
-        if self.home.as_ref().is_some_and(|home| home.is_dense) && !self.lp.is_dense() {
+        if self.home.as_ref().is_some_and(|home| home.is_own) && !self.lp.is_own() {
             let scaled_for = self.scaled_for.take();
-            self.move_to(ScaledLp::dense(columns, self.lp.scaling().clone()), columns, false);
+            self.move_to(ScaledLp::own(columns, self.lp.scaling().clone()), columns, false);
             self.scaled_for = scaled_for;
         }
     }

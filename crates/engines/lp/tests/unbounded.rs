@@ -30,7 +30,7 @@ fn reduced_costs_of_a_bound_without_a_certificate_are_not_given_as_certified() {
 fn a_square_that_no_row_holds_down_costs_no_more_than_one_quick_lp_a_side() {
     let model = least_squares(16);
     let (handlers, domain) = (Handlers::new(&model), Domain::any(&model).unwrap());
-    let mut lp = McCormickSides::new(&handlers, &domain);
+    let mut lp = McCormickSides::new(&handlers, &domain, bicut_lp::Demand::Bound);
     for (index, sign) in (0..16).flat_map(|index| [(index, 1.0), (index, -1.0)]) {
         assert!(lp.minimise(Side { variable: VarId::new(index), sign }, clock::after(600.0)).is_none());
     }

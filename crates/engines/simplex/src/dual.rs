@@ -1,7 +1,8 @@
 //! The dual method, with steepest-edge pricing and the bound-flipping ratio test (Koberstein, The dual simplex
 //! method: techniques for a fast and stable implementation).
 
-use crate::tableau::TableauRow;
+use crate::accumulator::Sparse;
+use crate::tableau::{Direction, TableauRow};
 use crate::{Limits, MIN_PIVOT, Outcome, Place, Simplex, TOLERANCE};
 
 /// After this many pivots that gain nothing, the reduced costs are moved apart by about `PERTURBATION`.
@@ -21,16 +22,24 @@ struct Candidate {
     cost: f64,
 }
 
+/// What the pivots keep up to date, so that none has to look at every variable.
+struct Watch {
+    objective: f64,
+    /// All basic variables that miss their bounds are among these.
+    suspects: Vec<usize>,
+    is_suspect: Vec<bool>,
+}
+
 impl Simplex {
     /// `Optimal` says that the values are feasible. The reduced costs may then be those of other costs.
     pub(crate) fn run_dual(&mut self, limits: Limits) -> Outcome {
         self.make_dual_feasible();
-        let mut stalls = 0;
-        while let Some(leaving) = self.most_infeasible() {
+        let (mut stalls, mut watch) = (0, self.watch());
+        while let Some(leaving) = self.most_infeasible(&mut watch) {
             if let Some(outcome) = self.reached_limit(limits) {
                 return outcome;
             }
-            if self.costs.iter().zip(&self.values).map(|(cost, value)| cost * value).sum::<f64>() > limits.cutoff {
+            if watch.objective > limits.cutoff {
                 return Outcome::Stopped;
             }
             let row = self.tableau_row(leaving);
@@ -40,12 +49,19 @@ impl Simplex {
                 false => (-1.0, bounds.upper, Place::Upper),
             };
             let Some((entering, flipped)) = self.ratio_test(&row, sign) else {
+                // Pivots from an ill-conditioned basis can leave the values far from their rows.
+                let believed = self.infeasibility(leaving);
+                if !self.refine_values() || sign * (target - self.values[leaving]) < believed / 2.0 {
+                    break;
+                }
                 self.keep_ray(&row, sign);
                 return Outcome::Infeasible;
             };
-            self.flip(&flipped);
+            if let Some((steps, direction)) = self.flip(&flipped) {
+                self.follow(&mut watch, &steps, &direction, 1.0);
+            }
             let direction = self.direction(&[(entering.variable, 1.0)]);
-            let pivot = direction.changes[leaving];
+            let pivot = direction.change_of(leaving);
             if (pivot.abs() - entering.entry).abs() > 1e-3 * entering.entry {
                 self.rebuild();
                 break;
@@ -53,19 +69,50 @@ impl Simplex {
             if entering.cost == 0.0 {
                 self.reduced_costs[entering.variable] = 0.0;
             }
-            self.advance(&direction, (target - self.values[leaving]) / pivot);
-            self.pivot(&row, place, entering.variable, direction);
+            let length = (target - self.values[leaving]) / pivot;
+            self.advance(&direction, length);
+            self.values[entering.variable] += length;
+            self.pivot(&row, place, entering.variable, &direction);
+            self.follow(&mut watch, &[(entering.variable, 1.0)], &direction, length);
             self.iterations += 1;
             stalls = if entering.cost > TOLERANCE { 0 } else { stalls + 1 };
             if stalls == STALL {
                 self.perturb();
                 stalls = 0;
             }
-            if self.iterations.is_multiple_of(PHASE_LENGTH) && !self.refine_values() {
+            if !self.renew_inverse() {
                 break;
+            }
+            if self.iterations.is_multiple_of(PHASE_LENGTH) {
+                if !self.refine_values() {
+                    break;
+                }
+                watch = self.watch();
             }
         }
         Outcome::Optimal
+    }
+
+    fn watch(&mut self) -> Watch {
+        let misses = |variable: usize| self.infeasibility(variable) > TOLERANCE;
+        let is_suspect = Vec::from_iter((0..self.values.len()).map(misses));
+        self.effort += 2 * self.values.len() as u64;
+        Watch {
+            objective: self.costs.iter().zip(&self.values).map(|(cost, value)| cost * value).sum(),
+            suspects: (0..self.values.len()).filter(|&variable| is_suspect[variable]).collect(),
+            is_suspect,
+        }
+    }
+
+    /// Takes note of a move that was made.
+    fn follow(&self, watch: &mut Watch, steps: &[(usize, f64)], direction: &Direction, length: f64) {
+        for &(variable, change) in steps.iter().chain(&direction.changes) {
+            watch.objective += self.costs.get(variable).map_or(0.0, |cost| cost * length * change);
+            if (self.infeasibility(variable) > TOLERANCE) & !watch.is_suspect[variable] {
+                watch.is_suspect[variable] = true;
+                watch.suspects.push(variable);
+            }
+        }
     }
 
     /// A variable whose reduced cost has the wrong sign goes to its other bound. If it has none, its cost is shifted.
@@ -83,17 +130,18 @@ impl Simplex {
         self.flip(&flipped);
     }
 
-    fn flip(&mut self, variables: &[usize]) {
-        if variables.is_empty() {
-            return;
-        }
+    /// Returns the steps and their direction, if there are any.
+    fn flip(&mut self, variables: &[usize]) -> Option<(Sparse, Direction)> {
+        variables.first()?;
         let mut steps = Vec::with_capacity(variables.len());
         for &variable in variables {
             self.places[variable] = if self.places[variable] == Place::Lower { Place::Upper } else { Place::Lower };
-            steps.push((variable, self.resting_value(variable) - self.values[variable]));
+            let value = self.resting_value(variable);
+            steps.push((variable, value - std::mem::replace(&mut self.values[variable], value)));
         }
         let direction = self.direction(&steps);
         self.advance(&direction, 1.0);
+        Some((steps, direction))
     }
 
     fn perturb(&mut self) {
@@ -106,22 +154,25 @@ impl Simplex {
         }
     }
 
-    fn most_infeasible(&mut self) -> Option<usize> {
+    fn most_infeasible(&mut self, watch: &mut Watch) -> Option<usize> {
         let (mut best, mut most) = (None, 0.0);
-        for variable in 0..self.values.len() {
+        self.effort += 3 * watch.suspects.len() as u64;
+        watch.suspects.retain(|&variable| {
             let infeasibility = self.infeasibility(variable);
-            if infeasibility > TOLERANCE && self.places[variable] == Place::Basic {
-                if self.weights[variable].is_nan() {
-                    let sensitivity = self.sensitivity(variable);
-                    self.weights[variable] = self.weight(variable, &sensitivity);
-                }
-                let merit = infeasibility * infeasibility / self.weights[variable];
-                if merit >= most {
-                    (best, most) = (Some(variable), merit);
-                }
+            watch.is_suspect[variable] = infeasibility > TOLERANCE && self.places[variable] == Place::Basic;
+            if !watch.is_suspect[variable] {
+                return false;
             }
-        }
-        self.effort += 2 * self.values.len() as u64;
+            if self.weights[variable].is_nan() {
+                let sensitivity = self.sensitivity(variable);
+                self.weights[variable] = self.weight(variable, &sensitivity);
+            }
+            let merit = infeasibility * infeasibility / self.weights[variable];
+            if merit >= most {
+                (best, most) = (Some(variable), merit);
+            }
+            true
+        });
         best
     }
 
@@ -166,8 +217,8 @@ impl Simplex {
 
     fn keep_ray(&mut self, row: &TableauRow, sign: f64) {
         self.ray = vec![0.0; self.matrix.rows.len()];
-        for (&tight, weight) in self.kernel.rows.iter().zip(&row.sensitivity) {
-            self.ray[tight] = -sign * weight;
+        for &(slot, weight) in &row.sensitivity {
+            self.ray[self.kernel.rows[slot]] = -sign * weight;
         }
         if let Some(own) = row.basic.checked_sub(self.column_count()) {
             self.ray[own] = sign;

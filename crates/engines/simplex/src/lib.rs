@@ -1,15 +1,19 @@
 //! A simplex method for the nodes of a tree, whose LPs change a little between very many solves.
 //!
-//! A general solver factors its basis again after every change of rows. This one keeps the explicit inverse of the
-//! *kernel*, the tight rows on the basic columns, and reaches any other basis by pivots. A slack row comes and goes for
-//! free. A pivot costs up to the square of the kernel's side, so large programs are better left to HiGHS.
+//! A general solver factors its basis again after every change of rows. This one keeps the inverse of the *kernel*, the
+//! tight rows on the basic columns, and reaches a near basis by pivots. A slack row comes and goes for free. The inverse
+//! is explicit for a small or dense kernel, and factored for a sparse one.
 //!
 //! Nothing here is trusted: the caller turns the multipliers into a safe bound. The program must be scaled.
 //! *Variables* number the columns, and then the activities of the rows.
 
+mod accumulator;
 mod basis;
 mod dual;
+mod explicit;
+mod factored;
 mod kernel;
+mod markowitz;
 mod matrix;
 mod primal;
 mod refinement;
@@ -18,17 +22,17 @@ mod vectors;
 
 use std::time::Instant;
 
+use accumulator::Accumulator;
 use bicut_basics::clock;
 use bicut_basics::rounding::Interval;
 use kernel::Kernel;
+use markowitz::Remainder;
 use matrix::Matrix;
 
 /// How far a value may miss its bounds, and a reduced cost may have the wrong sign.
 const TOLERANCE: f64 = 1e-9;
 /// No smaller entry is pivoted on.
 const MIN_PIVOT: f64 = 1e-9;
-/// The inverse of a larger kernel would take over 70 MB.
-const MAX_KERNEL: usize = 3000;
 /// A solve gives up after it has gone back and forth between the two methods this often.
 const MAX_PHASES: usize = 20;
 
@@ -53,11 +57,13 @@ pub enum Outcome {
     Optimal,
     /// At the cutoff or the iteration limit.
     Stopped,
-    /// [`Simplex::dual_ray`] should prove that there is no solution.
+    /// [`Simplex::ray`] should prove that there is no solution.
     Infeasible,
+    /// [`Simplex::ray`] should show that there is no finite optimum.
+    Unbounded,
     /// The deadline passed.
     TimeLimit,
-    /// The program is unbounded, too large or too ill-conditioned.
+    /// The program is too dense or too ill-conditioned.
     GaveUp,
 }
 
@@ -77,6 +83,10 @@ pub struct Limits {
 pub struct Simplex {
     matrix: Matrix,
     kernel: Kernel,
+    // Memory that the steps use again.
+    remainder: Remainder,
+    by_column: Accumulator,
+    by_row: Accumulator,
     /// By column.
     costs: Vec<f64>,
     // By variable.
@@ -91,6 +101,8 @@ pub struct Simplex {
     slots: Vec<usize>,
     /// Whether the reduced costs are those of the present basis and costs.
     has_fresh_duals: bool,
+    /// Whether the last elimination was given up, and with it the basis.
+    is_too_dense: bool,
     ray: Vec<f64>,
     iterations: usize,
     effort: u64,
@@ -171,8 +183,8 @@ impl Simplex {
         &self.reduced_costs[self.column_count()..]
     }
 
-    /// After an infeasible solve, multipliers of the rows.
-    pub fn dual_ray(&self) -> &[f64] {
+    /// After an infeasible solve, multipliers of the rows. After an unbounded one, steps of the columns.
+    pub fn ray(&self) -> &[f64] {
         &self.ray
     }
 
@@ -190,7 +202,7 @@ impl Simplex {
     pub fn solve(&mut self, limits: Limits) -> Outcome {
         self.iterations = 0;
         for _ in 0..MAX_PHASES {
-            if !self.refine() {
+            if std::mem::take(&mut self.is_too_dense) || !self.refine() {
                 break;
             }
             let is_feasible = (0..self.values.len()).all(|variable| self.infeasibility(variable) <= TOLERANCE);
@@ -216,8 +228,6 @@ impl Simplex {
     fn reached_limit(&self, limits: Limits) -> Option<Outcome> {
         if self.iterations >= limits.iterations {
             Some(Outcome::Stopped)
-        } else if self.kernel.rows.len() > MAX_KERNEL {
-            Some(Outcome::GaveUp)
         } else {
             (self.iterations.is_multiple_of(16) && clock::has_passed(limits.deadline)).then_some(Outcome::TimeLimit)
         }

@@ -33,13 +33,13 @@ impl Simplex {
                 return outcome;
             }
             self.iterations += 1;
-            self.effort += 6 * self.values.len() as u64;
+            self.effort += self.values.len() as u64;
             let way = -self.reduced_costs[entering].signum();
             let direction = self.direction(&[(entering, 1.0)]);
             let width = self.bounds[entering].upper - self.bounds[entering].lower;
             match self.first_to_block(&direction, way).filter(|&(_, length)| length < width) {
                 Some((leaving, length)) => {
-                    let pivot = direction.changes[leaving];
+                    let pivot = direction.change_of(leaving);
                     let row = self.tableau_row(leaving);
                     let weight: f64 = weights[entering] / (pivot * pivot);
                     for &(variable, entry) in &row.entries {
@@ -47,13 +47,24 @@ impl Simplex {
                     }
                     weights[leaving] = weight.max(1.0);
                     self.advance(&direction, way * length);
-                    self.pivot(&row, if way * pivot > 0.0 { Place::Upper } else { Place::Lower }, entering, direction);
+                    self.values[entering] += way * length;
+                    self.pivot(&row, if way * pivot > 0.0 { Place::Upper } else { Place::Lower }, entering, &direction);
                 }
                 None if width.is_finite() => {
                     self.advance(&direction, way * width);
+                    self.values[entering] += way * width;
                     self.places[entering] = if way > 0.0 { Place::Upper } else { Place::Lower };
                 }
-                None => return Outcome::GaveUp,
+                None => {
+                    self.ray = vec![0.0; self.column_count()];
+                    for (variable, change) in direction.changes.into_iter().chain([(entering, 1.0)]) {
+                        self.ray.get_mut(variable).into_iter().for_each(|step| *step = way * change);
+                    }
+                    return Outcome::Unbounded;
+                }
+            }
+            if !self.renew_inverse() {
+                break;
             }
         }
         Outcome::Optimal
@@ -62,17 +73,15 @@ impl Simplex {
     /// The basic variable that ends a step, and the length of that step.
     fn first_to_block(&self, direction: &Direction, way: f64) -> Option<(usize, f64)> {
         let (mut blockers, mut reach) = (Vec::new(), f64::INFINITY);
-        for (variable, change) in direction.changes.iter().enumerate() {
-            if change.abs() > MIN_PIVOT && self.places[variable] == Place::Basic {
-                let (bounds, value) = (self.bounds[variable], self.values[variable]);
-                let room = if way * change > 0.0 { bounds.upper - value } else { value - bounds.lower }.max(0.0);
-                if room.is_finite() {
-                    reach = reach.min((room + TOLERANCE / 2.0) / change.abs());
-                    blockers.push((variable, room / change.abs()));
-                }
+        for &(variable, change) in direction.changes.iter().filter(|change| change.1.abs() > MIN_PIVOT) {
+            let (bounds, value) = (self.bounds[variable], self.values[variable]);
+            let room = if way * change > 0.0 { bounds.upper - value } else { value - bounds.lower }.max(0.0);
+            if room.is_finite() {
+                reach = reach.min((room + TOLERANCE / 2.0) / change.abs());
+                blockers.push((variable, room / change.abs(), change.abs()));
             }
         }
-        let size = |variable: usize| direction.changes[variable].abs();
-        blockers.into_iter().filter(|&(_, length)| length <= reach).max_by(|a, b| size(a.0).total_cmp(&size(b.0)))
+        let near = blockers.into_iter().filter(|&(_, length, _)| length <= reach);
+        near.max_by(|a, b| a.2.total_cmp(&b.2)).map(|(variable, length, _)| (variable, length))
     }
 }

@@ -1,6 +1,7 @@
 //! Values and multipliers that agree with the rows, by iterative refinement. An inverse that cannot give them is
 //! built again.
 
+use crate::accumulator::entries_of;
 use crate::{Place, Simplex};
 
 /// A residual below this is left alone, and one that stays above `MAX_RESIDUAL` shows a spoilt inverse.
@@ -51,8 +52,8 @@ impl Simplex {
             if step == STEPS || are_within(&residuals, SMALL_RESIDUAL) {
                 break;
             }
-            let response = self.kernel.response(residuals.iter().copied().enumerate(), &mut self.effort);
-            self.kernel.columns.iter().zip(response).for_each(|(&column, change)| self.values[column] += change);
+            let response = self.kernel.response(&entries_of(&residuals), &mut self.effort);
+            response.into_iter().for_each(|(slot, change)| self.values[self.kernel.columns[slot]] += change);
         }
         for row in 0..self.matrix.rows.len() {
             if self.places[columns + row] == Place::Basic {
@@ -85,9 +86,8 @@ impl Simplex {
             if step == STEPS || are_within(&residuals, SMALL_RESIDUAL) {
                 break;
             }
-            let terms = residuals.iter().copied().enumerate().filter(|term| term.1.abs() > SMALL_RESIDUAL / 100.0);
-            let corrections = self.kernel.sensitivity(&Vec::from_iter(terms), &mut self.effort);
-            self.kernel.rows.iter().zip(corrections).for_each(|(&row, correction)| of_rows[row] += correction);
+            let corrections = self.kernel.sensitivity(&entries_of(&residuals), &mut self.effort);
+            corrections.into_iter().for_each(|(slot, correction)| of_rows[self.kernel.rows[slot]] += correction);
         }
         let size = self.duals().iter().chain(&self.costs).fold(1.0, |most: f64, dual| most.max(dual.abs()));
         self.has_fresh_duals = are_within(&residuals, MAX_RESIDUAL * size);

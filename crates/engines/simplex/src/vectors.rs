@@ -3,7 +3,7 @@
 /// Runs a loop with AVX2 where the processor has it.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub fn widely(body: impl FnOnce()) {
+fn widely(body: impl FnOnce()) {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]

@@ -20,8 +20,7 @@ use crate::{
 ///
 /// A model is called infeasible only if it stays so with its rows widened by their tolerance.
 pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
-    let own = clock::after(loop_settings(method).time_limit);
-    let deadline = run.deadline.map_or(own, |deadline| deadline.min(own));
+    let deadline = deadline_of(method, run);
     let mut result = run_loop(model, method, run, deadline);
     if result.status == Status::Infeasible {
         let is_news = |second: &Relaxation| {
@@ -43,9 +42,23 @@ fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) ->
         Ok(root) => root,
         Err(error) => return error.into(),
     };
+    run_in_box(model, &root, method, run, [start, deadline])
+}
+
+/// As [`relax`], in a box that is known already, and with the rows as they are.
+pub fn relax_in_box(model: &Model, root: &RootBox, method: &Method, run: &Run<'_>) -> Relaxation {
+    run_in_box(model, root, method, run, [Instant::now(), deadline_of(method, run)])
+}
+
+fn deadline_of(method: &Method, run: &Run<'_>) -> Instant {
+    let own = clock::after(loop_settings(method).time_limit);
+    run.deadline.map_or(own, |deadline| deadline.min(own))
+}
+
+fn run_in_box(model: &Model, root: &RootBox, method: &Method, run: &Run<'_>, times: [Instant; 2]) -> Relaxation {
     let handlers = Handlers::new(model);
     let mut attempts = [true, false].into_iter();
-    let bounding = |may_sleep| Bounding::run(&handlers, &root, method, run, may_sleep, [start, deadline]);
+    let bounding = |may_sleep| Bounding::run(&handlers, root, method, run, may_sleep, times);
     attempts.find_map(bounding).expect("scripts that are awake do not wake")
 }
 
@@ -125,7 +138,7 @@ impl<'m> Bounding<'m> {
                 Box::new(ConicRelaxation::new(handlers, domain, needs))
             }
             _ if is_rough => Box::new(LpRelaxation::new(handlers, domain, needs).first_order()),
-            _ => Box::new(LpRelaxation::new(handlers, domain, needs)),
+            _ => Box::new(LpRelaxation::new(handlers, domain, needs).on_own_simplex()),
         };
         result.solving_seconds = start.elapsed().as_secs_f64() - result.separating_seconds;
         let mut bounding =

@@ -20,7 +20,7 @@ mod separation;
 mod signature;
 mod stopping;
 
-pub use bounding::relax;
+pub use bounding::{relax, relax_in_box};
 pub use checks::{Claim, Decision, Judge, removes};
 pub use failure::{Failure, InvalidCut};
 pub use frequency::Frequency;

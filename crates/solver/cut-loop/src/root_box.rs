@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 use std::time::Instant;
 
 use bicut_basics::clock;
-use bicut_lp::{Extreme, McCormickSides, Obbt};
+use bicut_lp::{Demand, Extreme, McCormickSides, Obbt};
 use bicut_model::{Domain, DomainError, MAX_MAGNITUDE, Model, Point, VarId};
 use bicut_relaxation::Handlers;
 
-/// The LPs end after this much work without a new bound, which is about a second's.
-const MAX_IDLE_WORK: u64 = 1_000_000_000;
+/// The LPs end after this much work without a new bound for each variable and row, but after about 0.1 s to 1 s.
+const IDLE_WORK: u64 = 200_000;
+const IDLE_WORK_RANGE: (u64, u64) = (100_000_000, 1_000_000_000);
 
 /// The box in which a model is relaxed.
 #[derive(Clone, Debug)]
@@ -26,6 +27,8 @@ impl RootBox {
     pub fn of(model: &Model, deadline: Instant) -> Result<Self, DomainError> {
         let deadline = Instant::now() + clock::time_left(deadline) / 2;
         let mut root = Self { domain: Domain::any(model)?, certified: true };
+        let size = (model.variables().len() + model.rows().len()) as u64;
+        let idle_work = (IDLE_WORK * size).clamp(IDLE_WORK_RANGE.0, IDLE_WORK_RANGE.1);
         loop {
             let open: BTreeSet<VarId> = root.domain.unbounded_factors(model).collect();
             if open.is_empty() || clock::has_passed(deadline) {
@@ -34,10 +37,11 @@ impl RootBox {
             let is_usable = |extreme: &&Extreme| extreme.bounds.nearest(0.0).abs() < MAX_MAGNITUDE;
             let mut obbt = Obbt::new(model, &root.domain, &Vec::from_iter(open), 0.0);
             obbt.retain(|side| side.range(&root.domain).lower.is_infinite());
-            let found =
-                obbt.run(&mut McCormickSides::new(&Handlers::new(model), &root.domain), deadline, |work, found| {
-                    work < found.iter().rfind(is_usable).map_or(0, |last| last.work) + MAX_IDLE_WORK
-                });
+            let found = obbt.run(
+                &mut McCormickSides::new(&Handlers::new(model), &root.domain, Demand::Bound),
+                deadline,
+                |work, found| work < found.iter().rfind(is_usable).map_or(0, |last| last.work) + idle_work,
+            );
             let mut variables = root.domain.variables.clone();
             for extreme in found.iter().filter(is_usable) {
                 let bounds = &mut variables[extreme.variable.index()];

@@ -5,20 +5,25 @@ use std::time::Instant;
 use bicut_basics::clock;
 use bicut_basics::parameters::Settings;
 use bicut_basics::status::Status;
-use bicut_cut_loop::{RootBox, Run, relax};
+use bicut_cut_loop::{RootBox, Run, relax_in_box};
 use bicut_heuristics::{Budget, better, find_solution};
 use bicut_model::FeasiblePoint;
 use bicut_plugins::Task;
 use bicut_separation::without_cuts;
 
 const RESTARTS: usize = 50;
+const SEARCH_WORK: u64 = 200_000_000;
 /// The relaxation only has to point the search the right way.
 const GUIDE_ROUNDS: i64 = 10;
 /// The solution is feasible to a tolerance only, so the box also holds those that are this share worse.
 const MARGIN: f64 = 0.01;
 
 /// A solution, from the run's start or from local search.
-pub fn first_solution(Task { model, method, run, .. }: Task<'_>, deadline: Instant) -> Option<FeasiblePoint> {
+pub fn first_solution(
+    Task { model, method, run, .. }: Task<'_>,
+    root: &RootBox,
+    deadline: Instant,
+) -> Option<FeasiblePoint> {
     if clock::has_passed(deadline) {
         return run.start.cloned();
     }
@@ -26,10 +31,13 @@ pub fn first_solution(Task { model, method, run, .. }: Task<'_>, deadline: Insta
     guide.origin = run.origin;
     guide.deadline = Some(Instant::now() + clock::time_left(deadline) / 8);
     let method = method.clone().configured(&Settings::default().with("max_rounds", GUIDE_ROUNDS)).ok()?;
-    let root = relax(model, &method, &guide);
-    let start =
-        if root.status == Status::NotApplicable { relax(model, &without_cuts(), &guide).point } else { root.point };
-    let found = find_solution(model, start.as_ref(), Budget::new(run.seed, RESTARTS, clock::time_left(deadline) / 4));
+    let mut relaxed = relax_in_box(model, root, &method, &guide);
+    if relaxed.status == Status::NotApplicable {
+        relaxed = relax_in_box(model, root, &without_cuts(), &guide);
+    }
+    let mut budget = Budget::new(run.seed, RESTARTS, clock::time_left(deadline) / 4);
+    budget.work = SEARCH_WORK;
+    let found = find_solution(model, relaxed.point.as_ref(), budget);
     better(run.start.cloned(), found)
 }
 

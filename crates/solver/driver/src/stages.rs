@@ -103,7 +103,7 @@ pub fn search(task: Task<'_>, start: Instant) -> SolveResult {
         result.solution = Some(solution.clone());
         Some(result)
     };
-    let first = boxing::first_solution(task, deadline).filter(task.accepts);
+    let first = boxing::first_solution(task, &root, deadline).filter(task.accepts);
     if let Some(result) = first.as_ref().and_then(unbounded_from) {
         return result;
     }

@@ -4,12 +4,10 @@ use std::cell::Cell;
 use std::time::Instant;
 
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
-use bicut_lp::{Basis, LpStatus, ScaledLp};
+use bicut_lp::{Basis, LpStatus, MAX_OWN_KERNEL, ScaledLp};
 use bicut_model::{Expression, Interval, Model, Point};
 use bicut_relaxation::{Affine, Column, LinearRow, Scaling};
 
-/// Each step has a new matrix. Up to this many rows, our own simplex method starts faster than HiGHS.
-const MAX_DENSE_ROWS: usize = 200;
 const WORK_OF_AN_ENTRY: u64 = 250;
 /// The limits of a mixed-integer program, and the work of its presolving and cuts, which HiGHS does not count.
 const MILP_GAP: f64 = 1e-3;
@@ -79,13 +77,13 @@ impl Linearisation {
                 lp.values
             })
         };
-        let dense = (self.rows.len() <= MAX_DENSE_ROWS).then(|| {
+        let own = (self.rows.len() <= MAX_OWN_KERNEL).then(|| {
             let mut scaling = Scaling::plain(&self.columns);
             scaling.cost_unit = 1.0;
-            ScaledLp::dense(&self.columns, scaling)
+            ScaledLp::own(&self.columns, scaling)
         });
         let mut values =
-            dense.and_then(&mut solve_on).or_else(|| solve_on(ScaledLp::unscaled(&self.columns, Some(1.0))))?;
+            own.and_then(&mut solve_on).or_else(|| solve_on(ScaledLp::unscaled(&self.columns, Some(1.0))))?;
         let value = self.columns.iter().zip(&values).map(|(column, value)| column.cost * value).sum::<f64>();
         values.truncate(self.variables);
         Some((values, value + self.constant))

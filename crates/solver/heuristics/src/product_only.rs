@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use bicut_basics::random::Random;
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
-use bicut_lp::{LpStatus, MAX_DENSE_KERNEL, ScaledLp};
+use bicut_lp::{LpStatus, MAX_OWN_KERNEL, ScaledLp};
 use bicut_model::{FeasiblePoint, Interval, Model, PairCost, Point};
 use bicut_relaxation::{Affine, Column, LinearRow, Scaling};
 
@@ -50,8 +50,8 @@ impl<'m> Descent<'m> {
             row.expression.products.iter().for_each(|&(id, a)| sum.add(id.index(), a));
             sum.within(row.bounds, &columns)
         });
-        let mut lp = match model.rows().len().min(columns.len()) <= MAX_DENSE_KERNEL {
-            true => ScaledLp::dense(&columns, Scaling::of_box::<LinearRow>(&columns, &[])),
+        let mut lp = match model.rows().len().min(columns.len()) <= MAX_OWN_KERNEL {
+            true => ScaledLp::own(&columns, Scaling::of_box::<LinearRow>(&columns, &[])),
             false => ScaledLp::new(&columns),
         };
         lp.set_feasibility_tolerance(TIGHT_FEASIBILITY);

@@ -48,7 +48,7 @@ fn attempt<'m>(
     if clock::has_passed(deadline) {
         return Some(Status::TimeLimit.into());
     }
-    let mut tree = Tree::new(task, handlers, separation, lp.dense(), start);
+    let mut tree = Tree::new(task, handlers, separation, lp.on_own_simplex(), start);
     tree.ledger = Ledger::new(root.certified);
     match tree.search() {
         Err(Halt { error: Some(RoundError::Awake), .. }) => None,

@@ -95,8 +95,8 @@ impl<'m> LpRelaxation<'m> {
     }
 
     /// Solves by our own simplex method, for as long as the LP is small.
-    pub fn dense(mut self) -> Self {
-        self.active.go_dense(&self.layout.columns);
+    pub fn on_own_simplex(mut self) -> Self {
+        self.active.take_own_simplex(&self.layout.columns);
         self
     }
 
@@ -287,7 +287,7 @@ impl<'m> LpRelaxation<'m> {
         self.is_changed = false;
         self.add_missing_columns();
         if self.stage < Stage::Nodes {
-            self.active.outgrow_dense(&self.layout.columns);
+            self.active.outgrow_own_simplex(&self.layout.columns);
         }
         let Solved { bound, reduced_costs, values, is_accurate } = self.solve_with_far_tangents(limits)?;
         self.optimum = values.map(|mut values| {

@@ -8,7 +8,7 @@ use bicut_relaxation::{Dimension, Handlers, Layout, LinearRow, Stop};
 use super::LpRelaxation;
 use crate::pool::Pool;
 use crate::rows::Home;
-use crate::{ActiveRows, Limits, MAX_DENSE_KERNEL, Objective, Snapshot, Stage};
+use crate::{ActiveRows, Limits, MAX_OWN_KERNEL, Objective, Snapshot, Stage};
 
 /// The nodes look through this many of the root's cuts, the tightest ones, for each tight row of its LP.
 const POOL_FACTOR: usize = 2;
@@ -30,10 +30,8 @@ impl<'m> LpRelaxation<'m> {
     pub fn for_nodes(&self) -> Self {
         let (columns, values) = (&self.layout.columns, self.optimum.as_ref().map(|optimum| &optimum.values[..]));
         let start = self.active.snapshot().tight(columns.len());
-        let home = Home {
-            scaling: self.active.lp.scaling().clone().extended(columns),
-            is_dense: start.len() <= MAX_DENSE_KERNEL,
-        };
+        let home =
+            Home { scaling: self.active.lp.scaling().clone().extended(columns), is_own: start.len() <= MAX_OWN_KERNEL };
         let mut global = self.global.clone();
         if let Some(values) = values {
             let slack = |row: &LinearRow| (row.activity(values) - row.bounds.lower) / home.scaling.row_unit(row);

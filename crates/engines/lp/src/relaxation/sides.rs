@@ -9,7 +9,7 @@ use bicut_relaxation::{Bound, Column, Engine, Handlers, Layout, LinearRow, Needs
 use bicut_separation::Cut;
 
 use super::LpRelaxation;
-use crate::{ActiveRows, Extreme, Limits, Obbt, Objective, Side, SideLp};
+use crate::{ActiveRows, Demand, Extreme, Limits, Obbt, Objective, Side, SideLp};
 
 /// Any dual solution gives a bound, so a node's LP need not be solved to the end.
 const ITERATIONS_AT_A_NODE: usize = 200;
@@ -19,8 +19,10 @@ pub struct McCormickSides<'m>(LpRelaxation<'m>);
 
 impl<'m> McCormickSides<'m> {
     /// The relaxation on a box.
-    pub fn new(handlers: &'m Handlers<'m>, domain: &Domain) -> Self {
-        Self(LpRelaxation::new(handlers, domain, Needs::Costs).for_extremes())
+    pub fn new(handlers: &'m Handlers<'m>, domain: &Domain, demand: Demand) -> Self {
+        let mut lp = LpRelaxation::new(handlers, domain, Needs::Costs).on_own_simplex().for_extremes();
+        lp.active.demand = demand;
+        Self(lp)
     }
 
     /// Tightens the relaxation by a linear cut.
@@ -77,7 +79,7 @@ impl LpRelaxation<'_> {
     /// Tightens bounds among the points of a node's LP that reach the cutoff, until `work` is spent. The optimum stays
     /// what it was. Only our own simplex method is fast enough for this.
     pub fn tighten_sides(&mut self, mut obbt: Obbt<'_>, limits: Limits, work: u64) -> Vec<Extreme> {
-        let Some(optimum) = self.optimum.as_ref().filter(|_| !self.is_changed && self.active.lp.is_dense()) else {
+        let Some(optimum) = self.optimum.as_ref().filter(|_| !self.is_changed && self.active.lp.is_own()) else {
             return Vec::new();
         };
         let (layout, active) = (&self.layout, &mut self.active);

@@ -8,7 +8,7 @@ use bicut_model::{Domain, Interval, Model, ProductId, VarId};
 use bicut_relaxation::{Bound, Stop};
 
 use super::LpRelaxation;
-use crate::certified::admits_ray;
+use crate::rays::admits_ray;
 use crate::{Limits, LpStatus, Objective, Solved};
 
 /// The most solves that bring back rows against a ray.

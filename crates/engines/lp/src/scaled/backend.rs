@@ -42,6 +42,7 @@ pub trait Backend {
     fn solve(&mut self, stops: Stops, deadline: Instant) -> Run;
     fn solution(&self, values: &mut Vec<f64>, duals: &mut Vec<f64>);
     fn dual_ray(&mut self) -> Option<Vec<f64>>;
+    fn primal_ray(&mut self) -> Option<Vec<f64>>;
     fn basic_positions(&self) -> Option<Vec<Option<usize>>>;
     fn inverse_row(&self, position: usize) -> Option<Vec<f64>>;
     /// For all that only HiGHS can do.

@@ -15,6 +15,8 @@ use super::handle::{Handle, RowBatch};
 pub const EFFORT_OF_CREATION: u64 = 100_000;
 const EFFORT_OF_A_START: u64 = 100_000;
 const EFFORT_OF_AN_ITERATION: u64 = 3_000;
+/// An iteration of the interior-point method counts as this many of the simplex method.
+const PIVOTS_OF_A_NEWTON_STEP: u64 = 30;
 
 impl Handle {
     /// On one thread, and set for many warm solves of a scaled program.
@@ -100,7 +102,9 @@ impl Backend for Handle {
         let iterations = self.int_info(c"simplex_iteration_count").max(0) as usize;
         let (lines, entries) = ((self.row_count() + self.column_count()) as u64, self.entry_count() as u64);
         let of_start = EFFORT_OF_A_START + 300 * lines + 60 * entries;
-        let effort = of_start + iterations as u64 * (EFFORT_OF_AN_ITERATION + 12 * lines + 3 * entries);
+        let iterations =
+            iterations as u64 + PIVOTS_OF_A_NEWTON_STEP * self.int_info(c"ipm_iteration_count").max(0) as u64;
+        let effort = of_start + iterations * (EFFORT_OF_AN_ITERATION + 12 * lines + 3 * entries);
         Run { status, effort }
     }
 
@@ -110,6 +114,10 @@ impl Backend for Handle {
 
     fn dual_ray(&mut self) -> Option<Vec<f64>> {
         Handle::dual_ray(self)
+    }
+
+    fn primal_ray(&mut self) -> Option<Vec<f64>> {
+        Handle::primal_ray(self)
     }
 
     fn basic_positions(&self) -> Option<Vec<Option<usize>>> {

@@ -1,11 +1,11 @@
 //! A linear program in the units of a scaling, solved by HiGHS or by our own simplex method.
 
 mod backend;
-mod dense;
 mod first_order;
 mod handle;
 mod highs;
 mod integer;
+mod own;
 
 use std::time::Instant;
 
@@ -18,8 +18,9 @@ use handle::Handle;
 pub use handle::highs_version;
 pub use integer::IntegerOutcome;
 
-/// Up to this many tight rows, the explicit inverse of our own method is faster than HiGHS's factors.
-pub const MAX_DENSE_KERNEL: usize = 800;
+/// Up to this many tight rows, our own method is the faster one where the rows keep changing. Above it, its dearer pivots
+/// outweigh HiGHS's dearer starts.
+pub const MAX_OWN_KERNEL: usize = 2000;
 /// A scaled value below this is a zero that the factorisation has blurred.
 const NOISE: f64 = 1e-13;
 
@@ -47,7 +48,7 @@ pub enum LpStatus {
 /// units of a [`Scaling`]; all that goes in and comes out here is unscaled.
 pub struct ScaledLp {
     backend: Box<dyn Backend>,
-    is_dense: bool,
+    is_own: bool,
     stops: Stops,
     scaling: Scaling,
     /// What the scaling's shifts add to the objective.
@@ -85,15 +86,15 @@ impl ScaledLp {
         lp
     }
 
-    /// A program without rows, for our own simplex method. It finds no primal ray, and gives up sooner than HiGHS.
-    pub fn dense(columns: &[Column], scaling: Scaling) -> Self {
-        Self { is_dense: true, ..Self::on(Box::<Simplex>::default(), columns, scaling) }
+    /// A program without rows, for our own simplex method. It gives up sooner than HiGHS.
+    pub fn own(columns: &[Column], scaling: Scaling) -> Self {
+        Self { is_own: true, ..Self::on(Box::<Simplex>::default(), columns, scaling) }
     }
 
     fn on(backend: Box<dyn Backend>, columns: &[Column], scaling: Scaling) -> Self {
         let mut lp = Self {
             backend,
-            is_dense: false,
+            is_own: false,
             stops: Stops { cutoff: f64::INFINITY, iterations: usize::MAX },
             cost_shift: scaling.cost_shift(columns),
             scaling,
@@ -108,12 +109,12 @@ impl ScaledLp {
     }
 
     /// Whether our own simplex method solves it.
-    pub fn is_dense(&self) -> bool {
-        self.is_dense
+    pub fn is_own(&self) -> bool {
+        self.is_own
     }
 
     fn highs(&mut self) -> &mut Handle {
-        self.backend.as_highs().expect("a dense program is asked for the simplex method alone")
+        self.backend.as_highs().expect("our own method is asked for the simplex method alone")
     }
 
     /// The units in which HiGHS sees the program.
@@ -272,7 +273,7 @@ impl ScaledLp {
 
     /// After an unbounded solve, a direction in which the objective should fall for ever.
     pub fn primal_ray(&mut self) -> Option<Vec<f64>> {
-        let ray = self.backend.as_highs()?.primal_ray()?;
+        let ray = self.backend.primal_ray()?;
         let noise = NOISE * ray.iter().fold(0.0, |most: f64, step| most.max(step.abs()));
         let unscaled =
             |(column, step): (usize, f64)| if step.abs() < noise { 0.0 } else { step * self.scaling.unit(column) };

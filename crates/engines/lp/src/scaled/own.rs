@@ -52,6 +52,7 @@ impl Backend for Simplex {
             Outcome::Optimal => LpStatus::Optimal,
             Outcome::Stopped if self.iterations() < most => LpStatus::Stopped,
             Outcome::Infeasible => LpStatus::Infeasible,
+            Outcome::Unbounded => LpStatus::Unbounded,
             Outcome::TimeLimit => LpStatus::TimeLimit,
             _ => LpStatus::Failure("the simplex method gave up".to_owned()),
         };
@@ -64,7 +65,11 @@ impl Backend for Simplex {
     }
 
     fn dual_ray(&mut self) -> Option<Vec<f64>> {
-        Some(Simplex::dual_ray(self).to_vec())
+        Some(self.ray().to_vec())
+    }
+
+    fn primal_ray(&mut self) -> Option<Vec<f64>> {
+        Some(self.ray().to_vec())
     }
 
     fn basic_positions(&self) -> Option<Vec<Option<usize>>> {
