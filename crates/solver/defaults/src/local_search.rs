@@ -11,9 +11,10 @@ use bicut_plugins::{Heuristic, NodeView, Offer, Plugin, Timing};
 const FRESH_WORK: u64 = 300_000_000;
 /// However long a solution has stood, the search keeps the square root of this share of its work.
 const LEAST_FRESHNESS: f64 = 0.03;
-/// A point with fractional integers is so much poorer a start that it gets a third of the work.
+/// A point with fractional integers is so much poorer a start that it gets a third of the work, once there is a solution.
 const FRACTIONAL_DISCOUNT: f64 = 3.0;
-/// One search may take half of the tree's work so far, or this much, which lets a first descent end.
+/// One search may take half of the tree's work so far, or all of it while there is no solution. It has at least this much,
+/// which lets a first descent end.
 const MIN_ALLOWANCE: u64 = 40_000_000;
 
 pub fn plugin() -> Plugin {
@@ -72,7 +73,7 @@ impl Heuristic for Descents<'_> {
             0 => self.first_restarts,
             _ => usize::from(!offer.has_improved && self.random.chance(0.5)),
         };
-        self.search.allow(MIN_ALLOWANCE.max(tree_work / 2));
+        self.search.allow(MIN_ALLOWANCE.max(if node.tree.best.is_some() { tree_work / 2 } else { tree_work }));
         if let Some(found) = self.search.search(Some(node.point), node.tree.best, restarts, &mut self.random) {
             offer.solution(found.point().variables.clone());
         }
@@ -94,7 +95,11 @@ impl Descents<'_> {
             Some(_) => self.share * (LEAST_FRESHNESS + (1.0 - LEAST_FRESHNESS) * freshness).sqrt(),
             None => self.first_share,
         };
-        let share = if self.has_fractions(node.point) { share / FRACTIONAL_DISCOUNT } else { share };
+        let share = if node.tree.best.is_some() && self.has_fractions(node.point) {
+            share / FRACTIONAL_DISCOUNT
+        } else {
+            share
+        };
         self.search.work() as f64 <= share * tree_work as f64
     }
 

@@ -3,6 +3,7 @@
 mod choice;
 mod corners;
 mod cover;
+mod dive;
 mod linearisation;
 mod mending;
 mod multistart;

@@ -3,25 +3,23 @@
 
 use std::time::Instant;
 
+use bicut_barrier::Barrier;
 use bicut_basics::random::Random;
-use bicut_basics::tolerance::FEASIBILITY;
-use bicut_model::{Domain, FeasiblePoint, Interval, Model, Point, Propagator, VarId};
+use bicut_model::{Domain, FeasiblePoint, Interval, Model, Point, Propagator};
 
 use crate::cover::{covers, fixed};
+use crate::dive::Dive;
 use crate::linearisation::{Budget, Linearisation};
 use crate::tabu::Tabu;
-use crate::trust_region::{Descent, infeasibility, near};
+use crate::trust_region::{Descent, near};
 use crate::{better, polish};
 
 /// A descent here costs about as much as this many of the product-only search, and counts as that many restarts.
 const RESTARTS_PER_DESCENT: usize = 10;
 /// Mixed-integer programs get at most this share of the work.
 const MILP_SHARE: f64 = 0.5;
-/// After a rounding, propagation visits at most this many rows and products.
-const VISITS: usize = 100;
-/// The accuracy of a descent before the last integer is fixed, and after.
-const COARSE: f64 = 1e-3;
-const FINE: f64 = 1e-8;
+/// While no solution is known, a dive may take back this many roundings.
+const RETREATS: usize = 30;
 
 pub struct Search<'m> {
     model: &'m Model,
@@ -32,11 +30,12 @@ pub struct Search<'m> {
     integers: Vec<usize>,
     tabu: Tabu<'m>,
     budget: Budget,
+    /// Made when it is first wanted. A large model may have none.
+    barrier: Option<Option<Barrier<'m>>>,
+    // The work of each solver.
+    barrier_work: u64,
+    linear_work: u64,
     milp_work: u64,
-}
-
-fn fraction(value: f64) -> f64 {
-    (value - value.round()).abs()
 }
 
 impl<'m> Search<'m> {
@@ -55,6 +54,9 @@ impl<'m> Search<'m> {
             tabu: Tabu::new(model, &domain),
             domain,
             budget: Budget { deadline, work: 0.into(), most_work: u64::MAX },
+            barrier: None,
+            barrier_work: 0,
+            linear_work: 0,
             milp_work: 0,
         }
     }
@@ -80,7 +82,10 @@ impl<'m> Search<'m> {
         };
         let first: Vec<f64> = self.domain.variables.iter().enumerate().map(value).collect();
         let mut best = known.cloned();
-        let found = self.dive(first.clone(), best.as_ref(), || 0.5);
+        let mut found = self.dive(first.clone(), best.as_ref(), || 0.5);
+        if found.is_none() && self.barrier.is_none() && !self.budget.is_spent() {
+            found = self.dive(first.clone(), best.as_ref(), || 0.5);
+        }
         best = self.improved(found, best, random);
         for _ in 0..restarts.div_ceil(RESTARTS_PER_DESCENT) {
             if self.budget.is_spent() {
@@ -88,7 +93,9 @@ impl<'m> Search<'m> {
             }
             let centre = best.as_ref().map_or(&first, |best| &best.point().variables).clone();
             let start = self.with_one_side_fixed(&centre, random).unwrap_or_else(|| self.shaken(centre, random));
-            let found = self.dive(start, best.as_ref(), || random.between(0.05, 0.95));
+            // A binary that is on mostly gives room, so rounding all up is a good way to a first solution.
+            let goes_up = best.is_none() && random.chance(0.5);
+            let found = self.dive(start, best.as_ref(), || if goes_up { 0.0 } else { random.between(0.05, 0.95) });
             best = self.improved(found, best, random);
         }
         best
@@ -133,45 +140,39 @@ impl<'m> Search<'m> {
         found
     }
 
-    /// Fixes the more integral half of the open integers and descends, until none is open.
-    /// A value is rounded up if its fraction is above `threshold`.
+    /// A descent that rounds the integers. It is by the solver that has had less of the work.
     fn dive(
         &mut self,
-        mut values: Vec<f64>,
+        start: Vec<f64>,
         known: Option<&FeasiblePoint>,
         mut threshold: impl FnMut() -> f64,
     ) -> Option<FeasiblePoint> {
+        let (model, budget, before) = (self.model, &self.budget, self.work());
         // The tabu search can start from any solution, so no descent is then hopeless.
         let to_beat = known.filter(|_| !self.tabu.has_moves()).map_or(f64::INFINITY, FeasiblePoint::cost);
-        let descent = Descent {
-            model: self.model,
-            is_factor: &self.is_factor,
-            covers: &self.covers,
-            budget: &self.budget,
-            to_beat,
+        let linear = Descent { model, is_factor: &self.is_factor, covers: &self.covers, budget, to_beat };
+        let meter = |work| {
+            budget.charge(work);
+            !budget.is_spent()
         };
-        let (mut domain, mut open) = (self.domain.clone(), self.integers.clone());
-        let mut is_settled = !open.is_empty() && open.iter().all(|&index| fraction(values[index]) <= FEASIBILITY);
-        loop {
-            if !std::mem::take(&mut is_settled) {
-                values = descent.run(values, &domain.variables, if open.is_empty() { FINE } else { COARSE });
-                if open.is_empty()
-                    || infeasibility(self.model, &self.model.lift(values.clone())) > 10.0 * COARSE
-                    || self.budget.is_spent()
-                {
-                    return polish(self.model, values, self.budget.deadline);
-                }
-            }
-            open.sort_by(|&a, &b| fraction(values[b]).total_cmp(&fraction(values[a])));
-            let fractional = open.iter().filter(|&&index| fraction(values[index]) > FEASIBILITY).count();
-            let count =
-                if fractional == 0 { open.len() } else { open.len().div_ceil(2).min(open.len() - fractional / 2) };
-            for index in open.split_off(open.len() - count).into_iter().rev() {
-                let rounded = domain.variables[index].nearest((values[index] - threshold()).ceil() + 0.0);
-                domain.variables[index] = Interval::point(rounded);
-                self.propagator.tighten_from(&mut domain, VarId::new(index), VISITS).then_some(())?;
-            }
-            values.iter_mut().zip(&domain.variables).for_each(|(value, bounds)| *value = bounds.nearest(*value));
-        }
+        let takes_barrier = self.barrier_work < self.linear_work;
+        let barrier = takes_barrier.then(|| self.barrier.get_or_insert_with(|| Barrier::new(model, &meter)));
+        let mut barrier = barrier.and_then(Option::as_mut);
+        let work = if barrier.is_some() { &mut self.barrier_work } else { &mut self.linear_work };
+        let mut descend = |values: Vec<f64>, bounds: &[Interval], accuracy| match &mut barrier {
+            Some(barrier) => barrier.run(&values, bounds, accuracy, &meter).values,
+            None => linear.run(values, bounds, accuracy),
+        };
+        let mut dive = Dive {
+            model,
+            propagator: &mut self.propagator,
+            budget,
+            descend: &mut descend,
+            threshold: &mut threshold,
+            retreats: if known.is_some() { 0 } else { RETREATS },
+        };
+        let values = dive.run(start, self.domain.clone(), &self.integers);
+        *work += budget.work.get() - before;
+        polish(model, values, budget.deadline)
     }
 }

@@ -52,3 +52,19 @@ fn the_best_feasible_corner_needs_no_lp() {
     let corners = model("min\n x + y\nst\n [ x * y ] >= 1\nbounds\n -2 <= x <= 3\n -1 <= y <= 4\nend");
     assert_eq!(best_corner(&corners).unwrap().point().variables, [-2.0, -1.0]);
 }
+
+#[test]
+fn a_dive_takes_back_the_roundings_that_leave_too_little_capacity() {
+    // The relaxation opens each plant a little, and all round to zero. No single one is needed, so propagation sees nothing.
+    let terms = |form: fn(usize) -> String| String::from_iter((0..12).map(form));
+    let text = format!(
+        "min\n{}\nst\n{} = 30\n{}binary\n{}\nend",
+        terms(|i| format!(" + x{i}^2 + z{i}")),
+        terms(|i| format!(" + x{i}")),
+        terms(|i| format!(" x{i}^2 - 100 z{i} <= 0\n")),
+        terms(|i| format!(" z{i}")),
+    );
+    let mut first_descent = budget(1);
+    first_descent.restarts = 0;
+    assert!(find_solution(&model(&text), None, first_descent).is_some());
+}

@@ -53,13 +53,15 @@ fn assert_optimal(choice: Settings, own: &[Plugin], threads: usize) -> usize {
 
 #[test]
 fn every_built_in_choice_finds_the_optimum_in_a_tree_of_its_own() {
+    // With the heuristics, most of these trees are too small to differ.
+    let bare = |key, name| Settings::default().with("heuristics", "none").with(key, name);
     let choices = [
-        ("branching", "reliability"),
-        ("branching", "most-violated"),
-        ("node_selection", "depth-first"),
-        ("heuristics", "none"),
+        bare("branching", "reliability"),
+        bare("branching", "most-violated"),
+        bare("node_selection", "depth-first"),
+        Settings::default(),
     ];
-    let mut nodes = choices.map(|(key, name)| assert_optimal(Settings::default().with(key, name), &[], 1)).to_vec();
+    let mut nodes = choices.clone().map(|choice| assert_optimal(choice, &[], 1)).to_vec();
     nodes.sort_unstable();
     nodes.dedup();
     assert_eq!(nodes.len(), choices.len());
