@@ -70,6 +70,7 @@ pub fn families() -> Vec<Arc<dyn CutFamily>> {
         built_in(bicut_disjunctive::Disjunctive),
         built_in(Aggregated::new(bicut_row_hull::RowHull)),
         built_in(bicut_rlt::Rlt),
+        built_in(bicut_propagation::Propagation),
         built_in(bicut_obbt::Obbt),
         built_in(bicut_eigenvector::Eigenvector),
         built_in(bicut_triangle::Triangle),

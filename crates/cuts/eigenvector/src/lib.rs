@@ -2,6 +2,7 @@
 //! of semidefinite cuts. Every square (v₀ + vᵀu)² is at least zero, and is linear in u and the products of u.
 
 mod first_order;
+mod local;
 mod program;
 mod sparse;
 mod squares;
@@ -22,6 +23,7 @@ struct Options {
     max_dense: usize,
     sparse_support: usize,
     new_products: usize,
+    at_local_optimum: bool,
 }
 
 impl CutFamily for Eigenvector {
@@ -33,6 +35,7 @@ impl CutFamily for Eigenvector {
         )
         .parameter(Parameter::new("max_dense", 150, Admits::Integers(0, 1000), "the most variables of a connected block that gets a dense cut"))
         .parameter(Parameter::new("sparse_support", 8, Admits::Integers(0, 50), "the most variables of a sparse cut"))
+        .parameter(Parameter::new("at_local_optimum", false, Admits::Flag, "only the tangents at a local optimum, where the Lagrangian is convex").added_later())
         .parameter(ProductBudget::parameter())
         .free_factors()
         .loop_default("patience", 5)
@@ -50,6 +53,9 @@ impl CutFamily for Eigenvector {
             return Err(NotApplicable("no product has bounded factors".to_owned()));
         }
         let blocks: Vec<Vec<VarId>> = connected_parts(&pairs).into_iter().map(|(variables, _)| variables).collect();
+        if options.at_local_optimum {
+            return Tangents::of((model, domain), unit_box, blocks, options);
+        }
         let mut products_left = options.new_products + pairs.len();
         let mut dense = blocks.clone();
         dense.retain(|block| {
@@ -118,5 +124,40 @@ impl Separator for Blocks {
             cuts.extend(as_cuts(self.sparse_squares(context)));
         }
         cuts
+    }
+}
+
+/// It cuts once.
+struct Tangents {
+    unit_box: UnitBox,
+    blocks: Vec<Vec<VarId>>,
+    new_products: usize,
+    unsolved: Option<(Model, Domain)>,
+}
+
+impl Tangents {
+    fn of(
+        (model, domain): (&Model, &Domain),
+        unit_box: UnitBox,
+        mut blocks: Vec<Vec<VarId>>,
+        options: Options,
+    ) -> Result<Box<dyn Separator>, NotApplicable> {
+        blocks.retain(|block| block.len() <= options.max_dense && local::has_all_squares(model, block));
+        if blocks.is_empty() {
+            return Err(NotApplicable(
+                "no connected block of products has the squares of all its variables".to_owned(),
+            ));
+        }
+        let unsolved = Some((model.clone(), domain.clone()));
+        Ok(Box::new(Self { unit_box, blocks, new_products: options.new_products, unsolved }))
+    }
+}
+
+impl Separator for Tangents {
+    fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
+        let Some((model, domain)) = self.unsolved.take() else { return Vec::new() };
+        let all = local::squares((&model, &domain), &self.unit_box, &self.blocks, context).unwrap_or_default();
+        let mut budget = ProductBudget::new(context, self.new_products);
+        all.iter().filter_map(|squares| squares.cut(&self.unit_box, &mut budget)).collect()
     }
 }

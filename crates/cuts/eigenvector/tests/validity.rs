@@ -29,3 +29,21 @@ fn one_dense_cut_gives_the_bound_of_a_large_clique() {
     let reached = bound(&method(Eigenvector, "max_rounds=1"), &format!("min\n{edges}\nbounds\n{bounds}end"));
     assert!((-15.0 - 0.02 * 420.0..=-15.0).contains(&reached), "{reached}");
 }
+
+#[test]
+fn no_tangent_at_a_local_optimum_removes_a_feasible_point() {
+    let gains = assert_valid_on_grids(&method(Eigenvector, "at_local_optimum=true"), 1500);
+    assert!(gains >= 1, "{gains}");
+}
+
+#[test]
+fn one_round_of_tangents_at_a_local_optimum_solves_a_convex_model() {
+    let method = method(Eigenvector, "at_local_optimum=true max_rounds=1");
+    for (lower, upper) in [(-10.0, 10.0), (-1000.0, 30.0)] {
+        let bounds = format!("bounds\n {lower} <= x <= {upper}\n {lower} <= y <= {upper}\nend");
+        // Both optima are at x = y = 1.
+        let in_cost = bound(&method, &format!("min\n x^2 + x y + y^2\nst\n x + y >= 2\n{bounds}"));
+        let in_row = bound(&method, &format!("min\n - x - y\nst\n x^2 + x y + y^2 <= 3\n{bounds}"));
+        assert!((2.99..=3.0).contains(&in_cost) && (-2.01..=-2.0).contains(&in_row), "{in_cost} {in_row}");
+    }
+}
