@@ -91,7 +91,9 @@ fn a_node_limit_only_says_where_the_same_search_stops() {
 #[test]
 fn every_family_that_is_asked_has_its_calls_cuts_and_work_counted() {
     let lab = lab_with_models();
-    for command in ["bound pairs.lp --set effort=0.5", "solve pairs.lp --node-limit 30 --threads 2"] {
+    for command in
+        ["bound pairs.lp --set effort=0.5", "solve pairs.lp --node-limit 30 --threads 2 --set first_effort=0"]
+    {
         let result = lab.json(0, &format!("{command} -m auto+lifted-cover --json"));
         let accounts = result["families"].as_array().unwrap();
         let sum = |key: &str| accounts.iter().map(|account| account[key].as_u64().unwrap()).sum::<u64>();

@@ -8,8 +8,8 @@ use bicut_model::{Domain, Model};
 const SUMMED_ROWS: i64 = 5;
 
 /// All that any model may get.
-pub const MEMBERS: [&str; 8] =
-    ["rlt", "triangle", "gomory", "obbt", "eigenvector", "disjunctive", "row-hull", "intersection"];
+pub const MEMBERS: [&str; 9] =
+    ["propagation", "triangle", "rlt", "gomory", "obbt", "eigenvector", "disjunctive", "row-hull", "intersection"];
 
 pub struct Entry {
     pub name: &'static str,
@@ -29,8 +29,10 @@ pub fn for_model(model: &Model, domain: &Domain) -> Vec<Entry> {
     let summed_rows = Entry { settings: Settings::default().with("aggregate", SUMMED_ROWS), ..entry("row-hull") };
     if model.only_pair_costs().is_none() {
         let obbt = Entry { settings: Settings::default().with("obbt_with_cuts", true), ..entry("obbt") };
-        let standard = [entry("rlt"), entry("triangle"), entry("gomory"), obbt, entry("eigenvector")];
-        return standard.into_iter().chain([entry("disjunctive"), summed_rows, entry("intersection")]).collect();
+        let tangents = Entry { settings: Settings::default().with("at_local_optimum", true), ..entry("eigenvector") };
+        let cheap = [entry("propagation"), tangents, entry("triangle"), entry("rlt"), entry("gomory")];
+        let dear = [obbt, entry("eigenvector"), entry("disjunctive"), summed_rows, entry("intersection")];
+        return cheap.into_iter().chain(dear).collect();
     }
     if suits_first_order(model, domain) {
         // The other families need a vertex, and so the simplex method.

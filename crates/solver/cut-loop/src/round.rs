@@ -21,6 +21,8 @@ const WORK_OF_A_TERM: u64 = 300;
 const WORK_OF_A_CUT_TERM: u64 = 400;
 /// A preset's turn adds cuts of this many terms, or of as many as the model has. More make the next solve take too long.
 const MAX_TERMS_OF_A_TURN: usize = 15_000;
+/// A product that the model lacks brings a column and its envelopes, and counts as this many terms more.
+const TERMS_OF_A_COLUMN: usize = 10;
 /// The root has no more rounds once its cuts have this many terms in all, which take about 1 GB.
 pub(crate) const MAX_TERMS: usize = 5_000_000;
 
@@ -378,10 +380,11 @@ impl<'m> Round<'_, '_, 'm> {
 
 /// Keeps the first cuts until they have `most_terms`. Families give their best cuts first.
 fn keep_first(cuts: &mut Vec<Cut>, most_terms: usize) {
-    let mut terms = 0;
+    let (mut terms, mut products) = (0, HashSet::new());
     cuts.retain(|cut| {
         let has_room = terms < most_terms;
-        terms += cut.terms.len();
+        let factors = cut.terms.iter().filter_map(|term| term.support.new_product());
+        terms += cut.terms.len() + TERMS_OF_A_COLUMN * factors.filter(|&factors| products.insert(factors)).count();
         has_room
     });
 }

@@ -10,8 +10,11 @@ const SECOND: f64 = 1e9;
 const LEAST_SHARE: f64 = 0.1;
 /// Each turn leaves the earlier ones of its family this much of their weight.
 const MEMORY: f64 = 0.6;
+/// Each family is ahead of the next by the work of this many first solves. So a cheap one that pays has some turns before a
+/// dear one makes the LP large.
+const HEAD_START: f64 = 4.0;
 /// A turn may take this much work, or this share of all work so far.
-const TURN: (f64, f64) = (0.15 * SECOND, 0.2);
+const TURN: (f64, f64) = (0.02 * SECOND, 0.2);
 /// Work has paid once it has added this share to the gain.
 const PROGRESS: f64 = 0.005;
 /// The turns end when as much work has not paid as went before it, and at least this many first solves' worth,
@@ -69,6 +72,13 @@ impl Schedule {
         let last = self.marks.last().map_or(objective, |mark| mark.objective);
         let of_solve = (solving_work as f64 - self.solving_work).max(0.0);
         self.solving_work = solving_work as f64;
+        if self.marks.is_empty() {
+            let head_start = HEAD_START * self.solving_work;
+            self.standings
+                .iter_mut()
+                .enumerate()
+                .for_each(|(place, standing)| standing.used = place as f64 * head_start);
+        }
         if has_moved {
             self.standings.iter_mut().for_each(|standing| standing.is_spent = false);
         }
