@@ -7,6 +7,7 @@ mod binary;
 mod components;
 mod draft;
 mod dual;
+mod integers;
 mod open_ranges;
 mod squares;
 mod substitution;
@@ -30,7 +31,8 @@ type Reduction = fn(&mut Draft);
 /// Derived bounds would hide that a variable is free, so this comes before all others.
 const FIRST: (&str, Reduction) = ("slack variables", substitution::remove_slack_variables);
 /// The reductions of a round, in their order.
-const ROUND: [(&str, Reduction); 10] = [
+const ROUND: [(&str, Reduction); 11] = [
+    ("implied integers", integers::mark_products_of_integers),
     ("equations of two variables", substitution::merge_equal_variables),
     ("propagation", |draft| draft.is_given_up = draft.tighten_bounds().is_none()),
     (PROBING, |draft| draft.is_given_up = binary::probe(draft).is_none()),

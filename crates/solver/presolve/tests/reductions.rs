@@ -157,3 +157,16 @@ fn an_open_range_is_closed_only_where_its_rows_hold_whatever_the_others_are() {
     // With z = 1, this needs t = 90, although each term in t alone would be content with 9 or less.
     assert!(upper_of_t("- z", "1.1 t + [ - t * z - x^2 ] >= 0") >= 90.0);
 }
+
+#[test]
+fn a_product_of_integers_is_an_integer_only_with_whole_numbers_in_its_row() {
+    let is_marked = |row: &str| {
+        let original =
+            model(&format!("min\n w * x - y\nst\n {row}\n w + x >= 0.5\nbounds\n x <= 3\nbinary\n y z\nend"));
+        presolve(&original).is_some_and(|presolved| presolved.reductions.contains("implied integers"))
+    };
+    assert!(is_marked("w - y * z = 0") && is_marked("- w + 3 y * z + z = -2"));
+    for row in ["2 w - y * z = 0", "w - 0.5 y * z = 0", "w - y * z = 0.5", "w - y * z >= 0", "w - y * x = 0"] {
+        assert!(!is_marked(row), "{row}");
+    }
+}
