@@ -24,7 +24,7 @@ use bicut_relaxation::{Handlers, Needs};
 use instance::Instance;
 use judge::{Truth, Verdict, judge_relaxation, judge_solve};
 use problem::Problem;
-use runs::{Tree, method_names, relax, solve};
+use runs::{LOCAL_TANGENTS, Tree, method_names, relax, solve};
 use tally::Tally;
 
 /// The share of the models on which a kind of run may end at a limit. Some awkward ones have no bounds to branch on.
@@ -33,7 +33,8 @@ const UNFINISHED_TYPED_PERCENT: usize = 1;
 const UNFINISHED_OTHER_PERCENT: usize = 3;
 
 /// What the typed models must exercise.
-const REDUCTIONS: [&str; 12] = [
+const REDUCTIONS: [&str; 13] = [
+    "implied integers",
     "slack variables",
     "equations of two variables",
     "propagation",
@@ -48,6 +49,8 @@ const REDUCTIONS: [&str; 12] = [
     MAPPED_CUTS,
 ];
 const MAPPED_CUTS: &str = "cuts mapped forward";
+/// The family, as against the reduction of that name.
+const PROPAGATED_BOUNDS: &str = "propagation, as a family";
 
 #[test]
 fn no_answer_on_an_awkward_model_is_wrong() {
@@ -138,6 +141,7 @@ fn check_typed(seeds: Range<u64>) {
         case.solve("solve, cuts on the written model", "as-written", Tree::Plain);
         case.solve("solve, two threads", "mccormick", Tree::OnTwoThreads);
         case.solve_with_another_family();
+        case.relax_with(PROPAGATED_BOUNDS);
         if typed.parts.len() == 1 {
             case.relax_with_each_family();
         }
@@ -145,6 +149,7 @@ fn check_typed(seeds: Range<u64>) {
     let models = seeds.count();
     tally.assert_passes(models, UNFINISHED_TYPED_PERCENT);
     tally.assert_fired(&REDUCTIONS, models);
+    tally.assert_fired(&[PROPAGATED_BOUNDS], models);
 }
 
 fn check_rewritten<P: Problem>(seeds: Range<u64>, draw: fn(u64) -> (P, Truth), forms: &[&str]) {
@@ -173,6 +178,7 @@ fn check_convex(seeds: Range<u64>) {
         let mut case = Case { seed, model: instance.read(), instance: &instance, truth, tally: &mut tally };
         case.count_reductions();
         case.count_tangents();
+        case.relax_with(LOCAL_TANGENTS);
         case.solve("solve", "auto", Tree::Plain);
         case.solve("solve, cuts on the written model", "as-written", Tree::Plain);
         if instance.variables.len() < 5 {
@@ -182,7 +188,7 @@ fn check_convex(seeds: Range<u64>) {
     }
     let models = seeds.count();
     tally.assert_passes(models, UNFINISHED_OTHER_PERCENT);
-    tally.assert_fired(&[convex::SUMS_OF_SQUARES, convex::CONE, convex::PERSPECTIVE], models);
+    tally.assert_fired(&[convex::SUMS_OF_SQUARES, convex::CONE, convex::PERSPECTIVE, LOCAL_TANGENTS], models);
 }
 
 /// One model, and what is known of it so far.
@@ -254,6 +260,20 @@ impl Case<'_> {
         let names = method_names();
         let method = format!("mccormick+{}", names[1 + self.seed as usize % (names.len() - 1)]);
         self.solve("solve, another family", &method, Tree::Plain);
+    }
+
+    /// Counts the models on which it cuts.
+    fn relax_with(&mut self, name: &str) {
+        let (mccormick, result) = (relax(&self.model, "mccormick"), relax(&self.model, name));
+        if !result.cuts.is_empty() {
+            self.tally.count(name);
+        }
+        self.tally.add(
+            self.seed,
+            name,
+            judge_relaxation(self.instance, self.truth, &result, &mccormick),
+            self.instance,
+        );
     }
 
     fn relax_with_each_family(&mut self) {

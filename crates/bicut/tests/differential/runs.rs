@@ -13,8 +13,11 @@ use crate::as_written::AsWritten;
 const MAX_ROUNDS: i64 = 8;
 const MAX_NODES: i64 = 2000;
 
+pub const LOCAL_TANGENTS: &str = "eigenvector, at a local optimum";
+
 /// Families with the settings that take them through other code.
-const VARIANTS: [&str; 5] = [
+const VARIANTS: [&str; 6] = [
+    LOCAL_TANGENTS,
     "disjunctive, paper",
     "row-hull, aggregated",
     "lifted-cover, aggregated",
@@ -38,6 +41,8 @@ fn method(name: &str) -> Method {
     let mut settings = Settings::default().with("max_rounds", MAX_ROUNDS);
     if variant == "aggregated" {
         settings = settings.with("aggregate", 3);
+    } else if variant == "at a local optimum" {
+        settings = settings.with("at_local_optimum", true);
     } else if variant == "first-order" {
         settings = settings.with("engine", variant);
     } else if name.ends_with("auto") {

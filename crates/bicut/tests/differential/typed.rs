@@ -85,6 +85,7 @@ impl<'r> Part<'r> {
             Self::cancelling_terms,
             Self::batches,
             Self::lone_factor,
+            Self::conjunction,
             Self::cover,
             Self::perspective,
         ];
@@ -274,6 +275,18 @@ impl<'r> Part<'r> {
         self.instance.objective.push(Term::new(-20.0, &[lone, switch]));
         self.instance.objective.push(Term::new(10.0, &[lone]));
         self.tight(vec![Term::new(weight, &[flow]), Term::new(-1.0, &[switch])], Relation::AtLeast);
+    }
+
+    /// a w = b y z + c, for two binaries. Whether the continuous w must be whole depends on the numbers.
+    fn conjunction(&mut self) {
+        let (is_on, room) = (self.random.chance(0.5), self.number());
+        let (first, second) = (self.binary(is_on), self.binary(true));
+        let value = self.random.choose(&[1.0, 1.0, 2.0, 0.5]).unwrap();
+        let both = self.add((-room, plus(value, room)), false, value);
+        let [a, b] = [(); 2].map(|()| self.random.choose(&[1.0, 1.0, 1.0, -1.0, 2.0, 0.5]).unwrap());
+        self.tight(vec![Term::new(a, &[both]), Term::new(-b, &[first, second])], Relation::Equal);
+        let flow = self.any_flow();
+        self.tight(vec![Term::new(room, &[both]), Term::new(-1.0, &[flow])], Relation::AtMost);
     }
 
     fn cover(&mut self) {
