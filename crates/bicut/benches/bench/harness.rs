@@ -9,7 +9,32 @@ use nix::sys::resource::{UsageWho, getrusage};
 
 pub const PEAK_FLAG: &str = "--peak-of";
 
+pub const PERMUTATIONS: usize = 3;
+
 pub type Row = HashMap<String, String>;
+
+/// All runs on one model.
+pub struct Runs<'r>(pub &'r [Row]);
+
+impl<'r> Runs<'r> {
+    pub fn by_model(runs: &'r [Row]) -> Vec<Self> {
+        runs.chunk_by(|a, b| a["instance"] == b["instance"]).map(Self).collect()
+    }
+
+    pub fn of(&self, method: &str) -> impl Iterator<Item = &'r Row> {
+        self.0.iter().filter(move |run| run["method"] == method)
+    }
+
+    /// Over the permutations.
+    pub fn mean(&self, method: &str, value: impl Fn(&Row) -> f64) -> f64 {
+        assert_eq!(self.of(method).count(), PERMUTATIONS);
+        self.of(method).map(value).sum::<f64>() / PERMUTATIONS as f64
+    }
+
+    pub fn is_admitted(&self) -> bool {
+        self.0.iter().all(|run| run["status"] != "licence-refused")
+    }
+}
 
 pub struct Targets {
     pub missed: usize,
@@ -61,6 +86,15 @@ impl Scratch {
     pub fn configure_instances(&self, instances: &str, rest: &str) {
         let text = format!("name = \"b\"\n[[instances]]\n{instances}\n{rest}\n");
         self.write("b.toml", &text);
+    }
+
+    /// Each job runs on the model as it is, and on others of its orders.
+    pub fn configure_permuted(&self, instances: &str, methods: &str) {
+        let head = format!("name = \"b\"\nrepeats = {PERMUTATIONS}\npermute = true");
+        self.write(
+            "b.toml",
+            &format!("{head}\n[[instances]]\n{instances}\n{methods}\n[feasible_points]\nrestarts = 0\n"),
+        );
     }
 
     pub fn write(&self, name: &str, text: &str) {

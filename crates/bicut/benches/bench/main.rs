@@ -28,6 +28,7 @@ const PARTS: &[Part] = &[
     ("read", reading::growth),
     ("rewrite", reading::rewriting),
     ("tree", tree::against_scip),
+    ("earlier", tree::against_earlier),
     ("threads", tree::threads),
     ("solve", solving::against_solvers),
 ];

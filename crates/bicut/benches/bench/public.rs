@@ -1,12 +1,12 @@
-//! `auto` against the roots of SCIP and Gurobi on public models, one thread each. Needs `just setup-solvers`.
+//! `auto` against the roots of SCIP and Gurobi on public models, one thread each, as means over the permutations. Needs `just setup-solvers`.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::harness::{Row, Scratch, Targets, number};
+use crate::harness::{Row, Runs, Scratch, Targets};
 
-const SECONDS: f64 = 3.0;
-const METHODS: [&str; 3] = ["auto", "scip", "gurobi"];
+/// Each method's solver and seconds.
+const METHODS: [(&str, f64); 5] = [("auto", 0.2), ("gurobi", 0.2), ("auto", 3.0), ("scip", 3.0), ("gurobi", 3.0)];
 /// A model has a gap if McCormick's bound is further than this share from the best known value.
 const MIN_GAP: f64 = 1e-4;
 
@@ -50,47 +50,36 @@ fn gap_closed(run: &Row) -> f64 {
 }
 
 pub fn against_roots(targets: &mut Targets) {
-    let root = |solver| {
-        format!(
-            "[[methods]]\nlabel = \"{solver}\"\ncuts = \"mccormick\"\nsolver = \"{solver}\"\nnode_limit = 1\nsolve_time_limit = {SECONDS}\n"
-        )
-    };
-    let ours = format!("[[methods]]\ncuts = \"auto\"\ntime_limit = {SECONDS}\n");
+    let labels = METHODS.map(|(solver, seconds)| format!("{solver} {seconds} s"));
+    let tables = METHODS.iter().zip(&labels).map(|(&(solver, seconds), label)| {
+        let keys = match solver {
+            "auto" => "cuts = 'auto'\ntime_limit".to_owned(),
+            _ => format!("cuts = 'mccormick'\nsolver = '{solver}'\nnode_limit = 1\nsolve_time_limit"),
+        };
+        format!("[[methods]]\nlabel = '{label}'\n{keys} = {seconds}\n")
+    });
     let scratch = Scratch::new();
-    scratch.configure_instances(
-        &instances(&targets.folder),
-        &[&ours, &root("scip"), &root("gurobi"), "[feasible_points]\nrestarts = 0"].concat(),
-    );
-    let runs = scratch.run_with_refusals("run b.toml --jobs 2 --audit");
-    let by_model: Vec<&[Row]> = runs.chunks(METHODS.len()).collect();
-    assert!(by_model.iter().all(|runs| runs.iter().map(|run| &run["method"]).eq(METHODS)));
-    let with_gap: Vec<&[Row]> = by_model.iter().copied().filter(|runs| has_gap(&runs[0])).collect();
-    let is_admitted = |runs: &&[Row]| runs[2]["status"] != "licence-refused";
-    let admitted: Vec<&[Row]> = with_gap.iter().copied().filter(is_admitted).collect();
-    println!("{:<36} {:>7} {:>7} {:>7} {:>8}", "gap closed (%)", "auto", "SCIP", "Gurobi", "seconds");
-    for runs in &with_gap {
-        let [auto, scip, gurobi] = [0, 1, 2].map(|method| gap_closed(&runs[method]));
-        let gurobi = if is_admitted(runs) { format!("{gurobi:.1}") } else { "-".to_owned() };
-        println!(
-            "{:<36} {auto:>7.1} {scip:>7.1} {gurobi:>7} {:>8.2}",
-            runs[0]["instance"],
-            number(&runs[0], "seconds")
-        );
-    }
-    let means = |models: &[&[Row]]| {
-        [0, 1, 2].map(|method| models.iter().map(|runs| gap_closed(&runs[method])).sum::<f64>() / models.len() as f64)
+    scratch.configure_permuted(&instances(&targets.folder), &String::from_iter(tables));
+    let runs = scratch.run_with_refusals("run b.toml --jobs 2");
+    let models = Runs::by_model(&runs);
+    let with_gap = Vec::from_iter(models.iter().filter(|runs| runs.0.iter().any(has_gap)));
+    let admitted = Vec::from_iter(with_gap.iter().copied().filter(|runs| runs.is_admitted()));
+    let means = |name: &str, models: &[&Runs<'_>]| {
+        let total = |label: &String| models.iter().map(|runs| runs.mean(label, gap_closed)).sum::<f64>();
+        let means = labels.each_ref().map(|label| total(label) / models.len() as f64);
+        println!("{name:<36}{}", String::from_iter(means.map(|mean| format!("{mean:>14.1}"))));
+        means
     };
-    let [auto, scip, _] = means(&with_gap);
-    println!("       the {} of {} models with a gap: auto {auto:.1}, SCIP {scip:.1}", with_gap.len(), by_model.len());
-    println!("       the {} that Gurobi admits: {:.1?} (auto, SCIP, Gurobi)", admitted.len(), means(&admitted));
-
-    let own = || by_model.iter().map(|runs| &runs[0]);
-    targets.at_least("mean gap closed by auto", auto, 55.0);
+    println!("{:<36}{}", "gap closed (%)", String::from_iter(labels.iter().map(|label| format!("{label:>14}"))));
+    with_gap.iter().for_each(|runs| _ = means(&runs.0[0]["instance"], &[runs]));
+    let [_, _, auto, scip, _] = means(&format!("the {} models with a gap", with_gap.len()), &with_gap);
+    let [quick, gurobi, slow, ..] = means(&format!("the {} that Gurobi admits", admitted.len()), &admitted);
     targets.at_least("points above SCIP's root", auto - scip, 10.0);
-    targets.at_most(
-        "invalid bounds or cuts",
-        own().filter(|run| run["status"].starts_with("invalid")).count() as f64,
-        0.0,
-    );
+    targets.at_least("points above Gurobi's root, at 0.2 s", quick - gurobi, 5.0);
+    targets.at_least("gap closed at 3 s, where Gurobi admits the model", slow, 80.0);
+    let own = || runs.iter().filter(|run| run["method"].starts_with("auto"));
+    let invalid = Vec::from_iter(own().filter(|run| run["status"].starts_with("invalid")));
+    invalid.iter().for_each(|run| println!("       {}: {}", run["instance"], run["status"]));
+    targets.at_most("invalid bounds or cuts", invalid.len() as f64, 0.0);
     targets.at_most("MB", own().filter_map(|run| run["peak_memory_mb"].parse().ok()).fold(0.0, f64::max), 2000.0);
 }

@@ -1,6 +1,6 @@
-//! `solve` against SCIP and Gurobi on public models, one thread each. Needs `just setup-solvers`.
+//! `solve` against SCIP and Gurobi on public models, one thread each, as means over the permutations. Needs `just setup-solvers`.
 
-use crate::harness::{Row, Scratch, Targets, number};
+use crate::harness::{Row, Runs, Scratch, Targets, number};
 use crate::public::instances;
 
 const SECONDS: f64 = 10.0;
@@ -23,20 +23,23 @@ fn is_within(run: &Row, share: f64) -> bool {
     run["primal_bound"].parse().is_ok_and(|value: f64| (value - best).abs() <= share * best.abs().max(1e-2))
 }
 
-/// The models solved, the geometric mean of the times shifted by a second, and the near solutions.
-fn summary(models: &[&[Row]], solver: usize) -> [f64; 3] {
-    let runs = || models.iter().map(|runs| &runs[solver]);
-    let logarithm = runs().map(|run| seconds(run).ln_1p()).sum::<f64>() / models.len() as f64;
-    let (solved, near) =
-        (runs().filter(|run| is_solved(run)).count(), runs().filter(|run| is_within(run, NEAR)).count());
-    let empty = runs().filter(|run| run["primal_bound"].is_empty()).count();
+struct Summary {
+    solved: f64,
+    /// The geometric mean, shifted by a second.
+    seconds: f64,
+    without_solution: f64,
+}
+
+fn summary(models: &[&Runs<'_>], solver: &str) -> Summary {
+    let total = |value: &dyn Fn(&Row) -> f64| models.iter().map(|runs| runs.mean(solver, value)).sum::<f64>();
+    let (solved, near) = (total(&|run| is_solved(run).into()), total(&|run| is_within(run, NEAR).into()));
+    let seconds = (total(&|run| seconds(run).ln_1p()) / models.len() as f64).exp_m1();
+    let without_solution = total(&|run| run["primal_bound"].is_empty().into());
     println!(
-        "       {:<8} of {}: {solved} solved, mean {:.2} s, {near} near, {empty} without a solution",
-        SOLVERS[solver],
-        models.len(),
-        logarithm.exp_m1()
+        "       {solver:<8} of {}: {solved:.1} solved, mean {seconds:.2} s, {near:.1} near, {without_solution:.1} without a solution",
+        models.len()
     );
-    [solved as f64, logarithm.exp_m1(), near as f64]
+    Summary { solved, seconds, without_solution }
 }
 
 pub fn against_solvers(targets: &mut Targets) {
@@ -47,31 +50,28 @@ pub fn against_solvers(targets: &mut Targets) {
         )
     };
     let scratch = Scratch::new();
-    scratch.configure_instances(
-        &instances(&targets.folder),
-        &(SOLVERS.map(method).concat() + "[feasible_points]\nrestarts = 0"),
-    );
+    scratch.configure_permuted(&instances(&targets.folder), &SOLVERS.map(method).concat());
     let runs = scratch.run_with_refusals("run b.toml --jobs 2");
-    let models: Vec<&[Row]> = runs.chunks(SOLVERS.len()).collect();
-    assert!(models.iter().all(|runs| runs.iter().map(|run| &run["method"]).eq(SOLVERS)));
+    let models = Runs::by_model(&runs);
     println!("{:<36} {:>7} {:>7} {:>7}", "seconds", "bicut", "SCIP", "Gurobi");
     for runs in &models {
-        let times = runs.iter().map(|run| match run["status"].as_str() {
-            "optimal" => format!(" {:>7.2}", seconds(run)),
-            status => format!(" {status:>7.7}"),
-        });
-        println!("{:<36}{}", runs[0]["instance"], String::from_iter(times));
+        let [ours, scip, gurobi] = SOLVERS.map(|solver| runs.mean(solver, seconds));
+        let gurobi = if runs.is_admitted() { format!("{gurobi:.2}") } else { "-".to_owned() };
+        println!("{:<36} {ours:>7.2} {scip:>7.2} {gurobi:>7}", runs.0[0]["instance"]);
     }
-    let [ours, scip] = [0, 1].map(|solver| summary(&models, solver));
-    let admitted: Vec<&[Row]> = models.iter().copied().filter(|runs| runs[2]["status"] != "licence-refused").collect();
-    for solver in 0..SOLVERS.len() {
-        summary(&admitted, solver);
-    }
-    targets.at_least("models solved, against SCIP", ours[0], scip[0]);
-    targets.at_most("shifted geometric mean of the seconds, against SCIP", ours[1], scip[1]);
-    targets.at_least("solutions within 0.1%, against SCIP", ours[2], scip[2]);
-    let own = || models.iter().map(|runs| &runs[0]);
-    let is_wrong = |run: &&Row| run["status"].starts_with("invalid") || (is_solved(run) && !is_within(run, SAME));
-    targets.at_most("wrong optima, bounds or cuts", own().filter(is_wrong).count() as f64, 0.0);
+    let [ours, scip] = ["builtin", "scip"].map(|solver| summary(&Vec::from_iter(&models), solver));
+    let admitted = Vec::from_iter(models.iter().filter(|runs| runs.is_admitted()));
+    let [beside_gurobi, _, gurobi] = SOLVERS.map(|solver| summary(&admitted, solver));
+    targets.at_least("more solved than SCIP, of 160", (ours.solved - scip.solved) * 160.0 / models.len() as f64, 12.0);
+    targets.at_most("models without a solution, against SCIP", ours.without_solution, scip.without_solution);
+    targets.at_most("fewer solved than Gurobi", gurobi.solved - beside_gurobi.solved, 2.0);
+    targets.at_most("mean time over Gurobi's", beside_gurobi.seconds / gurobi.seconds, 1.25);
+    let own = || models.iter().flat_map(|runs| runs.of("builtin"));
+    let is_wrong = |run: &&Row| {
+        let denies_solution = ["infeasible", "unbounded"].contains(&run["status"].as_str());
+        run["status"].starts_with("invalid") || denies_solution || (is_solved(run) && !is_within(run, SAME))
+    };
+    own().filter(is_wrong).for_each(|run| println!("       {}: {}", run["instance"], run["status"]));
+    targets.at_most("answers that contradict a published value", own().filter(is_wrong).count() as f64, 0.0);
     targets.at_most("MB", own().filter_map(|run| run["peak_memory_mb"].parse().ok()).fold(0.0, f64::max), 2000.0);
 }

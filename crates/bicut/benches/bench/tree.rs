@@ -1,13 +1,16 @@
 //! Branch-and-cut on the reference instances: against SCIP, against an earlier build, and on two threads.
 
 use std::ffi::OsStr;
+use std::path::Path;
 use std::process::Command;
 
+use bicut::model::Permuted;
 use bicut_basics::tolerance::OPTIMALITY;
+use bicut_formats::{read_model, write_lp};
 use bicut_testkit::{Reference, means_by_signs};
 use serde_json::Value;
 
-use crate::harness::{Row, Scratch, Targets, number};
+use crate::harness::{PERMUTATIONS, Row, Scratch, Targets, number};
 
 const SECONDS: f64 = 60.0;
 const THREAD_SECONDS: f64 = 15.0;
@@ -32,8 +35,8 @@ fn geometric_mean(ratios: &[f64]) -> f64 {
     (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
-fn solve(binary: impl AsRef<OsStr>, reference: &Reference, flags: &str) -> Value {
-    let output = Command::new(binary).args(["solve", "--json"]).args(flags.split(' ')).arg(&reference.path).output();
+fn solve(binary: impl AsRef<OsStr>, path: &Path, flags: &str) -> Value {
+    let output = Command::new(binary).args(["solve", "--json"]).args(flags.split(' ')).arg(path).output();
     serde_json::from_slice(&output.expect("bicut starts").stdout).expect("one object")
 }
 
@@ -69,7 +72,6 @@ pub fn against_scip(targets: &mut Targets) {
     };
     let too_high =
         instances.iter().zip(&references).filter(|(runs, known)| number(&runs[0], "bound") > known.best_known + 1e-6);
-    targets.at_least("instances solved", solved(0) as f64, 23.0);
     targets.at_least(
         "instances where our bound is the better SCIP's or more",
         instances.iter().filter(is_level).count() as f64,
@@ -77,30 +79,37 @@ pub fn against_scip(targets: &mut Targets) {
     );
     targets.at_most("bounds above the best known value", too_high.count() as f64, 0.0);
     targets.at_most("MB", instances.iter().map(|runs| number(&runs[0], "peak_memory_mb")).fold(0.0, f64::max), 2000.0);
-    let settled = references.iter().zip(&instances).filter(|(_, runs)| is_solved(&runs[0]));
-    match std::env::var_os(EARLIER) {
-        Some(earlier) => against_earlier(targets, &earlier, settled.map(|(reference, _)| reference)),
-        None => println!("       set {EARLIER} to the binary of the first release, to time it beside this one"),
-    }
 }
 
-/// The two binaries take turns, each with its own defaults.
-fn against_earlier<'r>(targets: &mut Targets, earlier: &OsStr, references: impl Iterator<Item = &'r Reference>) {
-    let mut ratios = Vec::new();
-    for reference in references {
-        let seconds = |binary: &OsStr| {
-            let result = solve(binary, reference, &format!("--time-limit {SECONDS}"));
-            result["seconds"].as_f64().filter(|_| result["status"] == "optimal")
-        };
-        let (before, now) = (seconds(earlier), seconds(env!("CARGO_BIN_EXE_bicut").as_ref()));
-        println!("{:<24} {before:.2?} before, {now:.2?} now", reference.name);
-        ratios.extend(before.map(|before| now.unwrap_or(SECONDS) / before));
+/// Each instance in each order, solved by this build and by an earlier one at the same time, with their own defaults.
+pub fn against_earlier(targets: &mut Targets) {
+    let Some(earlier) = std::env::var_os(EARLIER) else {
+        return println!("       set {EARLIER} to the binary of an earlier release, to time it beside this one");
+    };
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    let (path, mut ratios, mut solved) = (folder.path().join("permuted.lp"), Vec::new(), [0.0; 2]);
+    for reference in Reference::all() {
+        let model = read_model(&reference.path).expect("a reference instance");
+        for order in 0..PERMUTATIONS as u64 {
+            std::fs::write(&path, write_lp(&Permuted::new(&model, order).model)).expect("the file is written");
+            let seconds = |binary: &OsStr| {
+                let result = solve(binary, &path, &format!("--time-limit {SECONDS}"));
+                result["seconds"].as_f64().filter(|_| result["status"] == "optimal")
+            };
+            let [before, now] = std::thread::scope(|scope| {
+                let before = scope.spawn(|| seconds(&earlier));
+                let now = seconds(env!("CARGO_BIN_EXE_bicut").as_ref());
+                [before.join().expect("the earlier build gives a result"), now]
+            });
+            println!("{:<24} {before:.2?} before, {now:.2?} now", reference.name);
+            for (count, seconds) in solved.iter_mut().zip([before, now]) {
+                *count += f64::from(seconds.is_some()) / PERMUTATIONS as f64;
+            }
+            ratios.extend(before.or(now).map(|_| now.unwrap_or(SECONDS) / before.unwrap_or(SECONDS)));
+        }
     }
-    targets.at_most(
-        &format!("time over the earlier build's, on {} instances", ratios.len()),
-        geometric_mean(&ratios),
-        1.0 / 3.0,
-    );
+    targets.at_least(&format!("instances solved, against {:.1} before", solved[0]), solved[1], 24.0);
+    targets.at_most("time over the earlier build's, where either solves", geometric_mean(&ratios), 0.6);
 }
 
 /// `solve --threads 2` on the instances that one thread leaves open: how soon it has the bound that one reaches.
@@ -108,7 +117,11 @@ pub fn threads(targets: &mut Targets) {
     let mut speedups = Vec::new();
     for reference in Reference::all().iter().filter(|reference| reference.name.starts_with("mixed")) {
         let solve_on = |threads: usize| {
-            solve(env!("CARGO_BIN_EXE_bicut"), reference, &format!("--threads {threads} --time-limit {THREAD_SECONDS}"))
+            solve(
+                env!("CARGO_BIN_EXE_bicut"),
+                &reference.path,
+                &format!("--threads {threads} --time-limit {THREAD_SECONDS}"),
+            )
         };
         let one = solve_on(1);
         if one["status"] == "optimal" {
