@@ -12,7 +12,8 @@ use bicut_plugins::Task;
 use bicut_separation::without_cuts;
 
 const RESTARTS: usize = 50;
-const SEARCH_WORK: u64 = 200_000_000;
+/// The work of the search, and what each variable and row adds to it.
+const SEARCH_WORK: (u64, u64) = (150_000_000, 200_000);
 /// The relaxation only has to point the search the right way.
 const GUIDE_ROUNDS: i64 = 10;
 /// The solution is feasible to a tolerance only, so the box also holds those that are this share worse.
@@ -36,7 +37,7 @@ pub fn first_solution(
         relaxed = relax_in_box(model, root, &without_cuts(), &guide);
     }
     let mut budget = Budget::new(run.seed, RESTARTS, clock::time_left(deadline) / 4);
-    budget.work = SEARCH_WORK;
+    budget.work = SEARCH_WORK.0 + SEARCH_WORK.1 * (model.variables().len() + model.rows().len()) as u64;
     let found = find_solution(model, relaxed.point.as_ref(), budget);
     better(run.start.cloned(), found)
 }

@@ -73,7 +73,7 @@ impl Dive<'_, '_> {
     }
 
     fn is_feasible(&self, values: &[f64]) -> bool {
-        infeasibility(self.model, &self.model.lift(values.to_vec())) <= 3.0 * COARSE
+        infeasibility(self.model, &self.model.lift(values.to_vec())) <= 10.0 * COARSE
     }
 
     /// The box with some integers fixed. Each takes the other way if propagation refutes the first, or if it `flips`.

@@ -18,7 +18,7 @@ use crate::{better, polish};
 const RESTARTS_PER_DESCENT: usize = 10;
 /// Mixed-integer programs get at most this share of the work.
 const MILP_SHARE: f64 = 0.5;
-/// While no solution is known, a dive may take back this many roundings.
+/// While no solution is known, a dive may take back this many roundings. A solver's first one is quicker without.
 const RETREATS: usize = 30;
 
 pub struct Search<'m> {
@@ -169,7 +169,7 @@ impl<'m> Search<'m> {
             budget,
             descend: &mut descend,
             threshold: &mut threshold,
-            retreats: if known.is_some() { 0 } else { RETREATS },
+            retreats: if known.is_some() || *work == 0 { 0 } else { RETREATS },
         };
         let values = dive.run(start, self.domain.clone(), &self.integers);
         *work += budget.work.get() - before;
