@@ -53,3 +53,11 @@ fn past_its_size_a_form_is_not_applicable() {
     assert_eq!([sdp(&large, "form=dense").status, sdp(&large, "").status], [Status::NotApplicable, Status::Ok]);
     assert_eq!(sdp(&generated("sparse-bipartite", 50, 0), "").status, Status::NotApplicable);
 }
+
+#[test]
+fn the_bound_is_no_lower_than_mccormicks_on_a_box_too_wide_for_the_conic_engine() {
+    let text = "min\n 131072 z + 82.5 u\nst\n 0.000006 y u + 832 x z >= 0.0000155\n x^2 + x y >= 0.5\n\
+        bounds\n x <= 1\n y <= 2\n z <= 10\n u <= 1e8\nend";
+    let bound = bicut_testkit::bound(&bicut_testkit::method(bicut_sdp::Sdp, ""), text);
+    assert!((bound / (131072.0 * 0.0000155 / 832.0) - 1.0).abs() < 1e-3, "{bound}");
+}

@@ -87,6 +87,8 @@ enum Ending {
 struct Bounding<'m> {
     separation: Separation<'m>,
     engine: Box<dyn Engine + 'm>,
+    /// McCormick's bound by the simplex method, which on a wide box is more accurate than the conic engine.
+    floor: Option<Bound>,
     deadline: Instant,
     /// When the engine began to take in the last cuts.
     loading_since: Instant,
@@ -133,16 +135,25 @@ impl<'m> Bounding<'m> {
             // A rough optimum violates even the cuts that the LP holds, so closure is never reached.
             separation.cut_tails();
         }
+        let (simplex, mut floor) = (|| LpRelaxation::new(handlers, domain, needs).on_own_simplex(), None);
         let engine: Box<dyn Engine> = match kind {
             EngineKind::Conic if !handlers.needs_tangents(domain) => {
+                floor = simplex().solve(deadline).ok().map(|(bound, _)| bound);
                 Box::new(ConicRelaxation::new(handlers, domain, needs))
             }
             _ if is_rough => Box::new(LpRelaxation::new(handlers, domain, needs).first_order()),
-            _ => Box::new(LpRelaxation::new(handlers, domain, needs).on_own_simplex()),
+            _ => Box::new(simplex()),
         };
         result.solving_seconds = start.elapsed().as_secs_f64() - result.separating_seconds;
-        let mut bounding =
-            Self { separation, engine, deadline, loading_since: start, has_certified_box: root.certified, result };
+        let mut bounding = Self {
+            separation,
+            engine,
+            floor,
+            deadline,
+            loading_since: start,
+            has_certified_box: root.certified,
+            result,
+        };
         match bounding.solve_mccormick().and_then(|()| run_rounds(&mut bounding)) {
             Err(Ending::Round(RoundError::Awake)) => return None,
             Err(ending) => bounding.end(ending),
@@ -195,8 +206,8 @@ impl<'m> Bounding<'m> {
         }
     }
 
-    fn note_round(&mut self, mut bound: Bound) -> Round {
-        let result = &mut self.result;
+    fn note_round(&mut self, bound: Bound) -> Round {
+        let (result, mut bound) = (&mut self.result, self.floor.map_or(bound, |floor| floor.better(bound)));
         bound.certified &= self.has_certified_box;
         let bound = result.rounds.last().map_or(bound, |last| last.bound.better(bound));
         let round =
