@@ -42,8 +42,14 @@ fn with_no_cuts(lab: &Lab, command: &str, method: &str) -> Value {
 #[test]
 fn a_script_without_cuts_changes_no_bound_and_no_node_count() {
     let (lab, mut nodes, mut calls) = (lab_with_models(), 0, 0);
+    let methods = [
+        ("mccormick", ""),
+        (STANDARD, "--set max_rounds=8"),
+        ("auto", "--set effort=0.2"),
+        ("intersection+auto", "--set effort=0.1"),
+    ];
     for file in ["pools.lp", "pairs.lp", "shared.lp", "integer.lp"] {
-        for (method, limit) in [("mccormick", ""), (STANDARD, "--set max_rounds=8"), ("auto", "--set effort=0.2")] {
+        for (method, limit) in methods {
             for command in [format!("bound {file} {limit}"), format!("solve {file} --node-limit 40 {limit}")] {
                 let (alone, joined) =
                     (lab.json(0, &format!("{command} -m {method} --json")), with_no_cuts(&lab, &command, method));

@@ -8,8 +8,9 @@ use bicut_lp::{Demand, Extreme, McCormickSides, Obbt};
 use bicut_model::{Domain, DomainError, MAX_MAGNITUDE, Model, Point, VarId};
 use bicut_relaxation::Handlers;
 
-/// The LPs end after this much work without a new bound for each variable and row, but after about 0.1 s to 1 s.
+/// The LPs end after some work without a new bound: this much for each variable and each row.
 const IDLE_WORK: u64 = 200_000;
+/// It is at least a tenth of a second's, and at most a second's.
 const IDLE_WORK_RANGE: (u64, u64) = (100_000_000, 1_000_000_000);
 
 /// The box in which a model is relaxed.

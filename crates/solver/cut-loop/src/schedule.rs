@@ -10,7 +10,7 @@ const SECOND: f64 = 1e9;
 const LEAST_SHARE: f64 = 0.1;
 /// Each turn leaves the earlier ones of its family this much of their weight.
 const MEMORY: f64 = 0.6;
-/// Each family is ahead of the next by the work of this many first solves. So a cheap one that pays has some turns before a
+/// Each member of the preset is ahead of the next by the work of this many first solves. So a cheap one that pays has some turns before a
 /// dear one makes the LP large.
 const HEAD_START: f64 = 4.0;
 /// A turn may take this much work, or this share of all work so far.
@@ -48,6 +48,8 @@ struct Mark {
 
 pub struct Schedule {
     standings: Vec<Standing>,
+    /// The first families, which a user has named. None has a head start, so one that finds nothing delays no other.
+    named: usize,
     most_work: f64,
     /// The turn whose solve is yet to be counted, with its work.
     open_turn: Option<(usize, f64)>,
@@ -58,9 +60,17 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(members: usize, most_work: f64) -> Self {
+    pub fn new(members: usize, named: usize, most_work: f64) -> Self {
         let standings = vec![Standing::default(); members];
-        Self { standings, most_work, open_turn: None, solving_work: 0.0, separating_work: 0.0, marks: Vec::new() }
+        Self {
+            standings,
+            named,
+            most_work,
+            open_turn: None,
+            solving_work: 0.0,
+            separating_work: 0.0,
+            marks: Vec::new(),
+        }
     }
 
     fn work(&self) -> f64 {
@@ -73,11 +83,9 @@ impl Schedule {
         let of_solve = (solving_work as f64 - self.solving_work).max(0.0);
         self.solving_work = solving_work as f64;
         if self.marks.is_empty() {
-            let head_start = HEAD_START * self.solving_work;
-            self.standings
-                .iter_mut()
-                .enumerate()
-                .for_each(|(place, standing)| standing.used = place as f64 * head_start);
+            for (place, standing) in self.standings.iter_mut().skip(self.named).enumerate() {
+                standing.used = place as f64 * HEAD_START * self.solving_work;
+            }
         }
         if has_moved {
             self.standings.iter_mut().for_each(|standing| standing.is_spent = false);

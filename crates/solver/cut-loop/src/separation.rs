@@ -120,13 +120,14 @@ impl<'m> Separation<'m> {
 
     /// Its members come after the named families, which so have the first turns.
     fn add_preset(&mut self, preset: Preset, rule: StoppingRule, site: Site<'_, 'm>) {
+        let named = self.members.len();
         for entry in preset.members.iter().take_while(|_| !clock::has_passed(site.deadline)) {
             let mut member = Member::new(&entry.method.families()[0], &entry.method, site, None, self.run.seed);
             member.role = if entry.works_at_nodes { Role::Regular } else { Role::Reserve };
             member.rule.settings.tangent_gain = rule.settings.tangent_gain;
             self.members.extend(member.separator.is_ok().then_some(member));
         }
-        let schedule = Schedule::new(self.members.len(), preset.work);
+        let schedule = Schedule::new(self.members.len(), named, preset.work);
         self.turns = Some(Turns { schedule, rule, first_work: preset.first_work, last_point: None });
     }
 
