@@ -6,6 +6,7 @@ mod local;
 mod program;
 mod sparse;
 mod squares;
+mod task;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Expression, Interval, Model, VarId, connected_parts};
@@ -13,6 +14,7 @@ use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Prod
 use program::Program;
 use serde::Deserialize;
 use squares::Squares;
+use task::Task;
 
 /// The family `eigenvector`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,7 +67,7 @@ impl CutFamily for Eigenvector {
             products_left -= if fits { products } else { 0 };
             fits
         });
-        let unsolved = (!dense.is_empty()).then(|| (dense, model.clone(), domain.clone()));
+        let unsolved = Task::new((!dense.is_empty()).then(|| (dense, model.clone(), domain.clone())));
         Ok(Box::new(Blocks { unit_box, options, blocks, cost: model.cost().clone(), unsolved, reachable: None }))
     }
 }
@@ -76,16 +78,18 @@ struct Blocks {
     blocks: Vec<Vec<VarId>>,
     cost: Expression,
     /// The blocks that are yet to get their dense cut, with their model and its box.
-    unsolved: Option<(Vec<Vec<VarId>>, Model, Domain)>,
+    unsolved: Task<(Vec<Vec<VarId>>, Model, Domain)>,
     /// Costs around the semidefinite bound. A relaxation that has one of them has nothing left to gain.
     reachable: Option<Interval>,
 }
 
 impl Blocks {
     fn dense_squares(&mut self, context: &Context<'_>) -> Option<Vec<Squares>> {
-        let (dense, model, domain) = self.unsolved.take().filter(|_| context.may_add_products)?;
-        let start = self.cost.value(context.point);
-        let estimate = first_order::estimate(&Program::new(&model, &domain, &self.unit_box, &dense), start, context)?;
+        let start = context.may_add_products.then(|| self.cost.value(context.point))?;
+        let (dense, estimate) = self.unsolved.attempt(context, |(dense, model, domain)| {
+            let program = Program::new(model, domain, &self.unit_box, dense);
+            Some((dense.clone(), first_order::estimate(&program, start, context)?))
+        })?;
         if let Some(bound) = estimate.bound.filter(|_| dense.len() == self.blocks.len()) {
             let error = 2.0 * first_order::ACCURACY * (bound - start);
             self.reachable = Some(Interval::new(bound - error, bound + error));
@@ -127,12 +131,12 @@ impl Separator for Blocks {
     }
 }
 
-/// It cuts once.
+/// It cuts once on each box.
 struct Tangents {
     unit_box: UnitBox,
     blocks: Vec<Vec<VarId>>,
     new_products: usize,
-    unsolved: Option<(Model, Domain)>,
+    unsolved: Task<(Model, Domain)>,
 }
 
 impl Tangents {
@@ -148,15 +152,16 @@ impl Tangents {
                 "no connected block of products has the squares of all its variables".to_owned(),
             ));
         }
-        let unsolved = Some((model.clone(), domain.clone()));
+        let unsolved = Task::new(Some((model.clone(), domain.clone())));
         Ok(Box::new(Self { unit_box, blocks, new_products: options.new_products, unsolved }))
     }
 }
 
 impl Separator for Tangents {
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
-        let Some((model, domain)) = self.unsolved.take() else { return Vec::new() };
-        let all = local::squares((&model, &domain), &self.unit_box, &self.blocks, context).unwrap_or_default();
+        let squares =
+            |(model, domain): &(Model, Domain)| local::squares((model, domain), &self.unit_box, &self.blocks, context);
+        let all = self.unsolved.attempt(context, squares).unwrap_or_default();
         let mut budget = ProductBudget::new(context, self.new_products);
         all.iter().filter_map(|squares| squares.cut(&self.unit_box, &mut budget)).collect()
     }
