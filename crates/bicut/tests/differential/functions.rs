@@ -122,6 +122,8 @@ impl Trees<'_> {
             3 => (SQRT, vec![first]),
             4 => (POWER, vec![first, Tree::Number(self.random.choose(&[-2.0, -1.0, -0.5, 1.5, 2.5]).unwrap())]),
             5 => (POWER, vec![self.linear(), Tree::Number(self.random.choose(&[2.0, 3.0, 4.0]).unwrap())]),
+            // Only an absolute value that is drawn upwards needs binaries.
+            6 if depth > 1 => (TIMES, vec![Tree::Number(-1.0), Tree::Operator(ABS, vec![first])]),
             6 => (ABS, vec![first]),
             _ => (self.random.choose(&[MIN, MAX]).unwrap(), vec![first, argument(self), self.number()]),
         };
