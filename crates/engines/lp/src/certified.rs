@@ -40,7 +40,7 @@ pub enum Demand {
     Answer,
     /// Any bound.
     Bound,
-    /// Any bound with a proof.
+    /// A bound with a proof. One that lacks it comes unconfirmed, and the caller must drop it.
     CertifiedBound,
 }
 
@@ -151,7 +151,9 @@ impl ActiveRows {
             Some((bound, reduced_costs)) => {
                 Ok(Solved { bound, reduced_costs, values: evidence.optimum.map(|(values, _)| values), is_accurate })
             }
-            None => Err(evidence.unproven.unwrap_or(Stop::Failure("HiGHS's dual solution proves no bound".to_owned()))),
+            None => {
+                Err(evidence.unproven.unwrap_or(Stop::Failure("the LP's dual solution proves no bound".to_owned())))
+            }
         };
         match &answer {
             Ok(solved) if solved.bound.certified => answer,
@@ -257,7 +259,7 @@ impl ActiveRows {
             LpStatus::Infeasible if self.ray_bound(columns).is_some() => Stop::Infeasible { certified: false },
             LpStatus::Unbounded if self.has_ray(columns) => Stop::Unbounded,
             LpStatus::Failure(cause) => Stop::Failure(cause),
-            _ => Stop::Failure("HiGHS found no optimum, and nothing shows that there is none".to_owned()),
+            _ => Stop::Failure("the LP solver found no optimum, and nothing shows that there is none".to_owned()),
         };
         if evidence.unproven.is_none() || !matches!(stop, Stop::Failure(_)) {
             evidence.unproven = Some(stop);
@@ -382,6 +384,6 @@ impl ActiveRows {
                 return answer;
             }
         }
-        Err(Stop::Failure("HiGHS's answer has no proof, and a second solve does not confirm it".to_owned()))
+        Err(Stop::Failure("the LP solver's answer has no proof, and a second solve does not confirm it".to_owned()))
     }
 }

@@ -31,8 +31,9 @@ impl Accumulator {
         self.marks[position / WORD] |= 1 << (position % WORD);
     }
 
-    pub fn scale(&mut self, position: usize, factor: f64) {
-        self.values[position] *= factor;
+    /// For a position that is marked.
+    pub fn set(&mut self, position: usize, value: f64) {
+        self.values[position] = value;
     }
 
     /// Adds multiples of some vectors, and returns the effort.

@@ -189,9 +189,9 @@ impl Scratch {
         vector.sweep_up(|vector, line| match reciprocals.get(line) {
             Some(&reciprocal) => {
                 *effort += from.forward.pass_on(line, vector.values()[line], vector);
-                vector.scale(line, reciprocal);
+                vector.set(line, vector.values()[line] * reciprocal);
             }
-            None => vector.scale(line, 0.0),
+            None => vector.set(line, 0.0),
         });
         vector.sweep_down(|vector, line| *effort += from.backward.pass_on(line, vector.values()[line], vector));
         let terms = factors.iter().zip(&to.terms).filter(|(factor, _)| factor.abs() > NEGLIGIBLE);

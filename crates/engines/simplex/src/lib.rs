@@ -1,4 +1,4 @@
-//! A simplex method for the nodes of a tree, whose LPs change a little between very many solves.
+//! A simplex method for rounds of cuts, bound tightening and trees, whose LPs change a little between very many solves.
 //!
 //! A general solver factors its basis again after every change of rows. This one keeps the inverse of the *kernel*, the
 //! tight rows on the basic columns, and reaches a near basis by pivots. A slack row comes and goes for free. The inverse
