@@ -5,7 +5,7 @@
 
 use bicut_barrier::Barrier;
 use bicut_dense::Matrix;
-use bicut_model::{Domain, Model, VarId};
+use bicut_model::{Domain, Model, ProductId, VarId};
 use bicut_separation::{Context, UnitBox};
 
 use crate::squares::Squares;
@@ -34,7 +34,7 @@ pub fn squares(
         expression.products.iter().for_each(|&(id, a)| curvatures[id.index()] += multiplier * a);
     }
     let entry = |x: VarId, y: VarId| {
-        let curvature = model.products().binary_search(&(x.min(y), x.max(y))).map_or(0.0, |id| curvatures[id]);
+        let curvature = curvatures.get(model.product_of(x, y).index()).unwrap_or(&0.0);
         let widths = domain.variables[x.index()].width() * domain.variables[y.index()].width();
         curvature * widths * if x == y { 2.0 } else { 1.0 }
     };
@@ -57,5 +57,5 @@ pub fn squares(
 
 /// Whether a block can be convex at all: each variable needs its square.
 pub fn has_all_squares(model: &Model, block: &[VarId]) -> bool {
-    block.iter().all(|&x| model.products().binary_search(&(x, x)).is_ok())
+    block.iter().all(|&x| model.product_of(x, x) != ProductId::NEW)
 }
