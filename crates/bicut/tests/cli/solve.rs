@@ -246,3 +246,15 @@ fn independent_parts_are_solved_apart() {
     assert!((result.solution.unwrap().cost() + 53.0).abs() < 1e-3);
     assert_eq!(solve(&model, "mccormick", limited.with("presolve", false)).status, Status::NodeLimit);
 }
+
+#[test]
+fn a_least_squares_fit_without_a_residual_is_proven_on_a_wide_box() {
+    // (2.1 x − 1.3 y + 0.7 z − 9.5)² + (0.6 x + 1.9 y − 1.1 z − 4.5)², which is zero along a line.
+    let model = bicut_testkit::model(
+        "min\n -45.3 x + 7.6 y - 3.4 z + [ 9.54 x^2 + 10.6 y^2 + 3.4 z^2 - 6.36 x * y + 3.24 x * z - 12 y * z ] / 2 + 110.5
+         st\nbounds\n -1000 <= x <= 1000\n -1000 <= y <= 1000\n -1000 <= z <= 1000\nend",
+    );
+    let result = solve(&model, "auto", builtin().with("node_limit", 10));
+    assert_eq!(result.status, Status::Optimal);
+    assert!(result.end.dual.is_some_and(|bound| (-1e-6..=0.0).contains(&bound)));
+}
