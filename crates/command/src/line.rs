@@ -1,6 +1,6 @@
 //! The words of a command line, and the files that they name.
 
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{FileTypeExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -85,6 +85,12 @@ impl CommandLine {
     pub fn files(&self) -> Vec<PathBuf> {
         let words = self.program.contains('/').then_some(&self.program).into_iter().chain(&self.arguments);
         words.map(PathBuf::from).filter(|path| path.is_file()).collect()
+    }
+
+    /// The Unix socket that it names in place of a program.
+    pub fn socket(&self) -> Option<&Path> {
+        let path = Path::new(&self.program);
+        (self.arguments.is_empty() && path.metadata().is_ok_and(|file| file.file_type().is_socket())).then_some(path)
     }
 
     /// Refuses a program that is not there.

@@ -8,7 +8,10 @@ use bicut_separation::{Method, scripts};
 pub fn check_scripts(method: &Method) -> Result<(), InputError> {
     for (parameter, text) in scripts(method) {
         let refused = |cause: CommandError| InputError::new(format!("`{parameter}` {cause}"));
-        CommandLine::parse(text).and_then(|command| command.check_files()).map_err(refused)?;
+        let command = CommandLine::parse(text).map_err(refused)?;
+        if command.socket().is_none() {
+            command.check_files().map_err(refused)?;
+        }
     }
     Ok(())
 }

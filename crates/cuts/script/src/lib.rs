@@ -15,6 +15,7 @@ use bicut_command::CommandLine;
 use bicut_model::{Domain, Model};
 use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Prepared, Separator};
 use process::{Failure, Process};
+pub use questions::model as model_message;
 
 /// The work of a round, and of each byte of its two messages. It is a guess, but the same in every run.
 const WORK_OF_A_ROUND: u64 = 100_000;

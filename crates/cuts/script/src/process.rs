@@ -1,6 +1,8 @@
-//! A script's process. Threads serve its three pipes, so that nothing it does or fails to do can block bicut.
+//! A script's process, or the socket of one that is running already. Threads serve its pipes, so that nothing it does or fails to do can block bicut.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::Shutdown;
+use std::os::unix::net::UnixStream;
 use std::process::{ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -52,37 +54,53 @@ pub fn quoted(line: &[u8]) -> String {
     if line.len() > MAX_QUOTED_BYTES { start + "…" } else { start }
 }
 
+enum Peer {
+    Child { script: GuardedChild, error_reader: thread::JoinHandle<()> },
+    Socket(UnixStream),
+}
+
 pub struct Process {
-    script: GuardedChild,
+    peer: Peer,
     /// Dropping it closes the script's input.
     questions: Option<Sender<String>>,
     answers: Receiver<Vec<u8>>,
     last_error: Arc<Mutex<String>>,
-    error_reader: thread::JoinHandle<()>,
     has_answered: bool,
 }
 
 impl Process {
     pub fn start(command: &CommandLine, first_line: String) -> Result<Self, Failure> {
+        if let Some(path) = command.socket() {
+            let socket = UnixStream::connect(path).map_err(Failure::Start)?;
+            let [input, output] = [(); 2].map(|()| socket.try_clone().map_err(Failure::Start));
+            return Ok(Self::on(Peer::Socket(socket), (input?, output?), first_line, Arc::default()));
+        }
         let mut command = command.fill(&[]);
         // Python would otherwise keep an answer in its buffer.
         command.env("PYTHONUNBUFFERED", "1").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut script = GuardedChild::spawn(&mut command).map_err(Failure::Start)?;
         let child = &mut script.child;
-        let mut input = child.stdin.take().expect("it is piped");
-        let output = child.stdout.take().expect("it is piped");
+        let pipes = (child.stdin.take().expect("it is piped"), child.stdout.take().expect("it is piped"));
         let errors = child.stderr.take().expect("it is piped");
+        let last_error = Arc::<Mutex<String>>::default();
+        let shared = Arc::clone(&last_error);
+        let error_reader = thread::spawn(move || read_errors(errors, &shared));
+        Ok(Self::on(Peer::Child { script, error_reader }, pipes, first_line, last_error))
+    }
 
+    fn on(
+        peer: Peer,
+        (mut input, output): (impl Write + Send + 'static, impl Read + Send + 'static),
+        first_line: String,
+        last_error: Arc<Mutex<String>>,
+    ) -> Self {
         let (questions, to_write) = channel::<String>();
         thread::spawn(move || {
             [first_line].into_iter().chain(to_write).try_for_each(|line| input.write_all(line.as_bytes()))
         });
         let (lines, answers) = sync_channel(1);
         thread::spawn(move || read_answers(output, &lines));
-        let last_error = Arc::<Mutex<String>>::default();
-        let shared = Arc::clone(&last_error);
-        let error_reader = thread::spawn(move || read_errors(errors, &shared));
-        Ok(Self { script, questions: Some(questions), answers, last_error, error_reader, has_answered: false })
+        Self { peer, questions: Some(questions), answers, last_error, has_answered: false }
     }
 
     /// The answer to one line, or `None` if the method's deadline came first.
@@ -117,7 +135,7 @@ impl Process {
         if line.len() as u64 >= MAX_LINE_BYTES {
             return Err(Failure::LongLine(quoted(&line)));
         }
-        if !self.has_answered && line.trim_ascii().starts_with(b"{") {
+        if !self.has_answered && matches!(self.peer, Peer::Child { .. }) && line.trim_ascii().starts_with(b"{") {
             self.refuse_a_stray_line(WAIT_FOR_A_STRAY_LINE)?;
         }
         self.has_answered = true;
@@ -129,12 +147,19 @@ impl Process {
     }
 
     fn has_ended(&mut self) -> bool {
-        !matches!(self.script.child.try_wait(), Ok(None))
+        match &mut self.peer {
+            Peer::Child { script, .. } => !matches!(script.child.try_wait(), Ok(None)),
+            Peer::Socket(_) => false,
+        }
     }
 
     fn ended(&mut self) -> Failure {
-        wait_until(|| self.error_reader.is_finished() && self.has_ended());
-        Failure::Ended { status: self.script.child.try_wait().ok().flatten(), errors: self.errors() }
+        let mut status = None;
+        if let Peer::Child { script, error_reader } = &mut self.peer {
+            wait_until(|| error_reader.is_finished() && !matches!(script.child.try_wait(), Ok(None)));
+            status = script.child.try_wait().ok().flatten();
+        }
+        Failure::Ended { status, errors: self.errors() }
     }
 
     fn errors(&self) -> String {
@@ -146,7 +171,10 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         self.questions = None;
-        wait_until(|| self.has_ended());
+        match &self.peer {
+            Peer::Child { .. } => wait_until(|| self.has_ended()),
+            Peer::Socket(socket) => _ = socket.shutdown(Shutdown::Both),
+        }
     }
 }
 

@@ -11,6 +11,7 @@ fn terms(expression: &Expression, sign: f64) -> Value {
     json!({ "linear": linear, "products": products })
 }
 
+/// The first line.
 pub fn model(model: &Model, seed: usize) -> String {
     let variables = model.variables().iter().map(|variable| {
         let bounds = variable.bounds;
