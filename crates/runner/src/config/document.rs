@@ -35,8 +35,9 @@ pub struct Table {
     pub entries: Vec<Entry>,
 }
 
-/// The text of a file, as it is parsed.
+/// The text of a file, as it is parsed. The name `-` stands for standard input.
 pub fn text(path: &Path) -> Read<String> {
+    let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
     let file = read_text(path, MAX_CONFIG_BYTES)?;
     let is_doubtful = |line: &str| file.encoding_is_guessed && !line.split('#').next().unwrap_or_default().is_ascii();
     if let Some(index) = file.content.lines().position(is_doubtful) {
@@ -46,12 +47,11 @@ pub fn text(path: &Path) -> Read<String> {
     Ok(file.content.replace('\u{a0}', " "))
 }
 
-pub fn read(path: &Path) -> Read<Table> {
-    let text = text(path)?;
+pub fn parse(text: &str) -> Read<Table> {
     let starts: Vec<usize> =
         [0].into_iter().chain(text.match_indices('\n').map(|(position, _)| position + 1)).collect();
     let line_of = |offset: usize| starts.partition_point(|&start| start <= offset);
-    let table = DeTable::parse(&text).map_err(|error| {
+    let table = DeTable::parse(text).map_err(|error| {
         let line = line_of(error.span().map_or(0, |span| span.start));
         let shown = text.lines().nth(line - 1).unwrap_or_default().trim();
         InputError::at(line, format!("not valid TOML: {} (in `{shown:.80}`)", error.message().trim()))

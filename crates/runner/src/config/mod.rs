@@ -65,10 +65,11 @@ pub struct SlurmOptions {
 impl Config {
     /// Reads a config file.
     pub fn read(path: &Path, program: &Program) -> Result<Self, InputError> {
-        document::read(path).and_then(|top| Self::from_table(&top, path, program)).map_err(|error| error.in_file(path))
+        document::text(path).and_then(|text| Self::from_text(text, path, program)).map_err(|error| error.in_file(path))
     }
 
-    fn from_table(top: &Table, path: &Path, program: &Program) -> Read<Self> {
+    fn from_text(text: String, path: &Path, program: &Program) -> Read<Self> {
+        let top = &document::parse(&text)?;
         top.allow(
             &[
                 "name",
@@ -130,19 +131,13 @@ impl Config {
         }
         let Tables { own: tables, comparisons } = tables;
         let experiment = Experiment { figures, figure_defaults, claims, tables, comparisons, ..experiment };
-        Ok(Self {
-            experiment,
-            path: path.to_owned(),
-            text: document::text(path)?,
-            files,
-            slurm: slurm(top.section("slurm")?)?,
-        })
+        Ok(Self { experiment, path: path.to_owned(), text, files, slurm: slurm(top.section("slurm")?)? })
     }
 }
 
 /// Returns the claims of a study's file, and adds its tables.
 fn study(path: &Path, vocabulary: &Vocabulary<'_>, tables: &mut Tables) -> Read<Vec<Claim>> {
-    let study = document::read(path)?;
+    let study = document::parse(&document::text(path)?)?;
     study.allow(&["reference", "claims", "tables"], &[])?;
     tables.read(&study.tables("tables")?, vocabulary)?;
     let reference = study.text("reference")?;
