@@ -28,7 +28,7 @@ pub use expression::Powers;
 pub use limits::MAX_MODEL_BYTES;
 pub use lp::{lp_names, parse_lp, parse_pip, write_lp};
 pub use mps::parse_mps;
-pub use nl::{NameFiles, parse_nl};
+pub use nl::{AmplAnswer, NameFiles, SolWriter, parse_nl};
 pub use optima::{KnownValue, Optima, parse_optima, read_optima};
 pub use osil::parse_osil;
 pub use qplib::parse_qplib;

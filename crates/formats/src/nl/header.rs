@@ -6,6 +6,10 @@ use super::tokens::{Encoding, Tokens};
 use crate::limits::Counted;
 
 pub struct Header {
+    /// The words after the first letter: a count, and that many options.
+    pub options: Vec<String>,
+    /// Whether the writer takes suffixes in a solution.
+    pub takes_suffixes: bool,
     pub variables: usize,
     pub rows: usize,
     pub objectives: usize,
@@ -24,7 +28,7 @@ impl Header {
         if kind != b'g' && kind != b'b' {
             return Err("an NL file starts with `g` or `b`".to_owned());
         }
-        while !tokens.word().is_empty() {}
+        let options = std::iter::repeat_with(|| tokens.word().to_owned()).take_while(|word| !word.is_empty()).collect();
         tokens.end_line()?;
         let [variables, rows, objectives, _, _, logical_rows] = counts(tokens, 3)?;
         Counted::Variables.admit(variables)?;
@@ -38,7 +42,7 @@ impl Header {
         counts::<6>(tokens, 2)?;
         counts::<2>(tokens, 2)?;
         let [in_rows, in_objective, in_both] = counts(tokens, 3)?;
-        let [_, _, arithmetic, _] = counts(tokens, 2)?;
+        let [_, _, arithmetic, flags] = counts(tokens, 2)?;
         let [binary, other, of_both, of_rows, of_objective] = counts(tokens, 5)?;
 
         // Table 4 of Gay, Hooking your solver to AMPL: each group of variables ends with its integers.
@@ -64,7 +68,18 @@ impl Header {
             _ => return Err("the binary numbers are not IEEE's; write the file as text".to_owned()),
         };
         let binaries = variables - other - binary..variables - other;
-        Ok(Self { variables, rows, objectives, defined_variables, linear_terms, integers, binaries })
+        let takes_suffixes = flags & 1 == 1;
+        Ok(Self {
+            options,
+            takes_suffixes,
+            variables,
+            rows,
+            objectives,
+            defined_variables,
+            linear_terms,
+            integers,
+            binaries,
+        })
     }
 }
 
