@@ -62,7 +62,7 @@ pub fn loop_parameters() -> Vec<Parameter> {
             "engine",
             "lp",
             Admits::Words(&["lp", "simplex", "first-order", "conic"]),
-            "HiGHS by either of its methods, which lp chooses by size, or Clarabel afresh each round",
+            "the simplex or a first-order method, which lp chooses by size, or Clarabel afresh each round",
         ),
         Parameter::new("max_rounds", 1000, Admits::Integers(0, 1_000_000), "the most rounds of each family"),
         Parameter::new("min_gain", 0.0, share(), "a round stalls if it gains under this share of the bound"),
