@@ -14,7 +14,7 @@ const VARIABLES: usize = 5;
 /// number of models on which the method is above McCormick's bound.
 pub fn assert_valid_on_grids(method: &Method, seeds: u64) -> usize {
     let gains = |&seed: &u64| {
-        let (model, grid) = draw(seed);
+        let (model, solutions) = grid_model(seed);
         let result = relax(&model, method, &Run::default());
         let context = format!("seed {seed}: {} {:?}", result.status, result.message);
         if result.status == Status::NotApplicable {
@@ -22,10 +22,7 @@ pub fn assert_valid_on_grids(method: &Method, seeds: u64) -> usize {
         }
         assert!(result.status == Status::Ok && result.certified, "{context}");
         let (first, bound) = (result.rounds[0].bound.value, result.bound().expect("a bound"));
-        let is_feasible = |point: &&Vec<f64>| {
-            model.rows().iter().all(|row| row.bounds.distance(value(&model, &row.expression, point)) == 0.0)
-        };
-        for point in grid.iter().filter(is_feasible) {
+        for point in &solutions {
             assert!(bound <= cost(&model, point), "{context}: {bound} passes {point:?}");
             for cut in result.cuts.iter().map(|found| &found.cut) {
                 let size = cut.rhs.abs().max(cut.scale());
@@ -37,8 +34,8 @@ pub fn assert_valid_on_grids(method: &Method, seeds: u64) -> usize {
     (0..seeds).filter(gains).count()
 }
 
-/// Every number has few binary digits, so that rows and costs are exact on the grid. Each row is tight at or near one point of it.
-fn draw(seed: u64) -> (Model, Vec<Vec<f64>>) {
+/// A model, and its solutions on the grid. Every number has few binary digits, so that rows and costs are exact on the grid. Each row is tight at or near one point of it.
+pub fn grid_model(seed: u64) -> (Model, Vec<Vec<f64>>) {
     let (random, mut builder) = (&mut Random::new(seed, "grid"), ModelBuilder::default());
     let (mut grid, mut steps) = (vec![Vec::new()], Vec::new());
     for index in 0..VARIABLES {
@@ -74,5 +71,9 @@ fn draw(seed: u64) -> (Model, Vec<Vec<f64>>) {
             [random.below(3)];
         builder.add_row(format!("r{row}"), terms, bounds);
     }
-    (builder.build().expect("a valid model"), grid)
+    let model = builder.build().expect("a valid model");
+    grid.retain(|point| {
+        model.rows().iter().all(|row| row.bounds.distance(value(&model, &row.expression, point)) == 0.0)
+    });
+    (model, grid)
 }

@@ -11,7 +11,7 @@ use bicut_basics::random::Random;
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Run, relax};
 use bicut_separation::{CutFamily, Method};
-pub use grid::assert_valid_on_grids;
+pub use grid::{assert_valid_on_grids, grid_model};
 pub use models::{Kind, random_model, unit_row};
 pub use oracle::{cost, feasible_points, optimum_of_one_row, slack};
 pub use reference::{Reference, means_by_signs};

@@ -14,6 +14,7 @@ Examples:
   bicut bound model.lp --method lifted-cover+row-hull --json
   bicut solve model.lp --time-limit 60
   bicut verify results/study --rerun 5
+  bicut model.nl -AMPL time_limit=60
 
 Exit status: 0 done, 1 a job, a verification or a comparison failed, 2 the input was refused, 130 interrupted.";
 
@@ -109,7 +110,9 @@ pub enum Command {
     #[command(after_help = "Examples:\n  bicut solve model.lp --time-limit 60 --json")]
     Solve(SolveArguments),
     /// Write one model with a method's cuts as an LP file, for any other solver
-    #[command(after_help = "Examples:\n  bicut export model.lp -m lifted-cover --out cuts.lp")]
+    #[command(
+        after_help = "Examples:\n  bicut export model.lp -m lifted-cover --out cuts.lp\n  bicut export model.lp -m auto --binding --out cuts.lp"
+    )]
     Export(ExportArguments),
     /// List the cut families and the generators, with their parameters
     Methods,
@@ -121,6 +124,14 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// For the Python package: prints a model, and answers each line with a point by one with cuts
+    #[command(hide = true)]
+    Separate {
+        #[command(flatten)]
+        model: ModelArguments,
+        #[arg(long)]
+        method: Option<String>,
+    },
     #[command(name = WORKER_COMMAND, hide = true)]
     Worker,
     #[command(name = SLURM_TASK_COMMAND, hide = true)]
@@ -129,7 +140,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct RunArguments {
-    /// A TOML file
+    /// A TOML file, or - for standard input
     pub config: PathBuf,
     /// The folder that gets results/ and plots/
     #[arg(long, default_value = ".", value_name = "DIR")]
@@ -274,7 +285,11 @@ pub struct ExportArguments {
     /// Stop after this time [default: 1800]
     #[arg(long, value_name = "SECONDS")]
     pub time_limit: Option<f64>,
-    /// Write each cut as one linear row, without a new variable or cone; together they keep the bound
+    /// Write each cut as one row in the variables and their products, without a new variable or cone. A row with a
+    /// product is a quadratic one to a solver. Together they keep the bound
     #[arg(long)]
     pub linear: bool,
+    /// As --linear, but write only the cuts that the bound rests on
+    #[arg(long)]
+    pub binding: bool,
 }

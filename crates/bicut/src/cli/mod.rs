@@ -1,10 +1,13 @@
 //! The command line: dispatch, output and exit status.
 
+mod ampl;
 mod arguments;
 mod compare;
 mod experiment;
+mod export;
 mod inspect;
 mod methods;
+mod separate;
 mod setup;
 mod single_model;
 mod solve;
@@ -116,11 +119,12 @@ fn tell(line: impl Display) {
 pub fn main(program: &Program) -> ExitCode {
     // With a handler in place, a file size quota is a write error instead of sudden death.
     signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default()).ok();
-    let outcome = match Arguments::try_parse() {
+    let words = Vec::from_iter(std::env::args_os().skip(1));
+    let outcome = ampl::dispatch(&words, program).unwrap_or_else(|| match Arguments::try_parse() {
         Ok(arguments) => dispatch(arguments.command, program),
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
         Err(help) => help.print().map(|()| Outcome::Done).map_err(|error| Error::unwritten(&error)),
-    };
+    });
     match outcome.and_then(|outcome| LOST_OUTPUT.get().map_or(Ok(outcome), |error| Err(Error::unwritten(error)))) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Failed) => ExitCode::FAILURE,
@@ -148,7 +152,8 @@ fn dispatch(command: Command, program: &Program) -> Result<Outcome, Error> {
         Command::Generate { config, out } => experiment::generate(&config, &out, program),
         Command::Bound(arguments) => single_model::bound(&arguments, program),
         Command::Solve(arguments) => solve::solve(&arguments, program),
-        Command::Export(arguments) => single_model::export(&arguments, program),
+        Command::Export(arguments) => export::export(&arguments, program),
+        Command::Separate { model, method } => separate::serve(&model, method.as_deref(), program),
         Command::Methods => {
             say(methods::describe(program));
             Ok(Outcome::Done)

@@ -1,4 +1,4 @@
-//! `bicut bound` and `bicut export`.
+//! `bicut bound`, and what the commands on one model share.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -10,21 +10,15 @@ use bicut_basics::parameters::{Settings, Value};
 use bicut_basics::status::Status;
 use bicut_cut_loop::{Relaxation, Run};
 use bicut_driver::relax;
-use bicut_external::{is_writable, make_linear, with_cuts};
-use bicut_formats::{InputError, ModelWriter, NameFiles, Powers, read_named_model};
+use bicut_formats::{InputError, NameFiles, Powers, read_named_model};
 use bicut_model::{Model, Sense};
 use bicut_records::write_atomically;
 use bicut_runner::{Program, check_by_descent, check_scripts, cuts_as_json, witnesses};
 use bicut_separation::{Method, WrittenCut, loop_settings, with_siblings};
 use serde_json::json;
 
-use super::arguments::{BoundArguments, ExportArguments, ModelArguments};
+use super::arguments::{BoundArguments, ModelArguments};
 use super::{Error, Outcome, say, tell, verdict};
-
-/// The cut loop's share of the time limit, if its cuts are then to be made linear.
-const LOOP_SHARE: f64 = 0.75;
-/// This multiple of the time that a model took to read is kept back for writing it.
-const WRITING_OVER_READING: u32 = 4;
 
 /// The values of a flag that takes NAME=VALUE.
 pub(super) fn named_values_of(flag: &str, given: &[String]) -> Result<BTreeMap<String, Value>, InputError> {
@@ -94,7 +88,7 @@ impl ModelArguments {
         Ok(())
     }
 
-    fn method(&self, name: &str, time_limit: Option<f64>, program: &Program) -> Result<Method, Error> {
+    pub(super) fn method(&self, name: &str, time_limit: Option<f64>, program: &Program) -> Result<Method, Error> {
         let mut settings = self.changed_settings()?;
         if let Some(seconds) = time_limit {
             settings = settings.with("time_limit", seconds);
@@ -115,7 +109,7 @@ impl ModelArguments {
     }
 
     /// Runs the cut loop and checks it, all by the deadline.
-    fn relax(&self, model: &Model, method: &Method, deadline: Instant) -> Result<Relaxation, InputError> {
+    pub(super) fn relax(&self, model: &Model, method: &Method, deadline: Instant) -> Result<Relaxation, InputError> {
         let mut run = self.run();
         run.deadline = Some(deadline);
         let known = witnesses(model, method, &run);
@@ -130,47 +124,8 @@ impl ModelArguments {
     }
 }
 
-fn time_limit(method: &Method) -> Duration {
+pub(super) fn time_limit(method: &Method) -> Duration {
     Duration::from_secs_f64(loop_settings(method).time_limit)
-}
-
-pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome, Error> {
-    let (input, start) = (&arguments.model, Instant::now());
-    let method = input.method(&arguments.method, arguments.time_limit, program)?;
-    bicut_external::check_exportable(&method).map_err(Error::refused)?;
-    let writer = ModelWriter::for_path(&arguments.out)?;
-    if arguments.out.canonicalize().is_ok_and(|out| input.file.canonicalize().is_ok_and(|file| file == out)) {
-        return Err(InputError::new("is the input and would be replaced; use another --out")
-            .in_file(&arguments.out)
-            .into());
-    }
-    let model = input.read()?;
-    let time = time_limit(&method).saturating_sub(WRITING_OVER_READING * start.elapsed());
-    let loop_share = if arguments.linear { LOOP_SHARE } else { 1.0 };
-    let mut result = input.relax(&model, &method, start + time.mul_f64(loop_share))?;
-    if !result.status.is_failure() {
-        if arguments.linear {
-            make_linear(&model, &mut result, start + time);
-        }
-        let found = result.cuts.len();
-        result.cuts.retain(|found| is_writable(&found.cut));
-        if result.cuts.len() < found {
-            tell(format!(
-                "warning: {} cuts are left out, since their numbers would pass 1e15",
-                found - result.cuts.len()
-            ));
-        }
-        let extended =
-            with_cuts(&model, &result.cuts).map_err(|error| InputError::new(error.to_string()).in_file(&input.file))?;
-        write_atomically(&arguments.out, &writer.bytes(&extended))?;
-        let seconds = start.elapsed().as_secs_f64();
-        say(format!(
-            "wrote the model with {} cuts to {} in {seconds:.3} s",
-            result.cuts.len(),
-            arguments.out.display()
-        ));
-    }
-    Ok(Outcome::failed_if(result.status.is_failure()))
 }
 
 pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, Error> {

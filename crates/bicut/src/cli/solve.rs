@@ -29,6 +29,24 @@ const LOG_INTERVAL: f64 = 1.0;
 const MAX_SHOWN_VALUES: usize = 20;
 
 pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, Error> {
+    let (model, method, result) = search(arguments, program)?;
+    let audit = arguments.model.audit;
+    say(if arguments.json {
+        as_json(&model, &method, &result, audit).to_string()
+    } else {
+        as_text(&model, &result, audit)
+    });
+    if let Some(path) = &arguments.solution {
+        match &result.solution {
+            Some(solution) => write_atomically(path, write_solution(&model, solution).as_bytes())?,
+            None => tell(format!("warning: there is no solution, so {} was not written", path.display())),
+        }
+    }
+    Ok(if clock::is_interrupted() { Outcome::Interrupted } else { Outcome::failed_if(result.status.is_failure()) })
+}
+
+/// Reads the model and solves it, with a log on standard error.
+pub(super) fn search(arguments: &SolveArguments, program: &Program) -> Result<(Model, Method, SolveResult), Error> {
     let input = &arguments.model;
     let (method, solver) = configure(arguments, program)?;
     solver.check_installed()?;
@@ -87,18 +105,7 @@ pub fn solve(arguments: &SolveArguments, program: &Program) -> Result<Outcome, E
     input.accept(result.status, result.message.as_ref())?;
     result.failure.as_ref().inspect(|failure| tell(failure));
     tell(log_line(&model, &result.end, ' '));
-    say(if arguments.json {
-        as_json(&model, &method, &result, input.audit).to_string()
-    } else {
-        as_text(&model, &result, input.audit)
-    });
-    if let Some(path) = &arguments.solution {
-        match &result.solution {
-            Some(solution) => write_atomically(path, write_solution(&model, solution).as_bytes())?,
-            None => tell(format!("warning: there is no solution, so {} was not written", path.display())),
-        }
-    }
-    Ok(if clock::is_interrupted() { Outcome::Interrupted } else { Outcome::failed_if(result.status.is_failure()) })
+    Ok((model, method, result))
 }
 
 /// Refuses before the search what would fail after it.
@@ -127,7 +134,7 @@ fn configure(arguments: &SolveArguments, program: &Program) -> Result<(Method, S
 }
 
 /// The dual and the primal bound in the sense of the file.
-fn bounds(model: &Model, progress: &Progress) -> [Option<f64>; 2] {
+pub(super) fn bounds(model: &Model, progress: &Progress) -> [Option<f64>; 2] {
     [progress.dual, progress.primal].map(|cost| cost.map(|cost| model.sense().sign() * cost + 0.0))
 }
 

@@ -99,7 +99,7 @@ struct HullSeparator {
 impl Separator for HullSeparator {
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
         self.workspace.deadline = context.deadline;
-        let is_at_node = !context.may_add_products;
+        let is_at_node = context.depth > 0;
         let mut cuts = Vec::new();
         for row in self.rows.iter_mut().take_while(|_| !context.is_out_of_time()) {
             cuts.extend(row.separate(context.point, self.max_terms, is_at_node, &mut self.workspace));

@@ -7,15 +7,16 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use bicut_basics::rounding::sum_error;
-use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Domain, Interval, Model, Point, Support};
-use bicut_relaxation::{Affine, Handlers, Layout, LinearRow, Needs};
+use bicut_relaxation::{Affine, Handlers, Layout, LinearRow, Needs, envelope};
 use bicut_separation::{Cut, Piece, SquareRoot, SquareRootKey, Term, active_piece, coefficients, pieces};
 
 use crate::pool::nearest_slope;
 use crate::{LpStatus, ScaledLp};
 
 const MAX_PASSES: usize = 200;
+/// Cuts and square roots are met more closely than in the cut loop, so that none of its bound is lost.
+const ACCURACY: f64 = 1e-7;
 
 /// A row of the LP, by its position, and what it was made of.
 type Made<T> = Vec<(usize, T)>;
@@ -37,11 +38,12 @@ struct Weighing {
     sums: Vec<Made<Vec<Piece>>>,
 }
 
-/// `start` is the optimum of the relaxation with the cuts. A cut without a multiplier becomes its tangent at the optimum.
-pub fn linearised(model: &Model, domain: &Domain, cuts: &[&Cut], start: &Point, deadline: Instant) -> Vec<Cut> {
+/// `start` is the optimum of the relaxation with the cuts. Each cut comes with whether the bound may rest on it. One without a multiplier
+/// becomes its tangent at the optimum.
+pub fn linearised(model: &Model, domain: &Domain, cuts: &[&Cut], start: &Point, deadline: Instant) -> Vec<(Cut, bool)> {
     let mut weighing = Weighing::new(model, domain, cuts);
     let (mut point, mut multipliers) = (start.clone(), Vec::new());
-    for (index, cut) in cuts.iter().enumerate().filter(|(_, cut)| has_columns(cut)) {
+    for (index, cut) in cuts.iter().enumerate() {
         weighing.add_sum(index, cut, &point);
     }
     for _ in 0..MAX_PASSES {
@@ -56,12 +58,10 @@ pub fn linearised(model: &Model, domain: &Domain, cuts: &[&Cut], start: &Point, 
             break;
         }
     }
-    cuts.iter().enumerate().map(|(index, cut)| weighing.linear_cut(index, cut, &point, &multipliers)).collect()
-}
-
-/// The LP leaves out a cut with a product that the model lacks.
-fn has_columns(cut: &Cut) -> bool {
-    cut.terms.iter().all(|term| term.support.new_product().is_none())
+    let is_binding = |index: usize| weighing.sums[index].iter().any(|(row, _)| multipliers.get(*row) != Some(&0.0));
+    let linear =
+        |(index, cut): (usize, &&Cut)| (weighing.linear_cut(index, cut, &point, &multipliers), is_binding(index));
+    cuts.iter().enumerate().map(linear).collect()
 }
 
 /// The mean of some affine pieces, unless none has a positive weight.
@@ -78,9 +78,14 @@ fn plus(sum: Piece, factor: f64, piece: Piece) -> Piece {
 
 impl Weighing {
     fn new(model: &Model, domain: &Domain, cuts: &[&Cut]) -> Self {
-        let (mut layout, waiting) = Handlers::new(model).mccormick(domain, Needs::Factors);
+        let (mut layout, mut waiting) = Handlers::new(model).mccormick(domain, Needs::Factors);
         let (mut roots, mut root_positions) = (Vec::new(), HashMap::new());
-        for term in cuts.iter().filter(|cut| has_columns(cut)).flat_map(|cut| &cut.terms) {
+        for term in cuts.iter().flat_map(|cut| &cut.terms) {
+            if let Some(factors) = term.support.new_product()
+                && let Some(column) = layout.add_new_product(factors, domain)
+            {
+                waiting.extend(envelope(&layout, domain, column, factors));
+            }
             for square_root in term.pieces.iter().filter_map(|piece| SquareRoot::of(&term.support, piece)) {
                 root_positions.entry(square_root.key()).or_insert_with(|| {
                     // A bound on the column would take a part of the planes' multipliers.
@@ -136,7 +141,7 @@ impl Weighing {
     /// Adds the rows that the optimum lacks for the cuts that it violates.
     fn refine(&mut self, cuts: &[&Cut], point: &Point) {
         let mut is_needed = vec![false; self.roots.len()];
-        for (index, cut) in cuts.iter().enumerate().filter(|(_, cut)| has_columns(cut) && cut.separates(point)) {
+        for (index, cut) in cuts.iter().enumerate().filter(|(_, cut)| cut.violation(point) > ACCURACY * cut.scale()) {
             self.add_sum(index, cut, point);
             for term in &cut.terms {
                 let roots = term.pieces.iter().filter_map(|piece| SquareRoot::of(&term.support, piece));
@@ -149,7 +154,7 @@ impl Weighing {
             let ([u, v], value) = (square_root.factors(x, y), self.lp.values[column]);
             let alpha = nearest_slope(value, [u, v]);
             let is_new = self.roots[root].planes.iter().all(|(_, plane)| *plane != square_root.tangent(alpha));
-            if value > (u * v).sqrt() + CUT_VIOLATION / 10.0 && is_new {
+            if value > (u * v).sqrt() + ACCURACY && is_new {
                 self.add_plane(root, alpha);
             }
         }

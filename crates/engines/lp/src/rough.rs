@@ -8,8 +8,10 @@ use bicut_relaxation::{Bound, LinearRow, Scaling, Stop};
 use crate::{ActiveRows, LpStatus, Objective, ScaledLp, Solved};
 
 /// The relative error in the rows, the reduced costs and the objective at which a solve ends, and the last solve.
-const ACCURACY: f64 = 4e-4;
+const ACCURACY: f64 = 1e-3;
 const LAST_ACCURACY: f64 = 3e-4;
+/// A loop that ends at its first stall cannot make up for rough points in later rounds. For any other, this accuracy takes up to ten times as long.
+const FINE_ACCURACY: f64 = 4e-4;
 /// The bound must come within this share of the objective value.
 const MAX_GAP: f64 = 1e-2;
 /// On average, the model's rows may be missed by this share of their sides.
@@ -49,7 +51,7 @@ impl ActiveRows {
         objective: Objective<'_>,
         deadline: Instant,
     ) -> Result<Option<Solved>, Stop> {
-        let status = self.lp.solve_roughly(ACCURACY, deadline);
+        let status = self.lp.solve_roughly(if self.is_fine { FINE_ACCURACY } else { ACCURACY }, deadline);
         let lagrangian = self.lagrangian(objective, 1.0);
         let bound = lagrangian.bound().filter(|bound| bound.certified);
         if status == LpStatus::TimeLimit {

@@ -58,6 +58,8 @@ pub struct ActiveRows {
     pub(crate) ray: Option<Vec<f64>>,
     /// Whether the first-order method solves it.
     pub(crate) is_rough: bool,
+    /// Whether that method aims at its finer accuracy.
+    pub(crate) is_fine: bool,
     /// Which answers its caller can use.
     pub(crate) demand: Demand,
     /// What the multipliers proved when the last solve ran out of time.
@@ -119,6 +121,7 @@ impl ActiveRows {
             permanent: permanent.len(),
             ray: None,
             is_rough: false,
+            is_fine: false,
             demand: Demand::Answer,
             interrupted_bound: None,
             home: None,

@@ -65,6 +65,11 @@ pub trait Engine {
         None
     }
 
+    /// The cuts that its best bound rests on, if it can tell.
+    fn binding_cuts(&self) -> Option<Vec<Arc<Cut>>> {
+        None
+    }
+
     /// A bound on the objective, and the optimum.
     fn solve(&mut self, deadline: Instant) -> Result<(Bound, Point), Stop>;
 

@@ -141,7 +141,9 @@ impl<'m> Bounding<'m> {
                 floor = simplex().solve(deadline).ok().map(|(bound, _)| bound);
                 Box::new(ConicRelaxation::new(handlers, domain, needs))
             }
-            _ if is_rough => Box::new(LpRelaxation::new(handlers, domain, needs).first_order()),
+            _ if is_rough => {
+                Box::new(LpRelaxation::new(handlers, domain, needs).first_order(loop_settings(method).patience == 1))
+            }
             _ => Box::new(simplex()),
         };
         result.solving_seconds = start.elapsed().as_secs_f64() - result.separating_seconds;
@@ -239,7 +241,8 @@ impl<'m> Bounding<'m> {
     }
 
     fn finish(self) -> Relaxation {
-        let Self { mut separation, mut result, .. } = self;
+        let Self { mut separation, mut result, engine, .. } = self;
+        result.binding = engine.binding_cuts();
         if separation.terms > MAX_TERMS && result.status == Status::Ok {
             result.message = Some(format!("the loop ended at the limit of {MAX_TERMS} terms in all cuts"));
         }

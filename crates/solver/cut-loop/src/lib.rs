@@ -4,6 +4,7 @@
 //! checks their cuts, and keeps an account for each. [`relax`] is the host of `bound`.
 
 mod bounding;
+mod callback;
 mod checks;
 mod failure;
 mod frequency;
@@ -21,6 +22,7 @@ mod signature;
 mod stopping;
 
 pub use bounding::{relax, relax_in_box};
+pub use callback::Callback;
 pub use checks::{Claim, Decision, Judge, removes};
 pub use failure::{Failure, InvalidCut};
 pub use frequency::Frequency;

@@ -120,6 +120,11 @@ impl<'m> Member<'m> {
         self.role != Role::Reserve && self.description.has_cuts && self.frequency.is_due(now)
     }
 
+    /// Whether it is asked in another solver's tree, at this depth.
+    pub fn is_called_back(&self, from_tableau: bool, depth: usize) -> bool {
+        self.may_cut() && self.description.uses_tableau == from_tableau && (depth == 0 || self.role != Role::Reserve)
+    }
+
     /// Work paces the tree and the turns. That of a family which has never cut would change a run that it adds
     /// nothing to, so it counts from its first cut on.
     pub fn is_counted(&self) -> bool {

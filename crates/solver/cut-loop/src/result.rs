@@ -1,11 +1,13 @@
 //! What the cut loop reached.
 
+use std::sync::Arc;
+
 use bicut_basics::account::FamilyAccount;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance;
 use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point};
 use bicut_relaxation::Bound;
-use bicut_separation::FoundCut;
+use bicut_separation::{Cut, FoundCut};
 
 use crate::checks::check_against;
 use crate::failure::{Failure, InvalidCut, Scene};
@@ -52,8 +54,12 @@ pub struct Relaxation {
     pub families: Vec<FamilyAccount>,
     /// With the status `InvalidCut`, the evidence.
     pub failure: Option<Failure>,
+    /// The cuts that the bound rests on, if the engine can tell.
+    #[doc(hidden)]
+    pub binding: Option<Vec<Arc<Cut>>>,
     /// The box in which the loop began.
-    pub(crate) domain: Option<Domain>,
+    #[doc(hidden)]
+    pub domain: Option<Domain>,
 }
 
 impl Relaxation {
@@ -72,6 +78,7 @@ impl Relaxation {
             curves: Vec::new(),
             families: Vec::new(),
             failure: None,
+            binding: None,
             domain: None,
         }
     }

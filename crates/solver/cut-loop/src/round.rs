@@ -23,6 +23,8 @@ const WORK_OF_A_CUT_TERM: u64 = 400;
 const MAX_TERMS_OF_A_TURN: usize = 15_000;
 /// A product that the model lacks brings a column and its envelopes, and counts as this many terms more.
 const TERMS_OF_A_COLUMN: usize = 10;
+/// A preset's members have no turns in another solver's tree. Each call gives them this much work, about 0.02 s.
+const WORK_IN_A_CALLBACK: u64 = 20_000_000;
 /// The root has no more rounds once its cuts have this many terms in all, which take about 1 GB.
 pub(crate) const MAX_TERMS: usize = 5_000_000;
 
@@ -35,6 +37,18 @@ pub enum Call {
     Regulars,
     /// Those whose pause is over. Their cuts hold in one node and below it.
     Node,
+    /// In another solver's tree: all that cut from a tableau, or all that do not. Their cuts hold in one box.
+    Callback {
+        /// Which of the two.
+        from_tableau: bool,
+    },
+}
+
+impl Call {
+    /// Whether the cuts hold for good, and may bring new products.
+    fn is_global(self) -> bool {
+        matches!(self, Self::Root(_) | Self::Regulars)
+    }
 }
 
 /// Where and when a round takes place.
@@ -117,7 +131,7 @@ impl<'m> Separation<'m> {
     pub(crate) fn round(&mut self, call: Call, occasion: Occasion<'_>) -> Result<Found, RoundError> {
         self.members.iter_mut().for_each(|member| (member.round_work, member.has_found) = (None, false));
         let is_over = self.terms > MAX_TERMS || self.turns.as_ref().is_some_and(|turns| !turns.rule.allows_round());
-        if is_over && call != Call::Node {
+        if is_over && call.is_global() {
             return Ok(Found::default());
         }
         let (found, signatures, work) = (Found::default(), HashSet::new(), self.work());
@@ -125,7 +139,7 @@ impl<'m> Separation<'m> {
             Round { separation: self, call, occasion, tableau: None, found, narrowed: None, signatures, work };
         round.run()?;
         let Round { found, narrowed, signatures, .. } = round;
-        if call != Call::Node {
+        if call.is_global() {
             self.signatures.extend(signatures);
             self.terms += found.cuts.iter().map(|found| found.cut.terms.len()).sum::<usize>();
             self.root_cuts.extend(found.cuts.iter().cloned());
@@ -140,17 +154,18 @@ impl<'m> Round<'_, '_, 'm> {
         if let Call::Root(_) = self.call {
             self.take_turns()?;
         }
-        let (call, now) = (self.call, self.occasion.tree_work);
+        let (call, now, depth) = (self.call, self.occasion.tree_work, self.occasion.depth);
         let is_called = |member: &Member<'_>| match call {
             Call::Root(_) => member.role == Role::Named && member.is_active() && member.round_work.is_none(),
             Call::Regulars => member.role != Role::Reserve && member.is_active(),
             Call::Node => member.is_due(now),
+            Call::Callback { from_tableau } => member.is_called_back(from_tableau, depth),
         };
         let members = &self.separation.members;
         let mut called = Vec::from_iter((0..members.len()).filter(|&index| is_called(&members[index])));
         while !self.found.is_fruitful() && !called.is_empty() {
             self.ask(&called, u64::MAX, false)?;
-            let may_retry = !self.found.is_fruitful() && call != Call::Node && !self.is_over();
+            let may_retry = !self.found.is_fruitful() && call.is_global() && !self.is_over();
             called.retain(|&index| may_retry && self.separation.members[index].rule.tries_again());
             called.iter().for_each(|&index| self.separation.members[index].retries += 1);
         }
@@ -204,7 +219,7 @@ impl<'m> Round<'_, '_, 'm> {
         if self.tableau.is_none() && called.iter().any(|&index| members[index].description.uses_tableau) {
             self.tableau = self.occasion.engine.tableau();
         }
-        for &index in called.iter().filter(|_| self.call != Call::Node) {
+        for &index in called.iter().filter(|_| self.call.is_global()) {
             members[index].rule.rounds += 1;
         }
         for &index in called {
@@ -229,7 +244,7 @@ impl<'m> Round<'_, '_, 'm> {
         member.follow(Site { model, domain, deadline: *deadline });
         let written_point = member.origin.map(|origin| origin.point_of(occasion.point, model));
         let mut context = Context::new(written_point.as_ref().unwrap_or(occasion.point), &mut member.random);
-        context.round = if self.call == Call::Node { 1 } else { *rounds + 1 + member.retries };
+        context.round = if occasion.depth > 0 { 1 } else { *rounds + 1 + member.retries };
         context.depth = occasion.depth;
         context.best = occasion
             .solutions
@@ -237,9 +252,10 @@ impl<'m> Round<'_, '_, 'm> {
             .map(FeasiblePoint::cost)
             .filter(|_| member.origin.is_none_or(|origin| origin.is_whole()));
         context.deadline = Some(occasion.deadline);
-        context.may_add_products = self.call != Call::Node;
+        context.may_add_products = self.call.is_global();
         context.haste = *haste;
-        context.work_limit = limit.min(work_left);
+        let has_no_turns = member.role != Role::Named && matches!(self.call, Call::Callback { .. });
+        context.work_limit = if has_no_turns { WORK_IN_A_CALLBACK } else { limit.min(work_left) };
         context.solving_work = occasion.engine.work();
         let domain = member.written_domain.as_ref().or(self.narrowed.as_ref()).unwrap_or(domain);
         // The tableau is that of the run's own model.
@@ -298,7 +314,7 @@ impl<'m> Round<'_, '_, 'm> {
         let member = &mut self.separation.members[index];
         member.account.seconds += start.elapsed().as_secs_f64();
         if self.separation.takes_blocks
-            && self.call != Call::Node
+            && self.call.is_global()
             && !std::mem::replace(&mut member.has_given_blocks, true)
         {
             let blocks = member.applicable().map_or_else(Vec::new, Separator::semidefinite_blocks);
@@ -346,7 +362,7 @@ impl<'m> Round<'_, '_, 'm> {
         let Separation { handlers, run, members, domain, audit, audited_cuts, rounds, .. } = &mut *self.separation;
         let (member, Occasion { point, solutions, depth, .. }) = (&mut members[index], self.occasion);
         let (model, family) = (handlers.model(), member.description.name);
-        let round = if self.call == Call::Node { 1 } else { *rounds + 1 + member.retries };
+        let round = if depth > 0 { 1 } else { *rounds + 1 + member.retries };
         let stamped = |cut: Cut, point: &Point| {
             let mut found = FoundCut::new(family, cut);
             (found.round, found.violation) = (round, found.cut.violation(point));

@@ -21,7 +21,7 @@ use bicut_cut_loop::{Relaxation, Run};
 use bicut_external::{SetupError, template};
 use bicut_heuristics::{best_corner, better};
 use bicut_model::Model;
-use bicut_plugins::{Choice, Plugin, PluginError, SolveSettings, SolverKind, Task, choice_parameters};
+use bicut_plugins::{Choice, Handoff, Plugin, PluginError, SolveSettings, SolverKind, Task, choice_parameters};
 pub use bicut_plugins::{Progress, SolveResult};
 use bicut_separation::{Method, MethodError};
 pub use denominators::note_on_denominators;
@@ -45,6 +45,9 @@ pub enum SolverError {
     /// There are `solver_options` for a solver that takes none.
     #[error("`solver_options` are for solver = \"scip\" or \"gurobi\"; set that, or remove them")]
     UnusedOptions,
+    /// A callback is asked of a solver that has none.
+    #[error("handoff = \"callback\" is for solver = \"scip\" or \"gurobi\"; set that, or use \"binding\"")]
+    NoCallback,
     /// The plug-ins are refused.
     #[error(transparent)]
     Plugin(#[from] PluginError),
@@ -143,6 +146,9 @@ impl Solver {
         }
         if !settings.solver_options.is_empty() && !matches!(settings.solver, SolverKind::Scip | SolverKind::Gurobi) {
             return Err(SolverError::UnusedOptions);
+        }
+        if settings.handoff == Handoff::Callback && !matches!(settings.solver, SolverKind::Scip | SolverKind::Gurobi) {
+            return Err(SolverError::NoCallback);
         }
         if settings.solver != SolverKind::Builtin {
             bicut_external::check_exportable(method)?;

@@ -1,4 +1,4 @@
-//! A solver in another process: it gets the model with the root's cuts as an LP file, and writes its
+//! A solver in another process: it gets a model as an LP file, and writes its
 //! result as JSON. SCIP and Gurobi are reached the same way, through `solve.py`.
 
 use std::collections::BTreeMap;
@@ -7,13 +7,13 @@ use std::path::Path;
 use std::process::Command;
 
 use bicut_basics::parameters::Value;
-use bicut_cut_loop::Relaxation;
-use bicut_plugins::{SolveSettings, SolverKind, Task};
+use bicut_model::Model;
+use bicut_plugins::{Handoff, SolveSettings, SolverKind, Task};
+use serde_json::json;
 
 use crate::answer::Answer;
 use crate::error::{Failure, SetupError};
-use crate::export::with_cuts;
-use crate::process;
+use crate::process::{self, Respond};
 use crate::template::template;
 
 const SCRIPT: &str = include_str!("solve.py");
@@ -76,19 +76,28 @@ pub fn check_installed(settings: &SolveSettings) -> Result<(), SetupError> {
 
 fn try_solver(solver: &str, options: &BTreeMap<String, Value>) -> Result<(), Failure> {
     let folder = tempfile::tempdir().map_err(Failure::Scratch)?;
-    process::run(script(solver, options), folder.path(), Some(&folder.path().join("never")), 0.0).map(drop)
+    process::run(script(solver, options), folder.path(), Some(&folder.path().join("never")), 0.0, None).map(drop)
 }
 
-/// The solver's answer within some seconds, under the model's own names.
-pub fn call(task: Task<'_>, root: &Relaxation, seconds: f64) -> Result<Answer, Failure> {
+/// The solver's answer within some seconds, under the model's own names. `extended` begins with the task's variables.
+pub fn call(task: Task<'_>, extended: &Model, seconds: f64, respond: Option<Respond<'_>>) -> Result<Answer, Failure> {
     let folder = tempfile::tempdir().map_err(Failure::Scratch)?;
     let [file, result, ready] = ["model.lp", "result.json", "result.ready"].map(|name| folder.path().join(name));
-    let extended = with_cuts(task.model, &root.cuts)?;
-    std::fs::write(&file, bicut_formats::write_lp(&extended)).map_err(Failure::Scratch)?;
+    let names = bicut_formats::lp_names(extended);
+    std::fs::write(&file, bicut_formats::write_lp(extended)).map_err(Failure::Scratch)?;
     if let Some(start) = task.run.start {
-        let named: BTreeMap<String, &f64> =
-            bicut_formats::lp_names(&extended).into_iter().zip(&start.point().variables).collect();
+        let named: BTreeMap<&String, &f64> = names.iter().zip(&start.point().variables).collect();
         std::fs::write(result.with_extension("start"), serde_json::to_vec(&named)?).map_err(Failure::Scratch)?;
+    }
+    if task.settings.handoff == Handoff::Callback {
+        let (variables, products) = names.split_at(task.model.variables().len());
+        let callback = json!({
+            "variables": variables,
+            "products": products,
+            "at_root": respond.is_some(),
+            "at_nodes": respond.is_some() && task.settings.tree_cuts,
+        });
+        std::fs::write(result.with_extension("callback"), callback.to_string()).map_err(Failure::Scratch)?;
     }
     let values = [
         ("{model}", file.display().to_string()),
@@ -102,16 +111,16 @@ pub fn call(task: Task<'_>, root: &Relaxation, seconds: f64) -> Result<Answer, F
         Some(solver) => {
             let mut command = script(solver, &task.settings.solver_options);
             command.args(values.map(|(_, value)| value));
-            process::run(command, folder.path(), Some(&ready), seconds)?
+            process::run(command, folder.path(), Some(&ready), seconds, respond)?
         }
-        None => process::run(template(&task.settings.command)?.fill(&values), folder.path(), None, seconds)?,
+        None => process::run(template(&task.settings.command)?.fill(&values), folder.path(), None, seconds, None)?,
     };
     let mut answer = match read_answer(&result) {
         Err(_) if ending.was_killed => Answer::killed(),
         answer => answer?,
     };
     answer.seconds.get_or_insert(ending.seconds);
-    answer.rename(task.model, &bicut_formats::lp_names(&extended));
+    answer.rename(task.model, &names);
     Ok(answer)
 }
 

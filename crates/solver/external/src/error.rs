@@ -3,6 +3,7 @@
 use std::io;
 use std::process::ExitStatus;
 
+use bicut_basics::status::Status;
 use bicut_command::CommandError;
 use bicut_model::{DomainError, ModelError, Violation};
 
@@ -61,6 +62,9 @@ pub enum Failure {
     Unreadable(#[from] serde_json::Error),
     #[error("{0}")]
     GaveUp(String),
+    /// Not the solver, but the families in its callback.
+    #[error("{1}")]
+    Families(Status, String),
     #[error("the solver says optimal but gives no point")]
     NoSolution,
     #[error("the solver says optimal, but its point is no solution once its integers are rounded; lower the big Ms")]

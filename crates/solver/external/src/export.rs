@@ -1,14 +1,11 @@
 //! A model with its cuts as rows, for any other solver.
 
 use std::collections::HashMap;
-use std::sync::Arc;
-use std::time::Instant;
 
-use bicut_cut_loop::{Relaxation, RootBox};
-use bicut_lp::linearised;
-use bicut_model::{Axis, Interval, MAX_MAGNITUDE, Model, ModelBuilder, ModelError, Quadratic, Support, VarId};
-use bicut_separation::{Cut, FoundCut, Method, Piece, SquareRoot, SquareRootKey, coefficients};
+use bicut_model::{Axis, Domain, Interval, MAX_MAGNITUDE, Model, ModelBuilder, ModelError, Quadratic, Support, VarId};
+use bicut_separation::{Cut, FoundCut, LinearCut, Method, Piece, Quantity, SquareRoot, SquareRootKey, coefficients};
 
+use crate::bounds::take_bounds;
 use crate::error::SetupError;
 
 /// Refuses a method whose relaxation an LP file cannot hold.
@@ -16,17 +13,6 @@ pub fn check_exportable(method: &Method) -> Result<(), SetupError> {
     match method.families().iter().map(|family| family.describe()).find(|family| family.conic_only) {
         Some(family) => Err(SetupError::NotExportable(family.name)),
         None => Ok(()),
-    }
-}
-
-/// Makes each cut of a relaxation linear in the variables and their products, and keeps the bound.
-pub fn make_linear(model: &Model, relaxation: &mut Relaxation, deadline: Instant) {
-    let cuts: Vec<&Cut> = relaxation.cuts.iter().map(|found| &*found.cut).collect();
-    let Some(point) = relaxation.point.as_ref().filter(|_| !cuts.iter().all(|cut| cut.is_linear())) else { return };
-    let Ok(root) = RootBox::of(model, deadline) else { return };
-    for (linear, found) in linearised(model, &root.domain, &cuts, point, deadline).into_iter().zip(&mut relaxation.cuts)
-    {
-        found.cut = Arc::new(linear);
     }
 }
 
@@ -38,18 +24,33 @@ pub fn is_writable(cut: &Cut) -> bool {
     4.0 * cut.terms.iter().map(|term| of_term(&term.support)).sum::<f64>() < MAX_MAGNITUDE
 }
 
-/// The model, followed by the [writable](is_writable) cuts and their auxiliary variables. A minimum of pieces is a variable
-/// below each piece. A square root is a variable v in the second-order cone v² + d² ≤ s², where s and d are
-/// half the sum and half the difference of its factors: the form that SCIP and Gurobi know to be convex.
-pub fn with_cuts(model: &Model, cuts: &[FoundCut]) -> Result<Model, ModelError> {
+/// A start for new names, which no name of a model has.
+pub fn unused_prefix(model: &Model, start: &str) -> String {
     let names =
         || model.variables().iter().map(|variable| &variable.name).chain(model.rows().iter().map(|row| &row.name));
-    let mut prefix = "cut".to_owned();
+    let mut prefix = start.to_owned();
     while names().any(|name| name.starts_with(&prefix)) {
         prefix.push('_');
     }
+    prefix
+}
+
+/// The model with the bounds that some cuts are, followed by the other [writable](is_writable) ones and their auxiliary variables. A minimum of pieces is a variable
+/// below each piece. A square root is a variable v in the second-order cone v² + d² ≤ s², where s and d are
+/// half the sum and half the difference of its factors: the form that SCIP and Gurobi know to be convex.
+pub fn with_cuts(model: &Model, cuts: &[FoundCut]) -> Result<Model, ModelError> {
+    let prefix = unused_prefix(model, "cut");
     let mut export = Export { builder: ModelBuilder::from(model), prefix, square_roots: HashMap::new() };
-    for (index, cut) in cuts.iter().map(|found| &found.cut).filter(|cut| is_writable(cut)).enumerate() {
+    // A model without a box has no cuts.
+    let Ok(first) = Domain::any(model) else { return export.builder.build() };
+    let mut domain = first.clone();
+    let (_, rows) = take_bounds(model, &mut domain, cuts);
+    export.narrow(&first, &domain);
+    for (index, cut) in rows.into_iter().map(|found| &found.cut).filter(|cut| is_writable(cut)).enumerate() {
+        if let Some(linear) = LinearCut::of(cut, &domain) {
+            export.linear_row(&index.to_string(), &linear);
+            continue;
+        }
         let (mut sum, unit) = (Sum::default(), cut.scale());
         for (position, term) in cut.terms.iter().enumerate() {
             if let [piece] = term.pieces[..] {
@@ -108,6 +109,30 @@ impl Export {
     fn row(&mut self, name: &str, sum: Sum, bounds: Interval) {
         let shifted = Interval::new(bounds.lower - sum.constant, bounds.upper - sum.constant);
         self.builder.add_row(format!("{}{name}", self.prefix), sum.terms, shifted);
+    }
+
+    /// Declares the ends at which two boxes differ.
+    fn narrow(&mut self, first: &Domain, last: &Domain) {
+        for (index, (first, last)) in first.variables.iter().zip(&last.variables).enumerate() {
+            let bounds = &mut self.builder.variable_mut(VarId::new(index)).bounds;
+            if last.lower > first.lower {
+                bounds.lower = last.lower;
+            }
+            if last.upper < first.upper {
+                bounds.upper = last.upper;
+            }
+        }
+    }
+
+    fn linear_row(&mut self, name: &str, cut: &LinearCut) {
+        let mut sum = Sum::default();
+        for &(quantity, a) in &cut.terms {
+            match quantity {
+                Quantity::Variable(x) => sum.terms.add_linear(a, x),
+                Quantity::Product(x, y) => sum.terms.add_product(a, x, y),
+            };
+        }
+        self.row(name, sum, Interval::at_least(cut.rhs));
     }
 
     fn add_piece(&mut self, sum: &mut Sum, support: &Support, piece: Piece, unit: f64) {

@@ -2,6 +2,9 @@
 //! is checked against the model.
 
 mod answer;
+mod binding;
+mod bounds;
+mod callback;
 mod command;
 mod course;
 mod error;
@@ -9,6 +12,7 @@ mod export;
 mod milp;
 mod point;
 mod process;
+mod questions;
 mod template;
 
 use std::time::Instant;
@@ -19,9 +23,12 @@ use bicut_cut_loop::relax;
 use bicut_heuristics::better;
 use bicut_model::{Domain, DomainError, FeasiblePoint};
 use bicut_plugins::{Handoff, SolveResult, SolverKind, Task, add_message};
+pub use binding::{keep_binding, make_linear};
 pub use command::{check_installed, options_warning};
+use error::Failure;
 pub use error::SetupError;
-pub use export::{check_exportable, is_writable, make_linear, with_cuts};
+pub use export::{check_exportable, is_writable, with_cuts};
+pub use questions::{Unanswered, answer};
 pub use template::template;
 
 /// The least and the most time for moving a solver's solution onto the rows.
@@ -48,7 +55,8 @@ pub fn solve(task: Task<'_>) -> SolveResult {
     // Under a limit on the whole, the cut loop gets half.
     let mut run = *task.run;
     run.deadline = run.deadline.map(|deadline| Instant::now() + clock::time_left(deadline) / 2);
-    let mut root = relax(task.model, task.method, &run);
+    let (handoff, mccormick) = (task.settings.handoff, bicut_separation::without_cuts());
+    let mut root = relax(task.model, if handoff == Handoff::Callback { &mccormick } else { task.method }, &run);
     let mut result = SolveResult::from(&root);
     // The solver has its own ways with a factor that lacks a bound.
     let lacks_bounds = || matches!(Domain::of(task.model), Err(DomainError::UnboundedFactor(_)));
@@ -60,23 +68,35 @@ pub fn solve(task: Task<'_>) -> SolveResult {
         return result;
     }
     result.message = result.message.filter(|_| root.status != Status::Unbounded);
-    if task.settings.handoff == Handoff::Linear {
-        let start = Instant::now();
-        make_linear(task.model, &mut root, start + clock::time_left(task.deadline(start)) / 2);
-        result.end.seconds += start.elapsed().as_secs_f64();
+    let start = Instant::now();
+    let deadline = start + clock::time_left(task.deadline(start)) / 2;
+    match handoff {
+        Handoff::Linear => make_linear(task.model, &mut root, deadline),
+        Handoff::Binding => keep_binding(task.model, &mut root, deadline),
+        _ => {}
     }
+    result.end.seconds += start.elapsed().as_secs_f64();
     (task.watch)(&result.end);
     let (start, seconds) = (Instant::now(), solver_seconds(task));
     let after_cuts = result.end;
-    let mut answer = if is_highs { milp::call(task, &root, seconds) } else { command::call(task, &root, seconds) };
+    let with_rows = || command::call(task, &with_cuts(task.model, &root.cuts)?, seconds, None);
+    let mut answer = match handoff {
+        Handoff::Callback => callback::call(task, seconds, &mut result),
+        _ if is_highs => milp::call(task, &root, seconds),
+        _ => with_rows(),
+    };
     let course = answer.as_mut().map(|answer| std::mem::take(&mut answer.course)).unwrap_or_default();
     let used = answer.as_ref().ok().and_then(|answer| answer.seconds).filter(|&seconds| seconds >= 0.0);
     let used = used.unwrap_or(f64::INFINITY).min(start.elapsed().as_secs_f64());
     result.end.seconds += used;
     let repair_by = clock::after((seconds - used).clamp(REPAIR_SECONDS.0, REPAIR_SECONDS.1));
     if let Err(failure) = answer.and_then(|answer| answer.accept(task, repair_by, &mut result)) {
-        result.status = Status::SolverFailure;
+        result.status = if let Failure::Families(status, _) = failure { status } else { Status::SolverFailure };
         result.message = Some(failure.to_string());
+    }
+    if matches!(result.status, Status::InvalidCut | Status::NotApplicable) {
+        (result.end.dual, result.end.certified) = (None, false);
+        result.root.clear();
     }
     result.solution = better(result.solution.take(), task.run.start.cloned());
     result.end.primal = result.solution.as_ref().map(|solution| solution.cost());

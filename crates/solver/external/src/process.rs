@@ -1,8 +1,10 @@
 //! Running a solver's process, and holding it to its time limit.
 
 use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
 
 use bicut_basics::clock;
@@ -17,6 +19,9 @@ const GRACE_SHARE: f64 = 0.07;
 /// The most time for an interpreter to start and load its solver.
 const MAX_START: Duration = Duration::from_secs(120);
 
+/// Gives the line that answers a line of the solver's output.
+pub type Respond<'a> = &'a mut dyn FnMut(&str) -> Result<String, Failure>;
+
 /// How a process ended, unless it failed.
 pub struct Ending {
     /// Its time, without its start.
@@ -26,11 +31,25 @@ pub struct Ending {
 
 /// Runs a command for some seconds, counted from when it creates the file `ready`, or else from now. Its
 /// standard error goes to `folder`, and the last line of that tells of a failure.
-pub fn run(mut command: Command, folder: &Path, ready: Option<&Path>, seconds: f64) -> Result<Ending, Failure> {
+pub fn run(
+    mut command: Command,
+    folder: &Path,
+    ready: Option<&Path>,
+    seconds: f64,
+    mut respond: Option<Respond<'_>>,
+) -> Result<Ending, Failure> {
     let (program, log) = (command.get_program().to_string_lossy().into_owned(), folder.join("errors.txt"));
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(File::create(&log).map_err(Failure::Scratch)?);
+    let pipe = || if respond.is_some() { Stdio::piped() } else { Stdio::null() };
+    command.stdin(pipe()).stdout(pipe()).stderr(File::create(&log).map_err(Failure::Scratch)?);
     let cannot_run = |cause| Failure::Start { program: program.clone(), cause };
     let mut solver = GuardedChild::spawn(&mut command).map_err(cannot_run)?;
+    let (sender, questions) = channel();
+    if let Some(output) = solver.child.stdout.take() {
+        let sender = sender.clone();
+        std::thread::spawn(move || {
+            BufReader::new(output).lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
+        });
+    }
     let allowed = Duration::from_secs_f64(seconds + GRACE_SECONDS.max(GRACE_SHARE * seconds));
     let (mut start, mut is_starting, mut was_told) = (Instant::now(), ready.is_some(), false);
     let mut end = start + if is_starting { MAX_START } else { allowed };
@@ -55,7 +74,12 @@ pub fn run(mut command: Command, folder: &Path, ready: Option<&Path>, seconds: f
                 return Err(Failure::Exit { program, status, last_line });
             }
             None if Instant::now() >= end => return Ok(Ending { seconds, was_killed: true }),
-            None => std::thread::sleep(POLL_INTERVAL),
+            None => {}
+        }
+        if let (Ok(question), Some(respond)) = (questions.recv_timeout(POLL_INTERVAL), &mut respond) {
+            let answer = respond(&question)? + "\n";
+            // A solver that no longer reads has ended, which the next look finds.
+            solver.child.stdin.as_mut().map(|input| input.write_all(answer.as_bytes()));
         }
     }
 }

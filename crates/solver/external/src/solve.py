@@ -2,6 +2,7 @@
 
 Usage: solve.py scip|gurobi OPTIONS MODEL RESULT TIME_LIMIT NODE_LIMIT GAP SEED
 OPTIONS is a JSON object. Without what follows it, this checks that the solver is there and takes them.
+With a file RESULT.callback, it asks bicut for cuts: a point goes to standard output, and cuts come back.
 """
 
 from __future__ import annotations
@@ -51,6 +52,51 @@ ABSOLUTE_GAPS = {"limits/absgap", "mipgapabs"}
 ABSOLUTE_GAP = 1e-6
 # A trace gets an entry for each better solution, and for a better bound once the time has grown by this factor.
 TRACE_SPACING = 1.05
+# SCIP's LP has the envelopes of its nonlinear rows before a separator of a negative priority is asked.
+SCIP_PRIORITY = -1
+
+
+@dataclass
+class Callback:
+    """The names of the model's variables and of its products, and where bicut has cuts for them."""
+
+    variables: list[str]
+    products: list[str]
+    at_root: bool
+    at_nodes: bool
+    last_node: float = 0
+    # After each node without a cut, twice as many are passed over.
+    pause: int = 0
+    passed: int = 0
+
+    def __post_init__(self) -> None:
+        # A solver's log must not get among the questions.
+        self.questions = os.fdopen(os.dup(1), "w")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+    def is_due(self, node: float) -> bool:
+        """The root, which is node 0, is asked in each of the solver's rounds, and another node in its first."""
+        if node == 0:
+            return self.at_root
+        if not self.at_nodes or node == self.last_node:
+            return False
+        self.last_node = node
+        self.passed += 1
+        return self.passed > self.pause
+
+    def cuts(self, depth: int, **columns: list[Any]) -> list[tuple[list[tuple[int, float]], float]]:
+        """Takes the values, and any bounds, of all columns. Gives the terms and the least value of each cut."""
+        count, question = len(self.variables), dict[str, Any](depth=depth)
+        for key, values in columns.items():
+            of_variables, of_products = (
+                ("variables", "products") if key == "values" else (key, f"product_{key}")
+            )
+            question[of_variables], question[of_products] = values[:count], values[count:]
+        print(json.dumps(question), file=self.questions, flush=True)
+        cuts = json.loads(sys.stdin.readline())["cuts"]
+        if depth > 0:
+            self.passed, self.pause = 0, 0 if cuts else 2 * self.pause + 1
+        return [(cut["linear"] + [(count + k, a) for k, a in cut["products"]], cut["rhs"]) for cut in cuts]
 
 
 @dataclass
@@ -81,6 +127,10 @@ class Job:
         """Those of the model's own variables, if bicut has left any beside the result file."""
         path = self.result.with_suffix(".start")
         return dict(json.loads(path.read_text(encoding="utf-8"))) if path.exists() else {}
+
+    def callback(self) -> Callback | None:
+        path = self.result.with_suffix(".callback")
+        return Callback(**json.loads(path.read_text(encoding="utf-8"))) if path.exists() else None
 
     def ends_at_absolute_gap(self, value: float, bound: float) -> bool:
         """Whether a solver that calls its gap closed has met only an absolute gap among the options."""
@@ -154,6 +204,42 @@ def follow_scip(scip: Any, model: Any, job: Job) -> None:
     model.includeEventhdlr(handler(), "trace", "both bounds over time")
 
 
+def separate_in_scip(scip: Any, model: Any, callback: Callback) -> None:
+    """A cut holds in the box of its node, and so below it."""
+    by_name = {variable.name: variable for variable in model.getVars()}
+    columns: list[Any] = []
+
+    def start(_separator: Any) -> None:
+        columns[:] = [
+            model.getTransformedVar(by_name[name]) for name in callback.variables + callback.products
+        ]
+
+    def separate(separator: Any) -> dict[str, Any]:
+        depth, results = model.getDepth(), scip.SCIP_RESULT
+        if not callback.is_due(model.getNTotalNodes() if depth > 0 else 0):
+            return {"result": results.DIDNOTRUN}
+        values = [column.getLPSol() for column in columns]
+        lower = [finite(column.getLbLocal()) for column in columns]
+        upper = [finite(column.getUbLocal()) for column in columns]
+        result = results.DIDNOTFIND
+        for terms, least in callback.cuts(depth, values=values, lower=lower, upper=upper):
+            row = model.createEmptyRowSepa(separator, "bicut", lhs=least, rhs=None, local=depth > 0)
+            model.cacheRowExtensions(row)
+            for column, coefficient in terms:
+                model.addVarToRow(row, columns[column], coefficient)
+            model.flushRowExtensions(row)
+            is_infeasible = model.addCut(row, forcecut=len(terms) == 1)
+            model.releaseRow(row)
+            if is_infeasible:
+                return {"result": results.CUTOFF}
+            result = results.SEPARATED
+        return {"result": result}
+
+    separator = type("Bicut", (scip.Sepa,), {"sepainitsol": start, "sepaexeclp": separate})
+    model.includeSepa(separator(), "bicut", "bicut's families", SCIP_PRIORITY, freq=int(callback.at_nodes))
+    model.setParam("separating/bicut/expbackoff", 1)
+
+
 def solve_with_scip(scip: Any, job: Job) -> Result:
     model = scip.Model()
     model.hideOutput()
@@ -172,6 +258,8 @@ def solve_with_scip(scip: Any, job: Job) -> Result:
                 model.setSolVal(start, variable, values[variable.name])
         model.addSol(start)
     follow_scip(scip, model, job)
+    if (callback := job.callback()) and callback.at_root:
+        separate_in_scip(scip, model, callback)
     reporting = threading.Lock()
 
     def give_up() -> None:
@@ -214,13 +302,32 @@ def state_of_scip(model: Any, status: str) -> Result:
     }
 
 
-def optimize_with_gurobi(codes: Any, model: Any, job: Job) -> float:
+def separate_in_gurobi(gurobi: Any, model: Any, callback: Callback, columns: list[Any]) -> None:
+    """Gurobi tells no node's bounds, so every cut holds in the model's own box."""
+    codes = gurobi.GRB.Callback
+    if model.cbGet(codes.MIPNODE_STATUS) != gurobi.GRB.OPTIMAL:
+        return
+    node = model.cbGet(codes.MIPNODE_NODCNT)
+    if callback.is_due(node):
+        for terms, least in callback.cuts(int(node > 0), values=model.cbGetNodeRel(columns)):
+            model.cbCut(gurobi.LinExpr([(a, columns[column]) for column, a in terms]) >= least)
+
+
+def optimize_with_gurobi(gurobi: Any, model: Any, job: Job) -> float:
     """Keeps the job's trace, and returns the last bound before a node was counted."""
-    root = INFINITE
+    root, codes, callback = INFINITE, gurobi.GRB.Callback, job.callback()
+    columns = (
+        [model.getVarByName(name) for name in callback.variables + callback.products] if callback else []
+    )
+    if callback:
+        # Cuts need this, and a method without any gets it too.
+        model.Params.PreCrush = 1
 
     def note(_model: Any, where: int) -> None:
         nonlocal root
-        if where == codes.MIP:
+        if where == codes.MIPNODE and callback and callback.at_root:
+            separate_in_gurobi(gurobi, model, callback, columns)
+        elif where == codes.MIP:
             bound = model.cbGet(codes.MIP_OBJBND)
             job.note(bound, model.cbGet(codes.MIP_OBJBST))
             if model.cbGet(codes.MIP_NODCNT) == 0:
@@ -244,7 +351,7 @@ def solve_with_gurobi(gurobi: Any, job: Job) -> Result:
                 set_options(model, gurobi_parameters(gurobi, model), job.options)
             for name, value in job.starting_values().items():
                 model.getVarByName(name).Start = value
-            root = optimize_with_gurobi(codes.Callback, model, job)
+            root = optimize_with_gurobi(gurobi, model, job)
             names = {
                 codes.OPTIMAL: "optimal",
                 codes.TIME_LIMIT: "time-limit",

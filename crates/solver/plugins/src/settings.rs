@@ -51,6 +51,10 @@ pub enum Handoff {
     Cones,
     /// As one row each, without a new variable.
     Linear,
+    /// Likewise, and only those that the bound rests on.
+    Binding,
+    /// When it asks for them, at the points of its own tree.
+    Callback,
 }
 
 /// What goes on after the root.
@@ -98,7 +102,7 @@ pub fn solve_parameters() -> Vec<Parameter> {
             Admits::Flag,
             "builtin: first reduce the model, and split it into independent parts",
         ),
-        Parameter::new("tree_cuts", true, Admits::Flag, "builtin: also separate below the root, on each node's box"),
+        Parameter::new("tree_cuts", true, Admits::Flag, "builtin, and a callback: also separate below the root"),
         Parameter::new(
             "tree_memory_mb",
             1500.0,
@@ -114,8 +118,8 @@ pub fn solve_parameters() -> Vec<Parameter> {
         Parameter::new(
             "handoff",
             "cones",
-            Admits::Words(&["cones", "linear"]),
-            "an external solver gets the cuts whole, or as linear rows that keep their bound",
+            Admits::Words(&["cones", "linear", "binding", "callback"]),
+            "an external solver gets the cuts whole, as one row each, only those that the bound rests on, or inside its own tree",
         ),
         Parameter::new(
             "solver_options",

@@ -1,6 +1,7 @@
 //! The LP relaxation. HiGHS holds only the rows that were tight lately; the others wait in a pool or
 //! are made again by the handlers, and come back when the optimum violates them.
 
+mod binding;
 mod nodes;
 mod sides;
 mod unbounded;
@@ -61,6 +62,7 @@ pub struct LpRelaxation<'m> {
     optimum: Option<Optimum>,
     /// The best bound of the passes of the solve in hand.
     reached: Option<Bound>,
+    support: binding::Support,
     /// Whether HiGHS's program has changed since that optimum.
     is_changed: bool,
 }
@@ -84,12 +86,14 @@ impl<'m> LpRelaxation<'m> {
             loose_squares: BTreeSet::new(),
             optimum: None,
             reached: None,
+            support: Default::default(),
             is_changed: true,
         }
     }
 
     /// Solves by the first-order method, for as long as that converges. It gives no basis, so this is not for a tree.
-    pub fn first_order(mut self) -> Self {
+    pub fn first_order(mut self, ends_at_first_stall: bool) -> Self {
+        self.active.is_fine = ends_at_first_stall;
         self.active.is_rough = true;
         self
     }
@@ -289,7 +293,9 @@ impl<'m> LpRelaxation<'m> {
         if self.stage < Stage::Nodes {
             self.active.outgrow_own_simplex(&self.layout.columns);
         }
-        let Solved { bound, reduced_costs, values, is_accurate } = self.solve_with_far_tangents(limits)?;
+        let solved = self.solve_with_far_tangents(limits);
+        self.note_support(solved.as_ref().map_or(self.active.interrupted_bound, |solved| Some(solved.bound)));
+        let Solved { bound, reduced_costs, values, is_accurate } = solved?;
         self.optimum = values.map(|mut values| {
             self.settle_idle_products(&mut values);
             let point = self.layout.point(&values);
@@ -304,6 +310,7 @@ impl Engine for LpRelaxation<'_> {
         if !self.add_new_products(&cut) {
             return;
         }
+        self.note_cut(&cut);
         let pool = if self.stage < Stage::Nodes { &mut self.global } else { &mut self.local };
         pool.add(cut, &self.layout);
     }
@@ -343,8 +350,14 @@ impl Engine for LpRelaxation<'_> {
     }
 
     fn last_bound(&mut self, deadline: Instant) -> Option<Bound> {
-        self.active
-            .last_bound(Objective { columns: &self.layout.columns, constant: self.layout.cost_constant }, deadline)
+        let objective = Objective { columns: &self.layout.columns, constant: self.layout.cost_constant };
+        let bound = self.active.last_bound(objective, deadline);
+        self.note_support(bound);
+        bound
+    }
+
+    fn binding_cuts(&self) -> Option<Vec<Arc<Cut>>> {
+        self.cuts_with_multipliers()
     }
 
     fn interrupted_bound(&self) -> Option<Bound> {

@@ -90,6 +90,7 @@ impl<'m> LpRelaxation<'m> {
             loose_squares: Default::default(),
             optimum: None,
             reached: None,
+            support: Default::default(),
             is_changed: true,
         }
     }
