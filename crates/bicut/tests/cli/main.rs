@@ -1,5 +1,6 @@
 //! The command line, run as users run it. One binary, since each takes seconds to link.
 
+mod ampl;
 mod archive;
 mod awkward;
 mod compare;
@@ -12,6 +13,7 @@ mod faults;
 mod fetch;
 mod figures;
 mod fingerprint;
+mod handoff;
 mod machines;
 mod manual;
 mod outputs;
