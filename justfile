@@ -18,6 +18,10 @@ default:
 install *flags:
     cargo install --locked --path crates/bicut "$@"
 
+# Build the Python package, with the command in it, into dist/
+wheel:
+    scripts/wheel
+
 # Run an experiment; further arguments go to `bicut run`
 [no-cd]
 run-experiment config *flags:
@@ -60,10 +64,11 @@ lint:
 
 # Check all Python
 lint-python: setup-solvers
-    .venv/bin/pip install --quiet ruff mypy
-    .venv/bin/ruff format --check --no-cache crates examples experiments
-    .venv/bin/ruff check --no-cache crates examples experiments
-    .venv/bin/mypy --strict --cache-dir target/mypy crates/solver/external/src/solve.py examples/script experiments/fetch
+    .venv/bin/pip install --quiet ruff mypy cloudpickle pandas-stubs tomli-w types-tqdm
+    .venv/bin/ruff format --check --no-cache crates examples experiments python
+    .venv/bin/ruff check --no-cache crates examples experiments python
+    .venv/bin/mypy --config-file python/pyproject.toml --cache-dir target/mypy python/bicut crates/bicut/benches
+    .venv/bin/mypy --strict --cache-dir target/mypy crates/solver/external/src/solve.py examples/script experiments/fetch experiments/callbacks
 
 # Check the shipped configs against the JSON schema
 lint-configs: setup-solvers
