@@ -2,6 +2,7 @@
 //! figures and a line for each target; a missed target makes the exit status 1.
 
 mod cut_loop;
+mod handoff;
 mod harness;
 mod public;
 mod reading;
@@ -25,6 +26,8 @@ const PARTS: &[Part] = &[
     ("runner", runner::overhead),
     ("report", runner::report),
     ("script", runner::script),
+    ("python", handoff::package),
+    ("binding", handoff::binding),
     ("read", reading::growth),
     ("rewrite", reading::rewriting),
     ("tree", tree::against_scip),
@@ -33,7 +36,7 @@ const PARTS: &[Part] = &[
     ("solve", solving::against_solvers),
 ];
 
-const ON_A_FOLDER: [&str; 2] = ["public", "solve"];
+const ON_A_FOLDER: [&str; 3] = ["public", "binding", "solve"];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -52,7 +55,7 @@ fn main() -> ExitCode {
     }
     let mut targets = Targets { missed: 0, folder };
     if arguments.is_empty() && !targets.folder.is_dir() {
-        println!("`public` and `solve` are left out; run `just fetch-models` for them");
+        println!("the parts on public models are left out; run `just fetch-models` for them");
         arguments
             .extend(PARTS.iter().map(|part| part.0.to_owned()).filter(|name| !ON_A_FOLDER.contains(&name.as_str())));
     }
@@ -64,7 +67,7 @@ fn main() -> ExitCode {
     ExitCode::from(u8::from(targets.missed > 0))
 }
 
-/// The argument after `public` or `solve` unless it names a part, and otherwise the folder of `just fetch-models`.
+/// The argument after a part on public models, unless it names another, and otherwise the folder of `just fetch-models`.
 fn take_folder(arguments: &mut Vec<String>) -> PathBuf {
     let is_folder =
         |pair: &[String]| ON_A_FOLDER.contains(&pair[0].as_str()) && PARTS.iter().all(|part| part.0 != pair[1]);

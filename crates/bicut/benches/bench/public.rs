@@ -19,7 +19,7 @@ pub fn is_judged(run: &Row) -> bool {
 }
 
 /// The model files in a folder and below it.
-fn models(folder: &Path) -> Vec<PathBuf> {
+pub fn models(folder: &Path) -> Vec<PathBuf> {
     let is_model = |path: &Path| {
         path.extension().is_some_and(|own| ["lp", "mps", "qplib", "nl", "osil", "gz"].iter().any(|known| own == *known))
     };
