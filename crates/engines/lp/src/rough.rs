@@ -34,7 +34,7 @@ impl ActiveRows {
             return None;
         }
         self.lp.solve_roughly_afresh(LAST_ACCURACY, deadline);
-        self.lagrangian(objective, 1.0).bound().filter(|bound| bound.certified)
+        self.lagrangian(objective).bound().filter(|bound| bound.certified)
     }
 
     /// On a wide box, an error that is small in the solver's units can be a whole right-hand side.
@@ -52,7 +52,7 @@ impl ActiveRows {
         deadline: Instant,
     ) -> Result<Option<Solved>, Stop> {
         let status = self.lp.solve_roughly(if self.is_fine { FINE_ACCURACY } else { ACCURACY }, deadline);
-        let lagrangian = self.lagrangian(objective, 1.0);
+        let lagrangian = self.lagrangian(objective);
         let bound = lagrangian.bound().filter(|bound| bound.certified);
         if status == LpStatus::TimeLimit {
             self.interrupted_bound = bound;

@@ -64,6 +64,8 @@ pub struct ActiveRows {
     pub(crate) demand: Demand,
     /// What the multipliers proved when the last solve ran out of time.
     pub(crate) interrupted_bound: Option<Bound>,
+    /// The multipliers of the last bound that was given, or of the last proof of infeasibility.
+    pub(crate) multipliers: Vec<f64>,
     pub(crate) home: Option<Home>,
     /// The box of the columns that the present units were made for, unless they are those.
     scaled_for: Option<Vec<Interval>>,
@@ -124,6 +126,7 @@ impl ActiveRows {
             is_fine: false,
             demand: Demand::Answer,
             interrupted_bound: None,
+            multipliers: Vec::new(),
             home: None,
             scaled_for: None,
         };

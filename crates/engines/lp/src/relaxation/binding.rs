@@ -30,7 +30,8 @@ impl LpRelaxation<'_> {
     pub(super) fn note_support(&mut self, bound: Option<Bound>) {
         let is_best = |bound: Bound| self.support.bound.is_none_or(|best| bound.better(best) == bound);
         if self.stage == Stage::CutLoop && bound.is_some_and(is_best) {
-            let rows = self.active.rows.iter().zip(&self.active.lp.duals).filter(|(_, multiplier)| **multiplier != 0.0);
+            let rows =
+                self.active.rows.iter().zip(&self.active.multipliers).filter(|(_, multiplier)| **multiplier != 0.0);
             self.support.rows = rows.map(|(row, _)| row.clone()).collect();
             self.support.bound = bound;
         }

@@ -9,7 +9,7 @@ use std::time::Instant;
 use bicut_basics::decimal::{enclosure, enclosure_of};
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::Interval;
-use bicut_relaxation::{Bound, Column, Lagrangian, LinearRow, Scaling, Stop};
+use bicut_relaxation::{Bound, Column, Lagrangian, Scaling, Stop};
 
 use crate::{ActiveRows, LpStatus, ScaledLp};
 
@@ -98,6 +98,8 @@ const FEW_RETRIES: usize = 2;
 struct Evidence {
     /// The best bound, with its reduced costs.
     bound: Option<(Bound, Vec<Interval>)>,
+    /// The multipliers of that bound.
+    multipliers: Vec<f64>,
     /// The last optimum, and whether it meets the rows.
     optimum: Option<(Vec<f64>, bool)>,
     /// The last word of HiGHS that was not an optimum and has no proof.
@@ -105,11 +107,22 @@ struct Evidence {
 }
 
 impl Evidence {
-    fn add_bound(&mut self, lagrangian: &Lagrangian<'_>, columns: usize) {
-        let Some(bound) = lagrangian.bound() else { return };
-        if self.bound.as_ref().is_none_or(|(best, _)| best.better(bound) != *best) {
-            self.bound = Some((bound, (0..columns).map(|column| lagrangian.reduced_cost(column)).collect()));
+    /// Takes the bound of some multipliers if it is the best, and returns their Lagrangian.
+    fn add_bound<'c>(
+        &mut self,
+        active: &ActiveRows,
+        objective: Objective<'c>,
+        multipliers: Vec<f64>,
+    ) -> Lagrangian<'c> {
+        let lagrangian = active.subtract_from(Lagrangian::new(objective.columns, objective.constant), &multipliers);
+        if let Some(bound) = lagrangian.bound()
+            && self.bound.as_ref().is_none_or(|(best, _)| best.better(bound) != *best)
+        {
+            let reduced_costs = (0..objective.columns.len()).map(|column| lagrangian.reduced_cost(column));
+            self.bound = Some((bound, reduced_costs.collect()));
+            self.multipliers = multipliers;
         }
+        lagrangian
     }
 
     fn is_accurate(&self, objective: Objective<'_>) -> bool {
@@ -136,15 +149,14 @@ impl ActiveRows {
             return Ok(solved);
         }
         let mut evidence = Evidence::default();
-        self.attempt(objective, limits, &mut evidence)?;
-        for units in RETRIES.into_iter().take(if self.demand == Demand::Answer { RETRIES.len() } else { FEW_RETRIES }) {
-            if evidence.reaches(limits.cutoff) || evidence.is_accurate(objective) || self.is_content(&evidence) {
-                break;
-            }
-            if self.change_units(units, objective.columns, &evidence) {
-                self.attempt(objective, limits, &mut evidence)?;
-            }
+        let ending = self.gather(objective, limits, &mut evidence);
+        if !matches!(ending, Err(Stop::Infeasible { .. })) {
+            self.multipliers = std::mem::take(&mut evidence.multipliers);
         }
+        if ending == Err(Stop::TimeLimit) {
+            self.interrupted_bound = evidence.bound.as_ref().map(|(bound, _)| *bound).filter(|bound| bound.certified);
+        }
+        ending?;
         let is_accurate = evidence.is_accurate(objective);
         let is_enough = evidence.optimum.is_some() || evidence.reaches(limits.cutoff);
         let answer = match evidence.bound.filter(|_| is_enough) {
@@ -164,6 +176,20 @@ impl ActiveRows {
         }
     }
 
+    /// Solves in one set of units after another, until the evidence suffices.
+    fn gather(&mut self, objective: Objective<'_>, limits: Limits, evidence: &mut Evidence) -> Result<(), Stop> {
+        self.attempt(objective, limits, evidence)?;
+        for units in RETRIES.into_iter().take(if self.demand == Demand::Answer { RETRIES.len() } else { FEW_RETRIES }) {
+            if evidence.reaches(limits.cutoff) || evidence.is_accurate(objective) || self.is_content(evidence) {
+                break;
+            }
+            if self.change_units(units, objective.columns, evidence) {
+                self.attempt(objective, limits, evidence)?;
+            }
+        }
+        Ok(())
+    }
+
     fn is_content(&self, evidence: &Evidence) -> bool {
         let is_unbounded = matches!(evidence.unproven, Some(Stop::Unbounded));
         match self.demand {
@@ -181,7 +207,7 @@ impl ActiveRows {
         iterations: usize,
     ) -> Result<f64, Stop> {
         let bound = match self.run(objective, limits, Some(iterations)) {
-            LpStatus::Optimal | LpStatus::Stopped => self.lagrangian(objective, 1.0).bound(),
+            LpStatus::Optimal | LpStatus::Stopped => self.lagrangian(objective).bound(),
             LpStatus::Infeasible if self.proves_infeasibility(objective.columns) => return Ok(f64::INFINITY),
             LpStatus::TimeLimit => return Err(Stop::TimeLimit),
             _ => None,
@@ -200,17 +226,17 @@ impl ActiveRows {
         10_000 + 50 * (self.lp.column_count() + self.rows.len())
     }
 
-    /// The Lagrangian of HiGHS's multipliers, for costs that it was given `magnified`.
-    pub(crate) fn lagrangian<'c>(&self, objective: Objective<'c>, magnified: f64) -> Lagrangian<'c> {
-        let duals: Vec<f64> = self.lp.duals.iter().map(|dual| dual / magnified).collect();
-        self.subtract_from(Lagrangian::new(objective.columns, objective.constant), &duals)
+    /// The Lagrangian of the solver's multipliers, which become those in hand.
+    pub(crate) fn lagrangian<'c>(&mut self, objective: Objective<'c>) -> Lagrangian<'c> {
+        self.multipliers.clone_from(&self.lp.duals);
+        self.subtract_from(Lagrangian::new(objective.columns, objective.constant), &self.multipliers)
     }
 
     /// Solves in the present units. Only a proof of infeasibility, or the time limit, is an error.
     fn attempt(&mut self, objective: Objective<'_>, limits: Limits, evidence: &mut Evidence) -> Result<(), Stop> {
         let mut status = self.run(objective, limits, None);
         if status == LpStatus::Stopped {
-            evidence.add_bound(&self.lagrangian(objective, 1.0), objective.columns.len());
+            evidence.add_bound(self, objective, self.lp.duals.clone());
             if evidence.reaches(limits.cutoff) {
                 return Ok(());
             }
@@ -218,7 +244,7 @@ impl ActiveRows {
             status = self.run(objective, Limits { cutoff: f64::INFINITY, ..limits }, None);
         }
         if status == LpStatus::TimeLimit {
-            self.interrupted_bound = self.lagrangian(objective, 1.0).bound().filter(|bound| bound.certified);
+            evidence.add_bound(self, objective, self.lp.duals.clone());
         }
         if status != LpStatus::Optimal {
             return self.take_status(status, objective.columns, evidence);
@@ -233,17 +259,12 @@ impl ActiveRows {
     }
 
     fn take_optimum<'c>(&self, objective: Objective<'c>, magnified: f64, evidence: &mut Evidence) -> Lagrangian<'c> {
-        let (lagrangian, values) = (self.lagrangian(objective, magnified), &self.lp.values);
-        evidence.add_bound(&lagrangian, objective.columns.len());
+        let (duals, values) = (&self.lp.duals, &self.lp.values);
+        let lagrangian = evidence.add_bound(self, objective, duals.iter().map(|dual| dual / magnified).collect());
         if !evidence.is_certified() {
             // On a column without bounds, even the noise in a multiplier spoils the proof.
-            let duals = Vec::from_iter(
-                self.lp.without_noise(&self.lp.duals, self.lp.scaling().cost_unit).map(|dual| dual / magnified),
-            );
-            evidence.add_bound(
-                &self.subtract_from(Lagrangian::new(objective.columns, objective.constant), &duals),
-                objective.columns.len(),
-            );
+            let cleaned = self.lp.without_noise(duals, self.lp.scaling().cost_unit);
+            evidence.add_bound(self, objective, cleaned.map(|dual| dual / magnified).collect());
         }
         let meets_rows = !self.rows.iter().any(|row| row.is_violated(objective.columns, values));
         evidence.optimum = Some((values.clone(), meets_rows));
@@ -332,20 +353,31 @@ impl ActiveRows {
         let largest =
             ray.iter().zip(self.lp.row_units()).fold(0.0, |most: f64, (dual, unit)| most.max(dual.abs() * unit));
         let cleaned = self.lp.without_noise(&ray, largest).collect();
-        let bounds = [ray, cleaned].map(|ray| self.subtract_from(Lagrangian::without_cost(columns), &ray).bound());
-        bounds.into_iter().flatten().filter(|bound| bound.value > 0.0).max_by_key(|bound| bound.certified)
+        let bounds = [ray, cleaned].map(|ray| {
+            let bound = self.subtract_from(Lagrangian::without_cost(columns), &ray).bound()?;
+            (bound.value > 0.0).then_some((bound, ray))
+        });
+        let (bound, ray) = bounds.into_iter().flatten().max_by_key(|(bound, _)| bound.certified)?;
+        self.multipliers = ray;
+        Some(bound)
     }
 
     /// By HiGHS's dual ray, or by one row alone.
     fn proves_infeasibility(&mut self, columns: &[Column]) -> bool {
-        let is_out_of_reach = |row: &LinearRow| {
+        if self.ray_bound(columns).is_some_and(|bound| bound.certified) {
+            return true;
+        }
+        for (index, row) in self.rows.iter().enumerate() {
             let terms = row.entries.iter().map(|&(column, a)| enclosure_of(columns[column].bounds).times(enclosure(a)));
-            terms
-                .fold(Interval::new(-row.error, row.error), Interval::plus)
-                .intersect(enclosure_of(row.bounds))
-                .is_empty()
-        };
-        self.ray_bound(columns).is_some_and(|bound| bound.certified) || self.rows.iter().any(|row| is_out_of_reach(row))
+            let (reach, sides) =
+                (terms.fold(Interval::new(-row.error, row.error), Interval::plus), enclosure_of(row.bounds));
+            if reach.intersect(sides).is_empty() {
+                self.multipliers = vec![0.0; self.rows.len()];
+                self.multipliers[index] = if reach.upper < sides.lower { 1.0 } else { -1.0 };
+                return true;
+            }
+        }
+        false
     }
 
     /// An answer without a proof stands only if the interior-point method, started afresh, gives it too.
@@ -387,3 +419,6 @@ impl ActiveRows {
         Err(Stop::Failure("the LP solver's answer has no proof, and a second solve does not confirm it".to_owned()))
     }
 }
+
+#[cfg(test)]
+mod tests;
