@@ -19,6 +19,8 @@ pub struct Compensated {
     correction: f64,
     /// The rounding errors of the correction are a share of this.
     size: f64,
+    /// Whether a number was only near its decimal.
+    is_guessed: bool,
 }
 
 thread_local! {
@@ -39,14 +41,15 @@ pub fn sum(summands: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 impl Compensated {
-    /// The result in doubles, corrected if that is less exact than data.
+    /// The double that is nearest to the decimal result, so that a proof can tell that from it. A result from guessed decimals is
+    /// corrected only if it is less exact than data.
     pub fn value(self) -> f64 {
-        let is_inexact = self.correction.abs() > DATA_ERROR * self.value.abs();
+        let is_inexact = self.correction.abs() > if self.is_guessed { DATA_ERROR * self.value.abs() } else { 0.0 };
         if is_inexact && IS_CORRECTING.get() { self.value + self.correction } else { self.value }
     }
 
     fn exact(value: f64) -> Self {
-        Self { value, correction: 0.0, size: value.abs() }
+        Self { value, correction: 0.0, size: value.abs(), is_guessed: false }
     }
 
     fn of_decimal(Decimal { digits, mut exponent }: Decimal) -> Self {
@@ -66,10 +69,11 @@ impl From<f64> for Compensated {
         if value == value.trunc() {
             return Self::exact(value);
         }
-        let decimal = Decimal::of(value).or_else(|| Decimal::near(value).filter(|near| near.digits.abs() < SHORT));
+        let own = Decimal::of(value);
+        let decimal = own.or_else(|| Decimal::near(value).filter(|near| near.digits.abs() < SHORT));
         let correction = decimal.map(Self::of_decimal).map(|decimal| decimal.value - value + decimal.correction);
         let correction = correction.filter(|correction| correction.abs() <= DATA_ERROR * value.abs());
-        Self { correction: correction.unwrap_or(f64::NAN), ..Self::exact(value) }
+        Self { correction: correction.unwrap_or(f64::NAN), is_guessed: own.is_none(), ..Self::exact(value) }
     }
 }
 
@@ -84,7 +88,12 @@ impl Add for Compensated {
         let correction = rounding + self.correction + other.correction;
         let size = self.size + other.size;
         let has_cancelled = (value + correction).abs() <= CANCELLED * size;
-        Self { value, correction: if has_cancelled { -value } else { correction }, size }
+        Self {
+            value,
+            correction: if has_cancelled { -value } else { correction },
+            size,
+            is_guessed: self.is_guessed || other.is_guessed,
+        }
     }
 }
 
@@ -107,6 +116,7 @@ impl Mul for Compensated {
             value,
             correction: rounding + inherited,
             size: (self.size * other.value.abs()).max(self.value.abs() * other.size),
+            is_guessed: self.is_guessed || other.is_guessed,
         }
     }
 }
@@ -118,6 +128,11 @@ impl Div for Compensated {
         let value = self.value / other.value;
         let remainder = (-value).mul_add(other.value, self.value) + self.correction - value * other.correction;
         let size = self.size.max(value.abs() * other.size) / other.value.abs();
-        Self { value, correction: remainder / (other.value + other.correction), size }
+        Self {
+            value,
+            correction: remainder / (other.value + other.correction),
+            size,
+            is_guessed: self.is_guessed || other.is_guessed,
+        }
     }
 }

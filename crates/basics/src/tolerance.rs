@@ -69,3 +69,8 @@ pub fn relative_gap(bound: f64, value: f64) -> f64 {
 pub fn overshoots(bound: f64, value: f64) -> bool {
     bound - value > BOUND_OVERSHOOT * value.abs().max(1.0)
 }
+
+/// Whether the lower bound of a proof comes within 1e-6 of one that was reported, or within that share of it.
+pub fn is_proven_by(reported: f64, proven: f64) -> bool {
+    reported - proven <= 1e-6 * reported.abs().max(1.0)
+}

@@ -41,8 +41,9 @@ fn a_result_that_no_double_tells_is_refused() {
 }
 
 #[test]
-fn a_file_keeps_its_doubles_unless_they_cancel() {
-    assert_eq!(compensated::sum([0.1, 0.2]), 0.1 + 0.2);
+fn a_files_numbers_add_up_as_their_decimals_do() {
+    assert_eq!(compensated::sum([0.1, 0.2]), 0.3);
+    assert_eq!(compensated::sum([0.1 + 0.2]), 0.1 + 0.2);
     assert_eq!(compensated::sum([1000.8, -1000.7]), 0.1);
     let [tenth, three] = [0.1, 3.0].map(Compensated::from);
     assert_eq!((tenth * tenth + Compensated::from(-0.01)).value(), 0.0);
