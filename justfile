@@ -79,7 +79,7 @@ lint-configs: setup-solvers
 fuzz reader seconds="60":
     mkdir -p "fuzz/corpus/$1"
     cargo fuzz run --sanitizer none --debug-assertions {{ if reader == "config" { "--features config" } else { "" } }} "$1" "fuzz/corpus/$1" \
-      {{ if reader == "config" { "configs" } else { "crates/formats/tests/samples" } }} -- -max_total_time="$2" -timeout=10
+      {{ if reader == "config" { "configs" } else if reader == "proof" { "fuzz/proofs" } else { "crates/formats/tests/samples" } }} -- -max_total_time="$2" -timeout=10
 
 # Put SCIP and Gurobi (with its size-limited licence) into .venv, with SciPy and Pyomo for the tests
 setup-solvers:

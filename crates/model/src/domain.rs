@@ -2,7 +2,7 @@
 
 use bicut_basics::tolerance::FEASIBILITY;
 
-use crate::{Interval, Model, Point, Propagator, VarId, ellipsoid};
+use crate::{Interval, Model, Point, Propagator, VarId};
 
 /// Why a model has no box to relax it in.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -48,6 +48,12 @@ impl Domain {
         Self::within(model, declared_bounds(model))
     }
 
+    /// The declared bounds alone, rounded inward for integers.
+    #[doc(hidden)]
+    pub fn declared(model: &Model) -> Self {
+        Self::with_variables(model, declared_bounds(model))
+    }
+
     /// These bounds of the variables, with the missing ones derived from the rows where they can be.
     pub fn within(model: &Model, mut variables: Vec<Interval>) -> Result<Self, DomainError> {
         if variables.iter().any(|bounds| bounds.is_empty()) || model.rows().iter().any(|row| row.bounds.is_empty()) {
@@ -55,10 +61,7 @@ impl Domain {
         }
         if variables.iter().any(|bounds| !bounds.is_bounded()) {
             let mut derived = Self::with_variables(model, variables.clone());
-            let mut propagator = Propagator::new(model);
-            if !propagator.tighten_all(&mut derived)
-                || (ellipsoid::bound_variables(model, &mut derived.variables) && !propagator.tighten_all(&mut derived))
-            {
+            if !Propagator::new(model).tighten_with_ellipsoids(&mut derived) {
                 return Err(DomainError::Empty);
             }
             for (bounds, derived) in variables.iter_mut().zip(derived.variables) {
@@ -98,7 +101,9 @@ impl Domain {
         coordinates.all(|(bounds, &value)| bounds.distance(value) == 0.0)
     }
 
-    fn with_variables(model: &Model, variables: Vec<Interval>) -> Self {
+    /// These bounds of the variables, and those that they give the products.
+    #[doc(hidden)]
+    pub fn with_variables(model: &Model, variables: Vec<Interval>) -> Self {
         let mut domain = Self { variables, products: Vec::new() };
         domain.products = model.products().iter().map(|&factors| domain.range_of(factors)).collect();
         domain
@@ -120,9 +125,7 @@ impl Model {
             return Some(format!("the two sides of row `{}` cross", row.name));
         }
         let (mut domain, mut propagator) = (Domain::with_variables(self, bounds), Propagator::new(self));
-        if propagator.tighten_all(&mut domain) && ellipsoid::bound_variables(self, &mut domain.variables) {
-            propagator.tighten_all(&mut domain);
-        }
+        propagator.tighten_with_ellipsoids(&mut domain);
         propagator.conflict()
     }
 }

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use bicut_basics::decimal::enclosure;
 use bicut_basics::rounding::{add_up, div_up, mul_up};
 
-use crate::{Expression, Interval, Model, VarId};
+use crate::trace::{Cause, Trace};
+use crate::{Expression, Interval, Model, RowId, VarId};
 
 /// The work for a row grows with the fourth power of its unbounded factors.
 const MAX_FACTORS: usize = 30;
@@ -15,9 +16,9 @@ const MAX_FACTORS: usize = 30;
 type Matrix = Vec<Vec<Interval>>;
 
 /// Narrows the bounds of unbounded factors, and says whether it did.
-pub fn bound_variables(model: &Model, bounds: &mut [Interval]) -> bool {
+pub fn bound_variables(model: &Model, bounds: &mut [Interval], mut trace: Option<&mut Trace>) -> bool {
     let mut changed = false;
-    for row in model.rows() {
+    for (index, row) in model.rows().iter().enumerate() {
         let factors =
             row.expression.products.iter().flat_map(|(id, _)| <[VarId; 2]>::from(model.products()[id.index()]));
         let open = Vec::from_iter(factors.filter(|id| !bounds[id.index()].is_bounded()).collect::<BTreeSet<_>>());
@@ -25,6 +26,9 @@ pub fn bound_variables(model: &Model, bounds: &mut [Interval]) -> bool {
             let matrix = matrix(model, &row.expression, (sign, rhs), &open, bounds);
             for (id, range) in open.iter().enumerate().map_while(|(kept, id)| Some((id, extent(matrix.clone(), kept)?)))
             {
+                if let Some(trace) = &mut trace {
+                    trace.note(id.index(), [bounds[id.index()], range], Cause::Ellipsoid(RowId::new(index), sign));
+                }
                 bounds[id.index()] = bounds[id.index()].intersect(range);
                 changed = true;
             }

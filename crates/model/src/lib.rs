@@ -7,6 +7,7 @@ mod builder;
 mod domain;
 mod ellipsoid;
 mod feasibility;
+mod fingerprint;
 mod graph;
 mod model;
 mod permutation;
@@ -16,12 +17,16 @@ mod propagation;
 #[doc(hidden)]
 pub mod rewriting;
 mod separable;
+#[doc(hidden)]
+pub mod trace;
 mod widening;
 
 pub use bicut_basics::rounding::Interval;
 pub use builder::{MAX_MAGNITUDE, ModelBuilder, ModelError, Quadratic};
 pub use domain::{Domain, DomainError};
 pub use feasibility::{FeasiblePoint, Violation};
+#[doc(hidden)]
+pub use fingerprint::model_fingerprint;
 pub use graph::connected_parts;
 pub use model::{Expression, Model, Point, ProductId, Row, RowId, Sense, VarId, Variable};
 #[doc(hidden)]

@@ -7,7 +7,8 @@ use bicut_basics::rounding::{add_down, add_up, sum_error};
 use bicut_basics::tolerance::{DATA_ROUNDING, FEASIBILITY, row_tolerance};
 
 use crate::domain::whole;
-use crate::{Domain, Interval, Model, ProductId};
+use crate::trace::{Cause, Conflict, Trace};
+use crate::{Domain, Interval, Model, ProductId, RowId};
 
 /// A change under this share of the width is not passed on: such changes can go on for ever.
 const SIGNIFICANT_SHRINK: f64 = 1e-3;
@@ -17,7 +18,7 @@ const MAX_VISITS: usize = 10;
 /// Tightens domains of one model. *Atoms* number the variables, then the products; *rules* number
 /// the rows, then the cost, then the definitions of the products.
 pub struct Propagator<'m> {
-    model: &'m Model,
+    pub(crate) model: &'m Model,
     rows: Vec<Vec<(usize, f64)>>,
     /// By row: whether it has a number that only stands for a decimal.
     is_rounded: Vec<bool>,
@@ -30,6 +31,8 @@ pub struct Propagator<'m> {
     queued: Vec<bool>,
     /// The rule that last found a domain empty.
     failed_rule: Option<usize>,
+    /// Its steps, if they are wanted.
+    pub(crate) trace: Option<Trace>,
 }
 
 impl<'m> Propagator<'m> {
@@ -69,6 +72,7 @@ impl<'m> Propagator<'m> {
             queue: VecDeque::new(),
             queued,
             failed_rule: None,
+            trace: None,
         }
     }
 
@@ -145,7 +149,7 @@ impl<'m> Propagator<'m> {
     }
 
     /// `weight` is the most by which a unit of the atom changes its row or product.
-    fn narrow(&mut self, domain: &mut Domain, atom: usize, implied: Interval, weight: f64) -> bool {
+    fn narrow(&mut self, domain: &mut Domain, atom: usize, implied: Interval, weight: f64, cause: Cause) -> bool {
         let integer = self.model.variables().get(atom).is_some_and(|variable| variable.integer);
         let bounds = bounds_mut(domain, atom);
         let old = *bounds;
@@ -153,6 +157,10 @@ impl<'m> Propagator<'m> {
         if new.is_empty() {
             // Ends that cross by the rounding of the data touch.
             if integer || new.lower - new.upper > DATA_ROUNDING * new.magnitude() {
+                if let Some(trace) = &mut self.trace {
+                    trace.note(atom, [old, new], cause);
+                    trace.conflict = Some(Conflict::Range(atom));
+                }
                 return false;
             }
             new = Interval::point(old.nearest(new.lower));
@@ -161,6 +169,7 @@ impl<'m> Propagator<'m> {
         if new.lower > old.lower + step || new.upper < old.upper - step {
             *bounds = new;
             self.wake(atom);
+            self.trace.iter_mut().for_each(|trace| trace.note(atom, [old, new], cause));
         }
         true
     }
@@ -195,7 +204,11 @@ impl<'m> Propagator<'m> {
         let slack = add_up(add_up(total, error), -rhs);
         if unbounded == 0 && slack < 0.0 {
             // A row that is missed within its tolerance is left to the check of a solution.
-            return -slack <= row_tolerance(size, rhs) / 2.0;
+            let is_met = -slack <= row_tolerance(size, rhs) / 2.0;
+            if let Some(trace) = self.trace.as_mut().filter(|_| !is_met) {
+                trace.conflict = Some(Conflict::Row(RowId::new(row), sign));
+            }
+            return is_met;
         }
         for position in 0..if unbounded <= 1 { self.rows[row].len() } else { 0 } {
             let (atom, a) = self.rows[row][position];
@@ -206,7 +219,13 @@ impl<'m> Propagator<'m> {
                 _ => continue,
             };
             let least = add_down(least, -data_error * least.abs());
-            if !self.narrow(domain, atom, Interval::at_least(least).divided(sign * a), a.abs()) {
+            if !self.narrow(
+                domain,
+                atom,
+                Interval::at_least(least).divided(sign * a),
+                a.abs(),
+                Cause::Row(RowId::new(row), sign),
+            ) {
                 return false;
             }
         }
@@ -220,16 +239,16 @@ impl<'m> Propagator<'m> {
         if x == y {
             range.lower = range.lower.max(0.0);
         }
-        if !self.narrow(domain, atom, range, 1.0) {
+        if !self.narrow(domain, atom, range, 1.0, Cause::Factors) {
             return false;
         }
-        let product = domain.products[index];
+        let (product, cause) = (domain.products[index], Cause::Product(ProductId::new(index)));
         if x == y {
-            return self.narrow(domain, x, square_roots(product, domain.variables[x]), 1.0);
+            return self.narrow(domain, x, square_roots(product, domain.variables[x]), 1.0, cause);
         }
         [(x, y), (y, x)].into_iter().all(|(factor, other)| {
             let other = domain.variables[other];
-            self.narrow(domain, factor, quotients(product, other), other.magnitude())
+            self.narrow(domain, factor, quotients(product, other), other.magnitude(), cause)
         })
     }
 }
