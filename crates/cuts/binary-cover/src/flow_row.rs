@@ -7,9 +7,10 @@
 use std::rc::Rc;
 
 use bicut_basics::rounding::{div_up, mul_up, sum_error};
-use bicut_model::{Axis, Block, Domain, Form, Interval, Model, Point, SeparableRow, Support, VarId};
-use bicut_separation::{Cut, Piece, Term};
+use bicut_model::{Block, Domain, Form, Model, Point, SeparableRow, Support};
+use bicut_separation::{Context, Cut, Piece, Reason, Term};
 
+use crate::charge::{self, Charge, Charged, fixed_charges};
 use crate::{CoveringSet, Inequality};
 
 /// A smaller flow is taken to be full.
@@ -18,8 +19,8 @@ const MIN_CAPACITY: f64 = 1e-9;
 /// Up to this many products with linear terms, every set I of Proposition 24 is tried.
 const MAX_ENUMERATED: usize = 4;
 
-/// By variable: the binary x and the least u for which a row holds it to y ≤ u x.
-type Charges = Rc<[Option<(Axis, f64)>]>;
+/// By variable.
+type Charges = Rc<[Option<Charge>]>;
 
 struct Flow {
     block: usize,
@@ -95,7 +96,7 @@ impl FlowRow {
                     by_state(block, least).into_iter().map(|(capacity, amount, switch)| flow(capacity, amount, switch)),
                 );
                 is_switched |= y.is_some();
-            } else if let Some((switch, most)) =
+            } else if let Some(Charge { switch, most, .. }) =
                 charges[x.variable.index()].filter(|_| y.is_none() && block.xy > 0.0 && x.origin == 0.0)
             {
                 let capacity = mul_up(block.xy, div_up(most, x.span).min(1.0));
@@ -125,7 +126,7 @@ impl FlowRow {
         values.collect()
     }
 
-    pub fn cut(&self, inequality: &Inequality) -> Cut {
+    pub fn cut(&self, inequality: &Inequality, context: &Context<'_>) -> Cut {
         let (mut pieces, mut outside, mut steepest) = (vec![Piece::ZERO; self.row.blocks.len()], Vec::new(), 1f64);
         for (flow, &[alpha, beta]) in self.flows.iter().zip(&inequality.coefficients) {
             steepest = steepest.max(alpha).max(beta / flow.capacity);
@@ -135,14 +136,32 @@ impl FlowRow {
                 None => add(&mut pieces[flow.block], alpha, flow.switch),
             }
         }
-        let own = self.row.blocks.iter().zip(pieces).filter(|(_, piece)| *piece != Piece::ZERO);
-        let terms = own.map(|(block, piece)| Term::new(block.support, [piece]));
         let rhs = inequality.rhs - steepest * self.error * self.flows.len() as f64;
         // A fixed charge comes from another row, which the audit does not see.
         match self.flows.iter().any(|flow| flow.outside_switch.is_some()) {
-            true => Cut::new(terms.chain(outside).collect(), rhs),
-            false => Cut::from_row(&self.row, terms.collect(), rhs),
+            true => Cut::new([self.terms(&pieces), outside].concat(), rhs)
+                .because(context, || self.reason(inequality, pieces, rhs)),
+            false => Cut::from_row(&self.row, self.terms(&pieces), rhs),
         }
+    }
+
+    fn terms(&self, pieces: &[Piece]) -> Vec<Term> {
+        let own = self.row.blocks.iter().zip(pieces).filter(|(_, piece)| **piece != Piece::ZERO);
+        own.map(|(block, &piece)| Term::new(block.support, [piece])).collect()
+    }
+
+    fn reason(&self, inequality: &Inequality, mut pieces: Vec<Piece>, rhs: f64) -> Reason {
+        let flows = self.flows.iter().zip(&inequality.coefficients).filter(|(flow, _)| flow.outside_switch.is_some());
+        let charged = flows.filter_map(|(&Flow { block, .. }, &[of_switch, _])| {
+            let charge = self.charges[self.row.blocks[block].support.x.variable.index()]?;
+            Some(Charged {
+                block,
+                charge,
+                coefficients: [of_switch, std::mem::replace(&mut pieces[block], Piece::ZERO).xy],
+            })
+        });
+        let charged = Vec::from_iter(charged);
+        charge::reason(&self.row, &charged, Cut::new(self.terms(&pieces), rhs))
     }
 }
 
@@ -194,20 +213,4 @@ fn by_state(block: &Block, least: f64) -> Vec<(f64, Piece, Piece)> {
         (constant - least + slope.max(0.0), amount, switch)
     });
     flows.to_vec()
-}
-
-fn fixed_charges(model: &Model, domain: &Domain) -> Vec<Option<(Axis, f64)>> {
-    let is_binary = |id: VarId| model.variables()[id.index()].integer && domain.variables[id.index()] == Interval::UNIT;
-    let mut charges: Vec<Option<(Axis, f64)>> = vec![None; model.variables().len()];
-    for row in model.rows().iter().filter(|row| row.expression.products.is_empty()) {
-        let [first, second] = row.expression.linear[..] else { continue };
-        for (sign, _) in row.sides().filter(|side| side.1 == 0.0) {
-            let ((y, a), (x, b)) = if sign * first.1 < 0.0 { (first, second) } else { (second, first) };
-            let most = div_up(b, -a);
-            if sign * a < 0.0 && most > 0.0 && is_binary(x) && charges[y.index()].is_none_or(|known| most < known.1) {
-                charges[y.index()] = Some((Axis::new(model, domain, x), most));
-            }
-        }
-    }
-    charges
 }

@@ -4,6 +4,7 @@
 //! The cuts are stated in x and the product xy, which form a flow set (Lemma 6). No coefficient is
 //! negative and xy ≤ y, so they imply the paper's form in x and y.
 
+mod charge;
 mod clique;
 mod cover;
 mod curves;
@@ -138,7 +139,10 @@ impl Separator for Rows {
             let cuts_of = |form: &FlowRow, at: &[[f64; 2]]| -> Vec<Cut> {
                 let found =
                     self.kinds.iter().filter_map(|&kind| most_violated(&form.set, kind, at, self.options.exact_terms));
-                found.map(|inequality| form.cut(&inequality)).filter(|cut| cut.separates(context.point)).collect()
+                found
+                    .map(|inequality| form.cut(&inequality, context))
+                    .filter(|cut| cut.separates(context.point))
+                    .collect()
             };
             let mut found = cuts_of(row, &at);
             if found.is_empty() {

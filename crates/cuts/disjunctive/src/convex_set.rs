@@ -2,9 +2,28 @@
 
 use std::time::Instant;
 
+use bicut_basics::rounding::add_down;
 use bicut_conic::{Cone, ConeProgram, Multipliers};
 use bicut_model::Interval;
-use bicut_relaxation::{Affine, Column, Lagrangian, LinearRow, Stop};
+use bicut_relaxation::{Affine, Column, Lagrangian, LinearRow};
+
+/// A lower bound on a set, with the multipliers that prove it.
+#[derive(Clone)]
+pub(crate) struct Least {
+    pub value: f64,
+    pub multipliers: Multipliers,
+}
+
+impl Least {
+    /// Whether the multipliers prove that the set is empty.
+    pub fn is_empty(&self) -> bool {
+        self.value == f64::INFINITY
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        if other.value > self.value { other } else { self }
+    }
+}
 
 /// Rows and cones over columns in [0, 1].
 #[derive(Clone)]
@@ -34,7 +53,8 @@ impl ConvexSet {
         self.0.cones.push(Cone::SecondOrder(coordinates.map(|sum| self.row(sum)).to_vec()));
     }
 
-    fn row(&self, sum: Affine) -> LinearRow {
+    /// The row `sum ≥ 0`.
+    pub(crate) fn row(&self, sum: Affine) -> LinearRow {
         sum.within(Interval::at_least(0.0), &self.0.columns)
     }
 
@@ -55,39 +75,32 @@ impl ConvexSet {
     }
 
     /// The lower bound that some multipliers prove for a linear function of the first columns.
-    pub(crate) fn proven(&self, costs: &[f64], multipliers: &Multipliers) -> f64 {
+    pub(crate) fn proven(&self, costs: &[f64], multipliers: Multipliers) -> Least {
         let columns = self.priced(costs);
         let mut lagrangian = Lagrangian::new(&columns, 0.0);
         multipliers.add_to(&mut lagrangian, &self.0.rows, &self.0.cones);
-        lagrangian.bound().map_or(f64::NEG_INFINITY, |bound| bound.value)
+        Least { value: lagrangian.bound().map_or(f64::NEG_INFINITY, |bound| bound.value), multipliers }
     }
 
-    /// A proven lower bound of a linear function, however the solve ends. It is infinite only if
-    /// the set is proven empty.
-    pub(crate) fn least(&self, costs: &[f64], deadline: Instant) -> f64 {
-        let of_box = self.proven(costs, &Multipliers::default());
+    /// A proven lower bound of a linear function, however the solve ends.
+    pub(crate) fn least(&self, costs: &[f64], deadline: Instant) -> Least {
+        let of_box = self.proven(costs, Multipliers::default());
         match (ConeProgram { columns: self.priced(costs), ..self.0.clone() }).solve(deadline) {
-            Ok((_, multipliers)) => self.proven(costs, &multipliers).max(of_box),
-            Err(Stop::Infeasible { certified: true }) => f64::INFINITY,
+            Ok((Some(_), multipliers)) => self.proven(costs, multipliers).max(of_box),
+            Ok((None, multipliers)) => Least { value: f64::INFINITY, multipliers },
             Err(_) => of_box,
         }
     }
 
-    /// Whether the set is proven empty.
-    pub(crate) fn is_empty(&self, deadline: Instant) -> bool {
-        self.least(&[], deadline) == f64::INFINITY
-    }
-
-    /// An interval that holds a linear function on the set. It is empty only if the set is.
-    pub(crate) fn range(&self, sum: &Affine, deadline: Instant) -> Interval {
+    /// The lower bounds of a linear function and of its negative.
+    pub(crate) fn extremes(&self, sum: &Affine, deadline: Instant) -> [Least; 2] {
         let row = self.row(sum.clone());
-        let [lower, negated_upper] = [1.0, -1.0].map(|sign| {
+        [1.0, -1.0].map(|sign| {
             let mut costs = vec![0.0; self.dimension()];
             row.entries.iter().for_each(|&(column, a)| costs[column] = sign * a);
-            self.least(&costs, deadline)
-        });
-        let range = Interval::new(lower, -negated_upper);
-        if range.is_empty() { range } else { range.plus(Interval::new(-row.error, row.error)) }
+            let least = self.least(&costs, deadline);
+            Least { value: if least.is_empty() { least.value } else { add_down(least.value, -row.error) }, ..least }
+        })
     }
 
     /// At least the size of a linear function anywhere in the box.

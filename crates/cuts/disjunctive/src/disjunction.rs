@@ -10,6 +10,7 @@ use bicut_model::Interval;
 use bicut_relaxation::Affine;
 
 use crate::ConvexSet;
+use crate::convex_set::Least;
 
 /// A range below this is not split, and no cone is scaled for a smaller one.
 const NARROW: f64 = 1e-3;
@@ -23,7 +24,7 @@ pub fn intervals_for(range: f64, product_error: f64) -> usize {
 /// The functions s, t and uᵀWv of the columns.
 #[derive(Clone, Default)]
 pub struct Direction {
-    halves: [Affine; 2],
+    pub(crate) halves: [Affine; 2],
     product: Affine,
 }
 
@@ -43,9 +44,17 @@ impl Direction {
 
     /// The ranges of s and t over a set (Construction 1), or `None` if the set is empty.
     pub fn ranges(&self, set: &ConvexSet, deadline: Instant) -> Option<[Interval; 2]> {
-        Some(self.halves.each_ref().map(|half| set.range(half, deadline)))
-            .filter(|ranges| !ranges.iter().any(|range| range.is_empty()))
+        ranges_between(&self.extremes(set, deadline))
     }
+
+    pub(crate) fn extremes(&self, set: &ConvexSet, deadline: Instant) -> [[Least; 2]; 2] {
+        self.halves.each_ref().map(|half| set.extremes(half, deadline))
+    }
+}
+
+pub(crate) fn ranges_between(extremes: &[[Least; 2]; 2]) -> Option<[Interval; 2]> {
+    let ranges = extremes.each_ref().map(|[least, of_negative]| Interval::new(least.value, -of_negative.value));
+    Some(ranges).filter(|ranges| !ranges.iter().any(|range| range.is_empty()))
 }
 
 /// One inequality of a piece: `bound ≥ 0`, or `bound ≥ root²` for a root of about the given size.
@@ -87,7 +96,7 @@ impl Disjunction {
 }
 
 /// Neighbours share their breakpoint, so rounding leaves no gap between them.
-fn split(range: Interval, q: usize) -> Vec<Interval> {
+pub(crate) fn split(range: Interval, q: usize) -> Vec<Interval> {
     let q = if range.width() < NARROW { 1 } else { q };
     let breakpoint = |r: usize| if r == q { range.upper } else { range.lower + range.width() * r as f64 / q as f64 };
     (0..q).map(|r| Interval::new(breakpoint(r), breakpoint(r + 1))).collect()

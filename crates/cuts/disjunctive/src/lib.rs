@@ -12,6 +12,7 @@ mod extreme_points;
 mod linear;
 mod options;
 mod projection;
+mod reason;
 mod region;
 mod separation;
 mod space;

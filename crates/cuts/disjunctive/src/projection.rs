@@ -8,6 +8,7 @@ use bicut_model::Interval;
 use bicut_relaxation::{Column, LinearRow};
 
 use crate::ConvexSet;
+use crate::convex_set::Least;
 
 /// A nearer point gives no cut: the direction to it would be mostly the solver's error.
 pub const MIN_DISTANCE: f64 = 1e-5;
@@ -28,7 +29,7 @@ pub struct Projection<'s> {
 impl<'s> Projection<'s> {
     /// Minimises the distance of the first columns from `target`, plus the pieces' own costs.
     pub fn new(pieces: &'s [ConvexSet], target: &'s [f64], deadline: Instant) -> Option<Self> {
-        let (values, multipliers) = perspective(pieces, target).solve(deadline).ok()?;
+        let (Some(values), multipliers) = perspective(pieces, target).solve(deadline).ok()? else { return None };
         let dimension = pieces[0].dimension();
         let nearest =
             (0..dimension).map(|column| (0..pieces.len()).map(|piece| values[piece * (dimension + 1) + column]).sum());
@@ -36,33 +37,31 @@ impl<'s> Projection<'s> {
         Some(Self { pieces, target, nearest: nearest.collect(), normal: normal.collect(), multipliers })
     }
 
-    /// The cut, if it removes the target. Its right-hand side is a proven lower bound of its
+    /// The cut with its bound on each piece, if it removes the target. Its right-hand side is a proven lower bound of its
     /// left-hand side on every piece, so an inexact solve makes it weaker and never invalid.
-    pub fn cut(self, deadline: Instant) -> Option<LinearRow> {
+    pub fn cut(self, deadline: Instant) -> Option<(LinearRow, Vec<Least>)> {
         let along = |point: &[f64]| self.normal.iter().zip(point).map(|(a, value)| a * value).sum::<f64>();
         let (start, reached) = (along(self.target), along(&self.nearest));
         if reached - start < MIN_DISTANCE {
             return None;
         }
         let (mut rows, mut cones) = (self.multipliers.rows.iter().copied(), self.multipliers.cones.iter().cloned());
-        let mut rhs = f64::INFINITY;
+        let mut bounds = Vec::new();
         for piece in self.pieces {
             let own = Multipliers {
                 rows: rows.by_ref().take(piece.0.rows.len()).collect(),
                 cones: cones.by_ref().take(piece.0.cones.len()).collect(),
             };
-            let mut least = piece.proven(&self.normal, &own);
-            if least < reached - TOLERATED_LOSS * (reached - start) {
+            let mut least = piece.proven(&self.normal, own);
+            if least.value < reached - TOLERATED_LOSS * (reached - start) {
                 least = least.max(piece.least(&self.normal, deadline));
             }
-            rhs = rhs.min(least);
+            bounds.push(least);
         }
+        let rhs = bounds.iter().fold(f64::INFINITY, |rhs, least| rhs.min(least.value));
         let entries = self.normal.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
-        (rhs - start >= MIN_DISTANCE).then(|| LinearRow {
-            entries,
-            bounds: Interval::at_least(rhs.min(reached + 1.0)),
-            error: 0.0,
-        })
+        (rhs - start >= MIN_DISTANCE)
+            .then(|| (LinearRow::new(entries, Interval::at_least(rhs.min(reached + 1.0))), bounds))
     }
 }
 
@@ -71,7 +70,7 @@ impl<'s> Projection<'s> {
 fn perspective(pieces: &[ConvexSet], target: &[f64]) -> ConeProgram {
     let dimension = pieces[0].dimension();
     let (start, weight) = (|piece: usize| piece * (dimension + 1), |piece: usize| piece * (dimension + 1) + dimension);
-    let row = |entries, bounds| LinearRow { entries, bounds, error: 0.0 };
+    let row = |entries, bounds| LinearRow::new(entries, bounds);
     let free = |cost| Column { cost, bounds: Interval::ALL, needed_bounds: Interval::ALL };
     let (mut program, mut box_rows) = (ConeProgram::default(), Vec::new());
     for (index, ConvexSet(piece)) in pieces.iter().enumerate() {

@@ -52,16 +52,12 @@ impl Region {
 
     fn new<'r>(space: &Space, columns: Vec<usize>, rows: impl Iterator<Item = &'r LinearRow>) -> Self {
         let mut region = Self { without_cuts: ConvexSet::unit_box(columns.len()), columns };
-        let mut own: Vec<LinearRow> = rows.flat_map(|row| region.restricted(row)).take(MAX_ROWS).collect();
+        let mut own: Vec<LinearRow> = rows.flat_map(|row| region.restricted(space, row)).take(MAX_ROWS).collect();
         for (w, &column) in region.columns.iter().enumerate() {
             let Some([x, y]) = space.factors[column].map(|pair| pair.map(|factor| region.position(factor))) else {
                 continue;
             };
-            let row = |entries: &[(usize, f64)], rhs| LinearRow {
-                entries: entries.to_vec(),
-                bounds: Interval::at_least(rhs),
-                error: 0.0,
-            };
+            let row = |entries: &[(usize, f64)], rhs| LinearRow::new(entries.to_vec(), Interval::at_least(rhs));
             own.push(row(&[(x, 1.0), (w, -1.0)], 0.0));
             match x == y {
                 true => own.push(row(&[(x, -2.0), (w, 1.0)], -1.0)),
@@ -78,7 +74,7 @@ impl Region {
     }
 
     /// A row in the region's columns. Any other column takes the value that helps the row most.
-    fn restricted(&self, row: &LinearRow) -> Vec<LinearRow> {
+    fn restricted(&self, space: &Space, row: &LinearRow) -> Vec<LinearRow> {
         let (mut entries, mut outside) = (Vec::new(), Interval::point(0.0));
         for &(column, a) in &row.entries {
             match self.columns.binary_search(&column) {
@@ -87,12 +83,15 @@ impl Region {
             }
         }
         if entries.len() == row.entries.len() {
-            return vec![LinearRow { entries, ..*row }];
+            return vec![LinearRow { entries, ..row.clone() }];
         }
         let sides = [(1.0, row.bounds.lower, outside.upper), (-1.0, -row.bounds.upper, -outside.lower)].map(
             |(sign, rhs, help)| {
                 let entries = entries.iter().map(|&(position, a)| (position, sign * a)).collect();
-                LinearRow { entries, bounds: Interval::at_least(add_down(rhs, -help)), error: row.error }
+                let fact =
+                    row.fact.get().and_then(|lower| if sign > 0.0 { Some(lower) } else { space.opposite(lower) });
+                let side = LinearRow::new(entries, Interval::at_least(add_down(rhs, -help))).with_fact(fact.cloned());
+                LinearRow { error: row.error, ..side }
             },
         );
         let binds =
@@ -101,9 +100,9 @@ impl Region {
     }
 
     /// The region with the cuts so far.
-    pub fn with_cuts(&self, cuts: &[LinearRow], at: &[f64]) -> ConvexSet {
+    pub fn with_cuts(&self, space: &Space, cuts: &[LinearRow], at: &[f64]) -> ConvexSet {
         let mut set = self.without_cuts.clone();
-        set.0.rows.extend(tightest(cuts.iter(), at).flat_map(|cut| self.restricted(cut)).take(MAX_CUTS));
+        set.0.rows.extend(tightest(cuts.iter(), at).flat_map(|cut| self.restricted(space, cut)).take(MAX_CUTS));
         set
     }
 

@@ -3,16 +3,18 @@
 use std::time::{Duration, Instant};
 
 use bicut_basics::clock::has_passed;
-use bicut_basics::random::Random;
 use bicut_model::{Domain, Interval, Model};
 use bicut_relaxation::LinearRow;
-use bicut_separation::{Context, Cut, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, Fact, NotApplicable, Reason, Separator};
 
 use crate::blocks::{self, SubBlock};
+use crate::convex_set::Least;
 use crate::directions::{self, Pair};
+use crate::disjunction::ranges_between;
 use crate::extreme_points::OwnLp;
 use crate::options::{Convexify, MAX_INTERVALS, Options, Order};
 use crate::projection::{MIN_DISTANCE, Projection};
+use crate::reason::{Pieces, Setting, of_empty_range};
 use crate::region::Region;
 use crate::space::Space;
 use crate::{Disjunction, intervals_for, vertices, zero_one};
@@ -38,7 +40,12 @@ pub struct Convexifier {
 
 /// A cut that no point of the box meets, for a disjunction whose pieces are all empty.
 fn contradiction() -> LinearRow {
-    LinearRow { entries: vec![(0, 1.0)], bounds: Interval::at_least(2.0), error: 0.0 }
+    LinearRow::new(vec![(0, 1.0)], Interval::at_least(2.0))
+}
+
+/// Of one thing for each piece, those of the pieces that may have a point.
+fn with_points<T>(all: Vec<T>, bounds: &[Least]) -> Vec<T> {
+    all.into_iter().zip(bounds).filter(|(_, least)| !least.is_empty()).map(|(own, _)| own).collect()
 }
 
 impl Convexifier {
@@ -65,14 +72,19 @@ impl Convexifier {
         block: &SubBlock,
         pair: &Pair,
         at: &[f64],
-        random: &mut Random,
+        context: &mut Context<'_>,
         deadline: Instant,
     ) -> Option<LinearRow> {
         let region = Region::around(&self.space, block, at, self.options.max_columns);
-        let (set, target) = (region.with_cuts(&self.cuts, at), region.local(at));
+        let (set, target) = (region.with_cuts(&self.space, &self.cuts, at), region.local(at));
         let direction = region.direction(&self.space, block, pair);
         let spanned = if self.options.has_fixed_breakpoints() { &region.without_cuts } else { &set };
-        let Some(ranges) = direction.ranges(spanned, deadline) else { return Some(contradiction()) };
+        let (setting, extremes) =
+            (Setting { space: &self.space, region: &region, set: &set }, direction.extremes(spanned, deadline));
+        let ends = || Setting { set: spanned, ..setting }.ends(&direction, &extremes);
+        let Some(ranges) = ranges_between(&extremes) else {
+            return Some(self.because(contradiction(), context, |_| of_empty_range(ends(), &extremes)));
+        };
         let widest = ranges[0].width().max(ranges[1].width());
         let q = self.options.epsilon().map_or(self.options.q, |error| intervals_for(widest, error));
         let disjunction = Disjunction::new(&direction, ranges, q);
@@ -80,20 +92,44 @@ impl Convexifier {
         if pieces.iter().any(|piece| piece.contains(&target, MIN_DISTANCE)) {
             return None;
         }
-        let (conditions, pieces): (Vec<_>, Vec<_>) =
-            disjunction.0.into_iter().zip(pieces).filter(|(_, piece)| !piece.is_empty(deadline)).unzip();
+        let mut bounds = Vec::from_iter(pieces.iter().map(|piece| piece.least(&[], deadline)));
+        let pieces = with_points(pieces, &bounds);
         let cut = match self.options.convexify {
-            _ if pieces.is_empty() => return Some(contradiction()),
+            _ if pieces.is_empty() => contradiction(),
             Convexify::ZeroOne => {
-                zero_one::cut(&set, &Disjunction(conditions), &target, self.options.zero_one_rounds, random, deadline)
+                let (disjunction, rounds) =
+                    (Disjunction(with_points(disjunction.0, &bounds)), self.options.zero_one_rounds);
+                return Some(region.global(zero_one::cut(
+                    &set,
+                    &disjunction,
+                    &target,
+                    rounds,
+                    context.random,
+                    deadline,
+                )?));
             }
-            Convexify::Hull => Projection::new(&pieces, &target, deadline)?.cut(deadline),
+            Convexify::Hull => {
+                let (cut, on_pieces) = Projection::new(&pieces, &target, deadline)?.cut(deadline)?;
+                bounds
+                    .iter_mut()
+                    .filter(|least| !least.is_empty())
+                    .zip(on_pieces)
+                    .for_each(|(least, own)| *least = own);
+                region.global(cut)
+            }
         };
-        cut.map(|cut| region.global(cut))
+        let pieces = Pieces { setting, direction: &direction, disjunction: &disjunction, ranges, q, bounds };
+        Some(self.because(cut, context, |cut| pieces.reason(cut, ends())))
+    }
+
+    /// Gives a row its fact, if a proof is wanted.
+    fn because(&self, row: LinearRow, context: &Context<'_>, reason: impl FnOnce(&Cut) -> Reason) -> LinearRow {
+        let cut = context.wants_reasons.then(|| self.space.cut(&row));
+        row.with_fact(cut.map(|cut| Fact::lemma(cut.clone().with_reason(reason(&cut)))))
     }
 
     /// A cut for each of the most violated sub-blocks.
-    fn cuts_at(&self, at: &[f64], random: &mut Random, deadline: Instant) -> Vec<LinearRow> {
+    fn cuts_at(&self, at: &[f64], context: &mut Context<'_>, deadline: Instant) -> Vec<LinearRow> {
         let residuals = (0..at.len()).map(|column| self.space.residual(column, at).abs());
         let weights = residuals.map(|residual| if residual > MIN_DISTANCE { residual * residual } else { 0.0 });
         let blocks = blocks::cover(&self.space, weights.collect(), self.options.max_side).take(self.options.max_blocks);
@@ -101,7 +137,7 @@ impl Convexifier {
             let mut pairs = directions::pairs(&self.space, &block, at, self.options.directions);
             pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
             let mut violated = pairs.iter().take(PAIRS_TRIED).filter(|pair| pair.0 > MIN_DISTANCE);
-            violated.find_map(|(_, pair)| self.cut(&block, pair, at, random, deadline))
+            violated.find_map(|(_, pair)| self.cut(&block, pair, at, context, deadline))
         });
         cuts.collect()
     }
@@ -134,7 +170,7 @@ impl Convexifier {
         let mut visited: Vec<Vec<f64>> = Vec::new();
         for at in [optimum].into_iter().chain(others) {
             if visited.iter().all(|earlier| earlier.iter().zip(&at).any(|(a, b)| (a - b).abs() > MIN_DISTANCE)) {
-                let cuts = self.cuts_at(&at, context.random, deadline);
+                let cuts = self.cuts_at(&at, context, deadline);
                 self.keep(cuts, context);
                 visited.push(at);
             }
@@ -155,7 +191,7 @@ impl Convexifier {
         for _ in (0..self.sequence.len()).take_while(|_| !has_passed(deadline)) {
             let (block, pair) = &self.sequence[self.position];
             self.position = (self.position + 1) % self.sequence.len();
-            let Some(cut) = self.cut(block, pair, &at, context.random, deadline) else { continue };
+            let Some(cut) = self.cut(block, pair, &at, context, deadline) else { continue };
             self.keep([cut], context);
             let Some(optimum) = self.lp.optimum(deadline).filter(|_| self.cuts.len() < most) else { break };
             at = self.space.coordinates(&optimum);
@@ -178,6 +214,11 @@ impl Separator for Convexifier {
                 break;
             }
         }
-        self.cuts[before..].iter().map(|cut| self.space.cut(cut)).collect()
+        let as_cut = |row: &LinearRow| {
+            let mut cut = self.space.cut(row);
+            cut.reason = row.fact.get().map(|fact| Box::new(Reason::Sum(vec![(1.0, fact.clone())])));
+            cut
+        };
+        self.cuts[before..].iter().map(as_cut).collect()
     }
 }

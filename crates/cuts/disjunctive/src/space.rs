@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use bicut_basics::rounding::add_up;
 use bicut_model::{Axis, Domain, Form, Interval, Model, Point, ProductId, SeparableRow, Support, VarId};
 use bicut_relaxation::LinearRow;
-use bicut_separation::{Cut, Piece, Term};
+use bicut_separation::{Cut, Fact, Piece, Reason, Term};
 
 pub struct Space {
     supports: Vec<Support>,
@@ -18,6 +18,8 @@ pub struct Space {
     pub rows: Vec<LinearRow>,
     /// By column: the rows that hold it.
     pub rows_of: Vec<Vec<usize>>,
+    /// The facts of both sides of each equality.
+    equalities: Vec<[Fact; 2]>,
 }
 
 impl Space {
@@ -48,18 +50,27 @@ impl Space {
             partners[y].insert(x, product);
         }
 
-        let (mut rows, mut rows_of) = (Vec::new(), vec![Vec::new(); supports.len()]);
+        let rows_of = vec![Vec::new(); supports.len()];
+        let mut space = Self { supports, factors, partners, rows: Vec::new(), rows_of, equalities: Vec::new() };
         for side in SeparableRow::all(model, domain, Form::Pure) {
             let mut entries: Vec<_> =
                 side.blocks.iter().map(|block| (columns[&key(&block.support)], block.xy)).collect();
             entries.sort_by_key(|entry| entry.0);
-            let row = LinearRow { entries, bounds: Interval::at_least(side.rhs), error: 0.0 };
-            if !rows.last_mut().is_some_and(|last| join_to_equality(last, &row)) {
-                row.entries.iter().for_each(|entry| rows_of[entry.0].push(rows.len()));
-                rows.push(row);
+            let row = LinearRow::new(entries, Interval::at_least(side.rhs));
+            let fact = Fact::lemma(space.cut(&row).with_reason(Reason::Sum(vec![Fact::separable(&side)])));
+            if space.rows.last_mut().is_some_and(|last| join_to_equality(last, &row)) {
+                space.equalities.extend(space.rows.last().and_then(|last| Some([last.fact.get()?.clone(), fact])));
+            } else {
+                row.entries.iter().for_each(|entry| space.rows_of[entry.0].push(space.rows.len()));
+                space.rows.push(row.with_fact(Some(fact)));
             }
         }
-        Self { supports, factors, partners, rows, rows_of }
+        space
+    }
+
+    /// The fact of an equality's upper side, given that of its lower one.
+    pub fn opposite(&self, lower: &Fact) -> Option<&Fact> {
+        self.equalities.iter().find(|sides| sides[0] == *lower).map(|sides| &sides[1])
     }
 
     pub fn dimension(&self) -> usize {

@@ -53,14 +53,16 @@ pub fn cut(
         for z in binaries.clone().filter(|&z| extreme[z].min(1.0 - extreme[z]) > FRACTIONAL) {
             let sides = [0.0, 1.0].map(|value| {
                 let mut side = form.clone();
-                side.0.rows.push(LinearRow { entries: vec![(z, 1.0)], bounds: Interval::point(value), error: 0.0 });
+                side.0.rows.push(LinearRow::new(vec![(z, 1.0)], Interval::point(value)));
                 side
             });
-            form.0.rows.extend(Projection::new(&sides, &extreme, deadline).and_then(|found| found.cut(deadline)));
+            form.0
+                .rows
+                .extend(Projection::new(&sides, &extreme, deadline).and_then(|found| Some(found.cut(deadline)?.0)));
         }
         if form.0.rows.len() == before {
             break;
         }
     }
-    Projection::new(&[form], target, deadline)?.cut(deadline)
+    Some(Projection::new(&[form], target, deadline)?.cut(deadline)?.0)
 }

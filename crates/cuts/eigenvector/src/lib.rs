@@ -121,7 +121,7 @@ impl Separator for Blocks {
         let mut budget = ProductBudget::new(context, self.options.new_products);
         let dense = self.dense_squares(context).unwrap_or_default();
         let mut as_cuts = |all: Vec<Squares>| {
-            Vec::from_iter(all.iter().filter_map(|squares| squares.cut(&self.unit_box, &mut budget)))
+            Vec::from_iter(all.iter().filter_map(|squares| squares.cut(&self.unit_box, &mut budget, context)))
         };
         let mut cuts = as_cuts(dense);
         if !cuts.iter().any(|cut| cut.separates(context.point)) {
@@ -163,6 +163,6 @@ impl Separator for Tangents {
             |(model, domain): &(Model, Domain)| local::squares((model, domain), &self.unit_box, &self.blocks, context);
         let all = self.unsolved.attempt(context, squares).unwrap_or_default();
         let mut budget = ProductBudget::new(context, self.new_products);
-        all.iter().filter_map(|squares| squares.cut(&self.unit_box, &mut budget)).collect()
+        all.iter().filter_map(|squares| squares.cut(&self.unit_box, &mut budget, context)).collect()
     }
 }

@@ -1,8 +1,8 @@
 //! A sum of squares of affine functions, as a cut.
 
 use bicut_basics::rounding::sum_error;
-use bicut_model::VarId;
-use bicut_separation::{Cut, Piece, ProductBudget, Term, UnitBox};
+use bicut_model::{Support, VarId};
+use bicut_separation::{Context, Cut, Fact, Piece, ProductBudget, Reason, Term, UnitBox};
 
 /// A product whose coefficient is below this share of the largest is replaced by its bound.
 const NEGLIGIBLE: f64 = 1e-5;
@@ -15,7 +15,7 @@ pub struct Squares {
 
 impl Squares {
     /// `None` if the budget does not admit its products.
-    pub fn cut(&self, unit_box: &UnitBox, budget: &mut ProductBudget<'_>) -> Option<Cut> {
+    pub fn cut(&self, unit_box: &UnitBox, budget: &mut ProductBudget<'_>, context: &Context<'_>) -> Option<Cut> {
         let axes: Vec<_> = self.variables.iter().map(|&id| unit_box.axis(id)).collect::<Option<_>>()?;
         // Any vector gives a valid square, so rounding matters only from here on.
         let in_units = |v: &Vec<f64>| {
@@ -38,6 +38,12 @@ impl Squares {
                 }
             }
         }
-        (largest > 0.0 && budget.take(terms.iter().map(|term| &term.support))).then(|| Cut::new(terms, rhs))
+        let root = |v: &Vec<f64>| {
+            let terms = axes.iter().zip(&v[1..]).map(|(&x, &a)| Term::new(Support::single(x), [Piece::ZERO.x(a)]));
+            Cut::new(terms.collect(), -v[0])
+        };
+        let reason = || Reason::Sum(vec![(1.0, Fact::squares(vectors.iter().map(root).collect()))]);
+        (largest > 0.0 && budget.take(terms.iter().map(|term| &term.support)))
+            .then(|| Cut::new(terms, rhs).because(context, reason))
     }
 }

@@ -2,11 +2,14 @@
 //! and mixed integer rounding to solve MIPs). Both round a combination of rows, in interval arithmetic.
 
 mod quantities;
+mod reason;
 mod rounding;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
-use bicut_model::{Domain, Model, Point, Row};
-use bicut_separation::{Context, Cut, CutFamily, Description, LpRow, NotApplicable, Quantity, Separator, Tableau};
+use bicut_model::{Domain, Model, Row, RowId};
+use bicut_separation::{
+    Context, Cut, CutFamily, Description, Fact, LpRow, NotApplicable, Quantity, Separator, Tableau,
+};
 use quantities::Quantities;
 use rounding::{MIN_FRACTION, Rounded, round};
 use serde::Deserialize;
@@ -64,12 +67,15 @@ impl CutFamily for Gomory {
             return Err(NotApplicable("the model has no integer variable".to_owned()));
         }
         let (quantities, options): (_, Options) = (Quantities::new(model, domain), settings.read()?);
-        let as_lp_row = |row: &Row| {
+        let as_lp_row = |(index, row): (usize, &Row)| {
             let linear = row.expression.linear.iter().map(|&(id, a)| (Quantity::Variable(id), a));
             let products = row.expression.products.iter().map(|&(id, a)| (model.products()[id.index()], a));
-            LpRow::new(linear.chain(products.map(|((x, y), a)| (Quantity::Product(x, y), a))).collect(), row.bounds)
+            let terms = linear.chain(products.map(|((x, y), a)| (Quantity::Product(x, y), a)));
+            let mut own = LpRow::new(terms.collect(), row.bounds);
+            own.fact = Some(Fact::row(RowId::new(index), 1.0));
+            own
         };
-        let rows = model.rows().iter().filter(|_| options.gomory_cuts != Source::Tableau).map(as_lp_row);
+        let rows = model.rows().iter().enumerate().filter(|_| options.gomory_cuts != Source::Tableau).map(as_lp_row);
         let rows = rows.filter(|row| row.terms.iter().any(|term| quantities.is_integer(term.0))).collect();
         Ok(Box::new(Rounding { quantities, rows, uses_tableau: options.gomory_cuts != Source::Rows }))
     }
@@ -83,8 +89,9 @@ struct Rounding {
 
 impl Rounding {
     /// The best cut from a row divided by a coefficient of an integer that lies inside its bounds, or by a part of that.
-    fn round_row(&self, row: &LpRow, point: &Point) -> Option<Rounded> {
-        let is_inside = |quantity| self.quantities.is_integer(quantity) && self.quantities.is_inside(quantity, point);
+    fn round_row(&self, row: &LpRow, context: &Context<'_>) -> Option<Rounded> {
+        let is_inside =
+            |quantity| self.quantities.is_integer(quantity) && self.quantities.is_inside(quantity, context.point);
         let mut divisors: Vec<f64> =
             row.terms.iter().filter(|term| is_inside(term.0)).map(|term| term.1.abs()).collect();
         divisors.sort_by(|a, b| b.total_cmp(a));
@@ -93,7 +100,7 @@ impl Rounding {
             .into_iter()
             .take(MAX_DIVISORS)
             .flat_map(|divisor| [1.0, -1.0, 2.0, -2.0, 4.0, -4.0].map(|parts| parts / divisor));
-        let cuts = multipliers.filter_map(|multiplier| round(&[(multiplier, row)], &self.quantities, point));
+        let cuts = multipliers.filter_map(|multiplier| round(&[(multiplier, row)], &self.quantities, context));
         cuts.max_by(|a, b| a.efficacy.total_cmp(&b.efficacy))
     }
 }
@@ -106,7 +113,7 @@ fn most_efficacious(mut cuts: Vec<Rounded>) -> Vec<Cut> {
 impl Separator for Rounding {
     fn separate(&mut self, context: &mut Context<'_>) -> Vec<Cut> {
         let rows = self.rows.iter().take_while(|_| !context.is_out_of_time());
-        most_efficacious(rows.filter_map(|row| self.round_row(row, context.point)).collect())
+        most_efficacious(rows.filter_map(|row| self.round_row(row, context)).collect())
     }
 
     fn separate_from_tableau(&mut self, context: &mut Context<'_>, tableau: &dyn Tableau) -> Vec<Cut> {
@@ -124,7 +131,7 @@ impl Separator for Rounding {
             round(
                 &Vec::from_iter(combination.iter().map(|(multiplier, row)| (*multiplier, row))),
                 &self.quantities,
-                context.point,
+                context,
             )
         });
         [of_rows, most_efficacious(cuts.collect())].concat()

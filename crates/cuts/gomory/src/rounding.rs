@@ -10,9 +10,10 @@ use bicut_basics::decimal::enclosure;
 use bicut_basics::rounding::{add_down, add_up, mul_down, mul_up};
 use bicut_basics::tolerance::TIGHT_FEASIBILITY;
 use bicut_model::{Interval, Point};
-use bicut_separation::{Cut, LpRow, Piece, Quantity, Term};
+use bicut_separation::{Context, Cut, LpRow, Piece, Quantity, Term};
 
 use crate::quantities::{Quantities, whole};
+use crate::reason::reason;
 
 /// Nearer to a whole number, β gives a cut that mostly reflects the errors of the data.
 pub const MIN_FRACTION: f64 = 0.01;
@@ -28,12 +29,14 @@ pub struct Rounded {
 }
 
 /// t = sign · (Σ terms − end) ≥ 0, with its coefficient in the combination.
-struct Distance {
-    terms: Vec<(Quantity, f64)>,
-    sign: f64,
-    end: f64,
-    is_integer: bool,
-    coefficient: f64,
+pub struct Distance {
+    pub terms: Vec<(Quantity, f64)>,
+    pub sign: f64,
+    pub end: f64,
+    pub is_integer: bool,
+    pub coefficient: f64,
+    /// Its position in the combination, if it is a row's.
+    pub row: Option<usize>,
 }
 
 /// The end of some bounds that is nearer to a value, with the sign of the way inward.
@@ -43,20 +46,21 @@ fn nearer_end(bounds: Interval, value: f64) -> Option<(f64, f64)> {
 }
 
 /// The rounding cut of a combination of rows, if it removes the point.
-pub fn round(combination: &[(f64, &LpRow)], quantities: &Quantities, point: &Point) -> Option<Rounded> {
-    let (distances, beta) = as_distances(combination, quantities, point)?;
+pub fn round(combination: &[(f64, &LpRow)], quantities: &Quantities, context: &Context<'_>) -> Option<Rounded> {
+    let (distances, beta) = as_distances(combination, quantities, context.point)?;
     let fraction = add_down(beta, -beta.floor());
     if !(MIN_FRACTION..=1.0 - MIN_FRACTION).contains(&fraction) || beta.abs() > 1e9 {
         return None;
     }
     let (mut sums, mut rhs) = (BTreeMap::new(), mul_down(fraction, beta.ceil()));
-    for Distance { terms, sign, end, is_integer, coefficient: c } in distances {
+    for &Distance { ref terms, sign, end, is_integer, coefficient: c, .. } in &distances {
         let of_integer = add_up(mul_up(fraction, c.floor()), add_up(c, -c.floor()).min(fraction));
         let rounded = sign * if is_integer { of_integer } else { c.max(0.0) };
         rhs = add_down(rhs, mul_down(rounded, end));
-        add_multiple(&mut sums, &terms, rounded);
+        add_multiple(&mut sums, terms, rounded);
     }
-    as_cut(sums, rhs, quantities, point)
+    let Rounded { cut, efficacy } = as_cut(sums, rhs, quantities, context.point)?;
+    Some(Rounded { cut: cut.because(context, || reason(combination, &distances, beta, quantities)), efficacy })
 }
 
 fn add_multiple(sums: &mut BTreeMap<Quantity, Interval>, terms: &[(Quantity, f64)], multiplier: f64) {
@@ -69,7 +73,7 @@ fn add_multiple(sums: &mut BTreeMap<Quantity, Interval>, terms: &[(Quantity, f64
 /// The distances and the β of Σ c t ≥ β.
 fn as_distances(combination: &[(f64, &LpRow)], quantities: &Quantities, point: &Point) -> Option<(Vec<Distance>, f64)> {
     let (mut distances, mut sums, mut beta) = (Vec::new(), BTreeMap::new(), 0.0);
-    for &(multiplier, row) in combination {
+    for (position, &(multiplier, row)) in combination.iter().enumerate() {
         let is_integer = row.terms.iter().all(|&(quantity, a)| quantities.is_integer(quantity) && a.fract() == 0.0);
         let bounds = if is_integer { whole(row.bounds) } else { row.bounds };
         let activity = row.terms.iter().map(|&(quantity, a)| a * quantities.value(quantity, point)).sum();
@@ -86,6 +90,7 @@ fn as_distances(combination: &[(f64, &LpRow)], quantities: &Quantities, point: &
                 end,
                 is_integer,
                 coefficient: -sign * multiplier,
+                row: Some(position),
             });
         }
     }
@@ -95,7 +100,7 @@ fn as_distances(combination: &[(f64, &LpRow)], quantities: &Quantities, point: &
         beta = add_down(beta, -sum.scaled(end).upper);
         if bounds.lower != bounds.upper {
             let (is_integer, coefficient) = (quantities.is_integer(quantity), sum.scaled(sign).upper);
-            distances.push(Distance { terms: vec![(quantity, 1.0)], sign, end, is_integer, coefficient });
+            distances.push(Distance { terms: vec![(quantity, 1.0)], sign, end, is_integer, coefficient, row: None });
         }
     }
     Some((distances, beta))

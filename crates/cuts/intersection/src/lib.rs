@@ -53,8 +53,8 @@ struct Splits {
     options: Options,
 }
 
-/// The cut of a disjunction of two inequalities that the optimum violates.
-fn cut(lp: &Lp<'_>, sides: [ColumnRow; 2], context: &Context<'_>) -> Option<SplitCut> {
+/// The cut of two inequalities that the optimum violates, one for each half of a column's range. It comes with its efficacy.
+fn cut(lp: &Lp<'_>, split: usize, sides: [ColumnRow; 2], context: &Context<'_>) -> Option<(f64, Cut)> {
     let weights = sides.each_ref().map(|side| 1.0 / (side.bounds.lower - side.activity(&lp.columns)));
     if !weights.iter().all(|weight| weight.is_finite() && *weight > 0.0) {
         return None;
@@ -84,11 +84,12 @@ fn cut(lp: &Lp<'_>, sides: [ColumnRow; 2], context: &Context<'_>) -> Option<Spli
         };
         (0..2).for_each(|index| multiples[index].push((common - share[index], row)));
     }
-    disjunctive_cut(&lp.columns, &multiples)
+    let SplitCut { row, efficacy } = disjunctive_cut(&lp.columns, &multiples)?;
+    Some((efficacy, lp.tableau.cut_of(&row)?.because(context, || lp.reason(split, lp.halves(split), &multiples))))
 }
 
 /// The better of the cuts from splitting either factor.
-fn cut_of_product(lp: &Lp<'_>, product: Product, context: &Context<'_>) -> Option<SplitCut> {
+fn cut_of_product(lp: &Lp<'_>, product: Product, context: &Context<'_>) -> Option<(f64, Cut)> {
     let violation = |row: &ColumnRow| row.bounds.lower - row.activity(&lp.columns);
     let most_violated = |factor: usize, half: Interval| {
         let envelope = product.envelope(|column| if column == factor { half } else { lp.columns[column].bounds });
@@ -96,9 +97,9 @@ fn cut_of_product(lp: &Lp<'_>, product: Product, context: &Context<'_>) -> Optio
     };
     let cuts = product.factors.into_iter().filter_map(|factor| {
         let [below, above] = lp.halves(factor).map(|half| most_violated(factor, half));
-        cut(lp, [below?, above?], context)
+        cut(lp, factor, [below?, above?], context)
     });
-    cuts.max_by(|a, b| a.efficacy.total_cmp(&b.efficacy))
+    cuts.max_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 impl Separator for Splits {
@@ -116,13 +117,13 @@ impl Separator for Splits {
 
         let mut cuts = Vec::new();
         for pair in lp.pairs.iter().take(most_tried).take_while(|_| !context.is_out_of_time()) {
-            cuts.extend(cut(&lp, lp.halves(pair.column).map(|half| pair.secant(half, tableau)), context));
+            cuts.extend(cut(&lp, pair.column, lp.halves(pair.column).map(|half| pair.secant(half, tableau)), context));
         }
         for &(_, product) in products.iter().take(most_tried).take_while(|_| !context.is_out_of_time()) {
             cuts.extend(cut_of_product(&lp, product, context));
         }
-        cuts.sort_by(|a, b| b.efficacy.total_cmp(&a.efficacy));
-        cuts.iter().take(self.options.intersection_cuts).filter_map(|cut| tableau.cut_of(&cut.row)).collect()
+        cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        cuts.into_iter().take(self.options.intersection_cuts).map(|(_, cut)| cut).collect()
     }
 
     fn move_to(&mut self, _: &Model, _: &Domain) -> bool {

@@ -104,7 +104,7 @@ impl Separator for Passes {
         obbt.filter(|variable| context.point.variables[variable.index()]);
 
         let handlers = Handlers::new(model);
-        let mut lp = McCormickSides::new(&handlers, domain, Demand::CertifiedBound);
+        let mut lp = McCormickSides::new(&handlers, domain, Demand::CertifiedBound).with_reasons(context.wants_reasons);
         tableau.into_iter().flat_map(Tableau::cuts).for_each(|cut| lp.add_cut(cut));
         let mut charged = 0;
         let mut found = obbt.run(&mut lp, deadline, |work, _| {
@@ -112,7 +112,10 @@ impl Separator for Passes {
             !context.is_out_of_time()
         });
         found.retain(|extreme| extreme.certified && extreme.shrink > MIN_SHRINK);
-        for extreme in &found {
+        for extreme in &mut found {
+            context
+                .reasons_of_bounds
+                .extend(extreme.reason.take().map(|reason| (extreme.variable, extreme.sign(), reason)));
             let reached = &mut self.reached[extreme.variable.index()];
             *reached = reached.intersect(extreme.bounds);
         }

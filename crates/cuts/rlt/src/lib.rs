@@ -128,9 +128,11 @@ impl Separator for Rows {
         let (point, mut budget) = (context.point, ProductBudget::new(context, self.options.new_products));
         let candidates =
             self.violated(point, context).into_iter().take(MAX_TRIED).take_while(|_| !context.is_out_of_time());
-        let cuts = candidates
-            .map(|Candidate { row, factor, .. }| factor.times(&self.rows[row], &self.unit_box, point, &mut budget));
-        cuts.filter(|cut| is_violated(cut, point)).take(MAX_CUTS).collect()
+        let cuts = candidates.filter_map(|Candidate { row, factor, .. }| {
+            let cut = factor.times(&self.rows[row], &self.unit_box, point, &mut budget);
+            is_violated(&cut, point).then(|| cut.because(context, || factor.reason(&self.rows[row])))
+        });
+        cuts.take(MAX_CUTS).collect()
     }
 
     fn row_count(&self) -> Option<usize> {

@@ -1,7 +1,7 @@
 //! One row times one bound factor.
 
 use bicut_model::{Axis, Point, SeparableRow, Support};
-use bicut_separation::{Cut, Piece, ProductBudget, Term, UnitBox};
+use bicut_separation::{Cut, Fact, Piece, ProductBudget, Reason, Term, UnitBox};
 
 /// The unit coordinate u of a variable, or 1 − u.
 #[derive(Clone, Copy)]
@@ -42,5 +42,14 @@ impl BoundFactor {
             terms.extend((of_u != 0.0).then(|| linear(self.axis, Piece::ZERO.x(of_u))));
         }
         Cut::new(terms, if self.is_upper { row.rhs } else { 0.0 })
+    }
+
+    /// The product, with any of McCormick's estimates in it.
+    pub fn reason(self, row: &SeparableRow) -> Reason {
+        let terms = row.blocks.iter().map(|block| Term::new(block.support, [Piece::ZERO.x(block.xy)]));
+        let side = Cut::new(terms.collect(), row.rhs).with_reason(Reason::Sum(vec![Fact::separable(row)]));
+        let piece = if self.is_upper { Piece::ZERO.x(-1.0).constant(1.0) } else { Piece::ZERO.x(1.0) };
+        let factor = Cut::new(vec![Term::new(Support::single(self.axis), [piece])], 0.0);
+        Reason::Corners(vec![(1.0, Fact::product(Fact::cut(side), Fact::cut(factor)))])
     }
 }

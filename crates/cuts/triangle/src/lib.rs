@@ -9,7 +9,7 @@ mod odd_cycles;
 
 use bicut_basics::parameters::{Admits, Parameter, Settings};
 use bicut_model::{Domain, Model};
-use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Separator};
+use bicut_separation::{Context, Cut, CutFamily, Description, NotApplicable, Reason, Separator};
 use graph::Graph;
 use serde::Deserialize;
 
@@ -64,6 +64,7 @@ impl Separator for Cycles {
         if self.options.odd_cycles && cycles.len() < most {
             cycles.extend(odd_cycles::violated(&self.graph, &differences, context));
         }
-        graph::spread(cycles, differences.len(), most).iter().map(|cycle| self.graph.cut(cycle)).collect()
+        let cut = |cycle| self.graph.cut(cycle).because(context, || Reason::Corners(Vec::new()));
+        graph::spread(cycles, differences.len(), most).iter().map(cut).collect()
     }
 }

@@ -62,16 +62,16 @@ impl Iterate {
 }
 
 impl ConeProgram {
-    /// The columns' values at the optimum, and its multipliers. Infeasibility is told only with its proof.
-    pub fn solve(&self, deadline: Instant) -> Result<(Vec<f64>, Multipliers), Stop> {
+    /// The columns' values at the optimum with its multipliers, or no values and multipliers that prove infeasibility.
+    pub fn solve(&self, deadline: Instant) -> Result<(Option<Vec<f64>>, Multipliers), Stop> {
         let iterate = self.run(deadline)?;
         if iterate.has_converged() {
-            return Ok((iterate.values, iterate.multipliers));
+            return Ok((Some(iterate.values), iterate.multipliers));
         }
         let mut lagrangian = Lagrangian::without_cost(&self.columns);
         iterate.multipliers.add_to(&mut lagrangian, &self.rows, &self.cones);
         if lagrangian.proves_infeasibility() {
-            return Err(Stop::Infeasible { certified: true });
+            return Ok((None, iterate.multipliers));
         }
         Err(Stop::Failure(format!("Clarabel stopped with status {:?}", iterate.status)))
     }
@@ -80,7 +80,7 @@ impl ConeProgram {
     pub(crate) fn run_scaled(&self, scaling: &Scaling, deadline: Instant) -> Result<Iterate, Stop> {
         let scaled = |row: &LinearRow, unit: f64| {
             let (entries, bounds) = scaling.row(row, unit);
-            LinearRow { entries: entries.collect(), bounds, error: 0.0 }
+            LinearRow::new(entries.collect(), bounds)
         };
         let mut program = Self::default();
         for (index, column) in self.columns.iter().enumerate() {

@@ -8,6 +8,7 @@ use std::time::Instant;
 use bicut_basics::clock;
 use bicut_model::{Domain, Interval, Model, VarId};
 use bicut_relaxation::Bound;
+use bicut_separation::Reason;
 
 /// A bound is moved out by this share of itself, so that it keeps the solutions that use their tolerance.
 const PADDING: f64 = 1e-6;
@@ -45,6 +46,11 @@ pub trait SideLp {
 
     /// The work so far, as [`Context`](bicut_separation::Context) counts it.
     fn work(&self) -> u64;
+
+    /// Why the last bound holds, if it keeps that.
+    fn reason(&self) -> Option<Reason> {
+        None
+    }
 }
 
 /// What one LP says of a variable.
@@ -59,6 +65,15 @@ pub struct Extreme {
     pub shrink: f64,
     /// The LP's work when it was found.
     pub work: u64,
+    /// Why it holds, if the LP says.
+    pub reason: Option<Reason>,
+}
+
+impl Extreme {
+    /// 1 for a lower bound, and −1 for an upper one.
+    pub fn sign(&self) -> f64 {
+        if self.bounds.lower.is_finite() { 1.0 } else { -1.0 }
+    }
 }
 
 /// One pass over the sides of some variables.
@@ -113,6 +128,7 @@ impl<'a> Obbt<'a> {
                 certified: bound.certified,
                 shrink: side.shrink(self.domain, least),
                 work: lp.work(),
+                reason: lp.reason(),
             });
         }
         found

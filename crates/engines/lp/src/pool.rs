@@ -9,7 +9,7 @@ use std::sync::Arc;
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Domain, Interval, Point};
 use bicut_relaxation::{Affine, Layout, LinearRow};
-use bicut_separation::{Cut, SquareRoot, active_piece};
+use bicut_separation::{Cut, Fact, Source, SquareRoot, Term, active_piece};
 
 /// The slope α of a tangent plane stays within this factor of one, to keep rows well scaled.
 const MAX_TANGENT_SLOPE: f64 = 1e3;
@@ -28,9 +28,10 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn add(&mut self, cut: Arc<Cut>, layout: &Layout) {
+    /// The row of a linear cut gets this fact.
+    pub fn add(&mut self, cut: Arc<Cut>, layout: &Layout, fact: Option<Fact>) {
         if cut.is_linear() {
-            self.linear.push(Arc::new(layout.linear_row(&cut)));
+            self.linear.push(Arc::new(layout.linear_row(&cut).with_fact(fact)));
         } else {
             let scale = cut.scale();
             self.nonlinear.push((cut, scale));
@@ -56,18 +57,28 @@ pub struct Linearisation<'a> {
     /// The columns' values, with no square root below its true value.
     pub values: Vec<f64>,
     refined: HashSet<usize>,
+    /// Whether the rows get their facts.
+    pub has_facts: bool,
     /// Planes above the square roots.
     pub tangents: Vec<LinearRow>,
 }
 
 impl<'a> Linearisation<'a> {
     pub fn new(layout: &'a mut Layout, new_columns_in: Option<&'a Domain>, point: &'a Point, values: &[f64]) -> Self {
-        Self { layout, new_columns_in, point, values: values.to_vec(), refined: HashSet::new(), tangents: Vec::new() }
+        Self {
+            layout,
+            new_columns_in,
+            point,
+            values: values.to_vec(),
+            refined: HashSet::new(),
+            has_facts: false,
+            tangents: Vec::new(),
+        }
     }
 
     /// The sum of a cut's active pieces, if the optimum violates it.
     pub fn violated_row(&mut self, cut: &Cut) -> Option<LinearRow> {
-        let mut sum = Affine::default();
+        let (mut sum, mut terms) = (Affine::default(), Vec::new());
         for term in &cut.terms {
             let at @ [x, y, _] = term.support.coordinates(self.point);
             let mut piece = active_piece(term, at);
@@ -79,9 +90,11 @@ impl<'a> Linearisation<'a> {
                 }
             }
             self.layout.add_piece(&mut sum, &term.support, piece);
+            terms.extend(self.has_facts.then(|| Term::new(term.support, [piece])));
         }
         let row = sum.within(Interval::at_least(cut.rhs), &self.layout.columns);
-        row.is_violated(&self.layout.columns, &self.values).then_some(row)
+        let fact = self.has_facts.then(|| Fact::cut(cut.with_terms(terms)));
+        row.is_violated(&self.layout.columns, &self.values).then(|| row.with_fact(fact))
     }
 
     fn column(&mut self, square_root: &SquareRoot, [u, v]: [f64; 2]) -> Option<usize> {
@@ -105,8 +118,10 @@ impl<'a> Linearisation<'a> {
 
     fn add_tangent(&mut self, square_root: &SquareRoot, column: usize, alpha: f64) {
         let mut sum = Affine::default();
-        self.layout.add_piece(&mut sum, &square_root.support, square_root.tangent(alpha));
+        let plane = square_root.tangent(alpha);
+        self.layout.add_piece(&mut sum, &square_root.support, plane);
         sum.add(column, -1.0);
-        self.tangents.push(sum.within(Interval::at_least(0.0), &self.layout.columns));
+        let fact = self.has_facts.then(|| Fact(Source::Plane(Arc::new((*square_root, plane)))));
+        self.tangents.push(sum.within(Interval::at_least(0.0), &self.layout.columns).with_fact(fact));
     }
 }

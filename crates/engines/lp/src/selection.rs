@@ -61,8 +61,7 @@ mod tests {
 
     #[test]
     fn the_more_efficacious_of_two_nearly_parallel_rows_is_kept() {
-        let row =
-            |slope, rhs| LinearRow { entries: vec![(0, 1.0), (1, slope)], bounds: Interval::at_least(rhs), error: 0.0 };
+        let row = |slope, rhs| LinearRow::new(vec![(0, 1.0), (1, slope)], Interval::at_least(rhs));
         let rows = [row(0.5, 1.0), row(0.501, 1.1), row(-0.5, 0.5)].map(Arc::new).to_vec();
         let column = Column { cost: 0.0, bounds: Interval::UNIT, needed_bounds: Interval::UNIT };
         let kept: Vec<f64> = select(rows, &[0.0, 0.0], &[column; 2]).iter().map(|row| row.bounds.lower).collect();

@@ -1,11 +1,12 @@
 //! HiGHS's program and its basis, as a family sees them.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use bicut_basics::rounding::{add_down, sum_error};
 use bicut_model::{Axis, Interval, Model, ProductId, Support, VarId};
 use bicut_relaxation::{Layout, LinearRow};
-use bicut_separation::{ColumnRow, Cut, LpColumn, LpRow, Piece, Quantity, Tableau, Term};
+use bicut_separation::{ColumnRow, Cut, Fact, LpColumn, LpRow, Piece, Quantity, Reason, Tableau, Term};
 
 use crate::ActiveRows;
 
@@ -24,6 +25,8 @@ pub struct LpTableau<'a> {
     layout: &'a Layout,
     active: &'a ActiveRows,
     values: &'a [f64],
+    /// Whether its rows come with their facts.
+    has_facts: bool,
     /// By column.
     meanings: OnceCell<Vec<Meaning>>,
     /// By column: its position in the basis. Empty without a basis.
@@ -31,8 +34,14 @@ pub struct LpTableau<'a> {
 }
 
 impl<'a> LpTableau<'a> {
-    pub fn new(model: &'a Model, layout: &'a Layout, active: &'a ActiveRows, values: &'a [f64]) -> Self {
-        Self { model, layout, active, values, meanings: OnceCell::new(), positions: OnceCell::new() }
+    pub fn new(
+        model: &'a Model,
+        layout: &'a Layout,
+        active: &'a ActiveRows,
+        values: &'a [f64],
+        has_facts: bool,
+    ) -> Self {
+        Self { model, layout, active, values, has_facts, meanings: OnceCell::new(), positions: OnceCell::new() }
     }
 
     fn meanings(&self) -> &[Meaning] {
@@ -85,7 +94,22 @@ impl<'a> LpTableau<'a> {
                 Meaning::SquareRoot => return None,
             }
         }
-        row.error.is_finite().then(|| LpRow::new(terms, exact_bounds(row)))
+        row.error.is_finite().then(|| {
+            let mut translated = LpRow::new(terms, exact_bounds(row));
+            translated.fact = self.fact(row);
+            translated
+        })
+    }
+
+    /// A row that came without one is a handler's. It has one side, which holds on the box.
+    pub fn fact(&self, row: &LinearRow) -> Option<Fact> {
+        let stated = || {
+            let sign = if row.bounds.lower.is_finite() { 1.0 } else { -1.0 };
+            let entries = row.entries.iter().map(|&(column, a)| (column, sign * a)).collect();
+            let cut = self.cut_of(&ColumnRow::new(entries, row.bounds.scaled(sign)));
+            Fact::cut(cut.unwrap_or_else(|| Cut::new(Vec::new(), 0.0)))
+        };
+        self.has_facts.then(|| row.fact.get_or_init(stated).clone())
     }
 }
 
@@ -125,11 +149,21 @@ impl Tableau for LpTableau<'_> {
     }
 
     fn rows(&self) -> Vec<ColumnRow> {
-        self.active.rows.iter().map(|row| column_row(row)).collect()
+        let with_fact = |row: &Arc<LinearRow>| {
+            let mut own = column_row(row);
+            own.fact = self.fact(row);
+            own
+        };
+        self.active.rows.iter().map(with_fact).collect()
     }
 
     fn cuts(&self) -> Vec<Cut> {
-        self.active.rows[self.active.permanent..].iter().filter_map(|row| self.cut_of(&column_row(row))).collect()
+        let with_reason = |row: &Arc<LinearRow>| {
+            let mut cut = self.cut_of(&column_row(row))?;
+            cut.reason = self.fact(row).map(|fact| Box::new(Reason::Sum(vec![(1.0, fact)])));
+            Some(cut)
+        };
+        self.active.rows[self.active.permanent..].iter().filter_map(with_reason).collect()
     }
 
     fn row_of(&self, cut: &Cut) -> ColumnRow {

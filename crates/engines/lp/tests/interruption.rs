@@ -17,7 +17,7 @@ fn ctrl_c_stops_a_running_lp() {
     let columns = Vec::from_iter((0..size).map(|_| column(random.between(-1.0, 1.0))));
     let rows = Vec::from_iter((0..size).map(|_| {
         let entries = (0..size).map(|column| (column, random.between(-1.0, 1.0))).collect();
-        LinearRow { entries, bounds: Interval::new(-1.0, 1.0), error: 0.0 }
+        LinearRow::new(entries, Interval::new(-1.0, 1.0))
     }));
     let mut lp = ScaledLp::new(&columns);
     lp.add_rows(&rows);

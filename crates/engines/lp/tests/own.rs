@@ -37,6 +37,7 @@ fn row(random: &mut Random, columns: usize, is_degenerate: bool) -> LinearRow {
         entries,
         bounds: kinds[if random.chance(0.2) { random.below(2) } else { 2 + random.below(2) }],
         error: 0.0,
+        fact: Default::default(),
     }
 }
 
@@ -114,7 +115,7 @@ fn short_row(random: &mut Random, planted: &[f64], is_degenerate: bool) -> Linea
     entries.retain(|entry| entry.1 != 0.0);
     let activity: f64 = entries.iter().map(|&(column, a)| a * planted[column]).sum();
     let bounds = if random.chance(0.2) { Interval::point(activity) } else { Interval::at_least(activity - 0.25) };
-    LinearRow { entries, bounds, error: 0.0 }
+    LinearRow::new(entries, bounds)
 }
 
 #[test]
@@ -158,7 +159,7 @@ fn an_unbounded_program_gives_its_ray() {
     let columns =
         [-1.0, 0.0].map(|cost| Column { cost, bounds: Interval::at_least(0.0), needed_bounds: Interval::ALL });
     let mut own = ScaledLp::own(&columns, Scaling::plain(&columns));
-    own.add_rows(&[LinearRow { entries: vec![(0, 1.0), (1, -2.0)], bounds: Interval::point(1.0), error: 0.0 }]);
+    own.add_rows(&[LinearRow::new(vec![(0, 1.0), (1, -2.0)], Interval::point(1.0))]);
     assert_eq!(own.solve(clock::never()), LpStatus::Unbounded);
     let ray = own.primal_ray().unwrap();
     assert!(ray[1] > 0.0 && ray[0] == 2.0 * ray[1], "{ray:?}");

@@ -167,7 +167,7 @@ mod tests {
     use super::*;
 
     fn row(entries: &[(usize, f64)], lower: f64) -> LinearRow {
-        LinearRow { entries: entries.to_vec(), bounds: Interval::at_least(lower), error: 0.0 }
+        LinearRow::new(entries.to_vec(), Interval::at_least(lower))
     }
 
     #[test]

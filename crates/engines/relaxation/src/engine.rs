@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use bicut_model::{Domain, Point, VarId};
-use bicut_separation::{Cut, Tableau};
+use bicut_separation::{Cut, Multiples, Tableau};
 
 use crate::Bound;
 
@@ -67,6 +67,11 @@ pub trait Engine {
 
     /// The cuts that its best bound rests on, if it can tell.
     fn binding_cuts(&self) -> Option<Vec<Arc<Cut>>> {
+        None
+    }
+
+    /// The multiples of rows that give its best bound, or that have no point, if it keeps them.
+    fn multiples(&self) -> Option<Multiples> {
         None
     }
 

@@ -1,7 +1,10 @@
 //! Columns, rows, and the sums from which rows are made.
 
+use std::sync::OnceLock;
+
 use bicut_basics::rounding::sum_error;
 use bicut_model::Interval;
+use bicut_separation::Fact;
 
 /// A row that is violated by less than this share would change nothing, given the solvers' tolerance of 1e-7.
 const MIN_VIOLATION: f64 = 2e-7;
@@ -28,9 +31,21 @@ pub struct LinearRow {
     pub bounds: Interval,
     /// A bound on the rounding error with which the row was computed.
     pub error: f64,
+    /// What it is in a proof, once that is known or needed.
+    pub fact: OnceLock<Fact>,
 }
 
 impl LinearRow {
+    /// A row without an error.
+    pub fn new(entries: Vec<(usize, f64)>, bounds: Interval) -> Self {
+        Self { entries, bounds, error: 0.0, fact: OnceLock::new() }
+    }
+
+    /// With a fact, if there is one.
+    pub fn with_fact(self, fact: Option<Fact>) -> Self {
+        Self { fact: fact.map_or_else(OnceLock::new, OnceLock::from), ..self }
+    }
+
     /// The sum at the given values of the columns.
     pub fn activity(&self, values: &[f64]) -> f64 {
         self.entries.iter().map(|&(column, a)| a * values[column]).sum()
@@ -139,6 +154,6 @@ impl Affine {
             }
         }
         let constant: f64 = self.constants.iter().sum();
-        LinearRow { entries, bounds: bounds.plus(Interval::point(-constant)), error }
+        LinearRow { entries, bounds: bounds.plus(Interval::point(-constant)), error, fact: OnceLock::new() }
     }
 }

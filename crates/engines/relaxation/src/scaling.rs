@@ -212,8 +212,7 @@ mod tests {
     #[test]
     fn a_tiny_entry_on_a_wide_column_is_as_large_as_the_others() {
         let columns = [column(0.0, 1.0), column(0.0, 1e10), column(0.0, f64::INFINITY)];
-        let row =
-            LinearRow { entries: vec![(0, 1.0), (1, 1e-10), (2, 1e-14)], bounds: Interval::at_least(1.5), error: 0.0 };
+        let row = LinearRow::new(vec![(0, 1.0), (1, 1e-10), (2, 1e-14)], Interval::at_least(1.5));
         let scaling = Scaling::of_box(&columns, &[&row]);
         let entries: Vec<f64> = scaling.row(&row, scaling.row_unit(&row)).0.map(|entry| entry.1).collect();
         assert!(entries.len() == 3 && entries.iter().all(|a| (0.25..=1.0).contains(a)), "{entries:?}");
@@ -222,7 +221,7 @@ mod tests {
     #[test]
     fn around_a_point_a_small_side_in_a_wide_box_is_near_one() {
         let columns = [column(0.0, 1e10); 2];
-        let row = LinearRow { entries: vec![(0, 1.0), (1, 3.0)], bounds: Interval::at_least(1.5), error: 0.0 };
+        let row = LinearRow::new(vec![(0, 1.0), (1, 3.0)], Interval::at_least(1.5));
         let side = |scaling: Scaling| scaling.row(&row, scaling.row_unit(&row)).1.lower;
         assert!(side(Scaling::of_box(&columns, &[&row])) < 1e-9);
         assert!(side(Scaling::around(&columns, &[&row], &[0.0; 2])) >= 0.5);

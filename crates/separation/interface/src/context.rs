@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use bicut_basics::random::Random;
-use bicut_model::Point;
+use bicut_model::{Point, VarId};
+
+use crate::Reason;
 
 /// What a separator is given each round.
 ///
@@ -31,6 +33,11 @@ pub struct Context<'a> {
     pub solving_work: u64,
     /// The work of this round at which its time is up too.
     pub work_limit: u64,
+    /// Whether a proof will be written, so that cuts and bounds should come with their [`Reason`]s.
+    pub wants_reasons: bool,
+    /// For the bounds that [`tighten`](crate::Separator::tighten) returns: each variable, the sign of [`Cut::bound`](crate::Cut::bound),
+    /// and the reason. A bound that propagation finds needs none.
+    pub reasons_of_bounds: Vec<(VarId, f64, Reason)>,
     work: AtomicU64,
 }
 
@@ -48,6 +55,8 @@ impl<'a> Context<'a> {
             haste: 1.0,
             solving_work: 0,
             work_limit: u64::MAX,
+            wants_reasons: false,
+            reasons_of_bounds: Vec::new(),
             work: AtomicU64::new(0),
         }
     }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use bicut_basics::tolerance::{CUT_VIOLATION, TIGHT_FEASIBILITY};
-use bicut_model::{Form, Point, RowId, RowSide, SeparableRow, Side, Support};
+use bicut_model::{Axis, Form, Point, RowId, RowSide, SeparableRow, Side, Support, VarId};
 
-use crate::Derivation;
+use crate::{Context, Derivation, Reason};
 
 /// A square root has no tangent plane on the axes; one is taken this far from them.
 const MIN_TANGENT_COORDINATE: f64 = 1e-4;
@@ -142,12 +142,38 @@ pub struct Cut {
     pub finder: Option<&'static str>,
     /// What its author calls it. It is shown and saved with the cut.
     pub name: Option<Arc<str>>,
+    /// Why it holds, if a proof is wanted and it has no `source`.
+    pub reason: Option<Box<Reason>>,
+    /// Its place in the ledger of a run that writes a proof.
+    #[doc(hidden)]
+    pub entry: Option<u32>,
 }
 
 impl Cut {
     /// A cut that needs several rows, or none.
     pub fn new(terms: Vec<Term>, rhs: f64) -> Self {
-        Self { terms, rhs, source: None, derivation: None, finder: None, name: None }
+        Self { terms, rhs, source: None, derivation: None, finder: None, name: None, reason: None, entry: None }
+    }
+
+    /// With its reason, which is only made if the run [wants reasons](Context::wants_reasons).
+    pub fn because(self, context: &Context<'_>, reason: impl FnOnce() -> Reason) -> Self {
+        if context.wants_reasons { self.with_reason(reason()) } else { self }
+    }
+
+    /// With this reason.
+    pub fn with_reason(self, reason: Reason) -> Self {
+        Self { reason: Some(Box::new(reason)), ..self }
+    }
+
+    /// A cut that this one implies, since these terms lie above its own.
+    #[doc(hidden)]
+    pub fn with_terms(&self, terms: Vec<Term>) -> Self {
+        Self { source: self.source, entry: self.entry, ..Self::new(terms, self.rhs) }
+    }
+
+    /// The cut sign · variable ≥ least.
+    pub fn bound(variable: VarId, sign: f64, least: f64) -> Self {
+        Self::new(vec![Term::new(Support::single(Axis::plain(variable)), [Piece::ZERO.x(sign)])], least)
     }
 
     /// A cut that is valid for one separable row, with terms on the supports of its blocks.

@@ -5,7 +5,7 @@
 
 use bicut_model::{Interval, VarId};
 
-use crate::Cut;
+use crate::{Cut, Fact};
 
 /// What a row of the LP has a coefficient for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,12 +24,20 @@ pub struct LpRow {
     pub terms: Vec<(Quantity, f64)>,
     /// The values that their sum may take.
     pub bounds: Interval,
+    /// What it is in a proof, if one is wanted.
+    #[doc(hidden)]
+    pub fact: Option<Fact>,
 }
 
 impl LpRow {
-    /// See the fields.
+    /// A row without a fact.
     pub fn new(terms: Vec<(Quantity, f64)>, bounds: Interval) -> Self {
-        Self { terms, bounds }
+        Self { terms, bounds, fact: None }
+    }
+
+    /// Its part in a [`Reason`](crate::Reason): the lower side for a positive multiplier, and the upper one for a negative.
+    pub fn multiple(&self, multiplier: f64) -> Option<(f64, Fact)> {
+        self.fact.as_ref()?.multiple(self.bounds, multiplier)
     }
 }
 
@@ -60,12 +68,20 @@ pub struct ColumnRow {
     pub entries: Vec<(usize, f64)>,
     /// The values that their sum may take.
     pub bounds: Interval,
+    /// What it is in a proof, if one is wanted.
+    #[doc(hidden)]
+    pub fact: Option<Fact>,
 }
 
 impl ColumnRow {
-    /// See the fields.
+    /// A row without a fact.
     pub fn new(entries: Vec<(usize, f64)>, bounds: Interval) -> Self {
-        Self { entries, bounds }
+        Self { entries, bounds, fact: None }
+    }
+
+    /// Its part in a [`Reason`](crate::Reason): the lower side for a positive multiplier, and the upper one for a negative.
+    pub fn multiple(&self, multiplier: f64) -> Option<(f64, Fact)> {
+        self.fact.as_ref()?.multiple(self.bounds, multiplier)
     }
 
     /// The sum at the optimum.

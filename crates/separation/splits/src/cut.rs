@@ -10,6 +10,9 @@ const NEGLIGIBLE: f64 = 1e-5;
 /// A violation below this share of the cut's terms at the point is lost when they are added up.
 const SUM_NOISE: f64 = 1e-9;
 
+/// For each side of a disjunction, multiples of rows that hold on it.
+pub type Sides<'r> = [Vec<(f64, &'r ColumnRow)>; 2];
+
 /// A cut that removes the LP's optimum.
 pub struct SplitCut {
     /// It has a lower side only.
@@ -54,7 +57,7 @@ fn add(total: &mut (f64, f64), summand: f64) {
 
 /// Each column is measured by its distance from its nearer bound, which is never negative. So the larger
 /// coefficient of the two sums, and the smaller right-hand side, hold on both sides.
-pub fn disjunctive_cut(columns: &[LpColumn], multiples: &[Vec<(f64, &ColumnRow)>; 2]) -> Option<SplitCut> {
+pub fn disjunctive_cut(columns: &[LpColumn], multiples: &Sides<'_>) -> Option<SplitCut> {
     let mut sides = multiples.each_ref().map(|multiples| Side::new(multiples, columns.len()));
     let mut entries = Vec::new();
     for (index, column) in columns.iter().enumerate() {

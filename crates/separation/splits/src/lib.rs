@@ -6,5 +6,5 @@
 mod cut;
 mod lp;
 
-pub use cut::{SplitCut, disjunctive_cut, nearer_end};
+pub use cut::{Sides, SplitCut, disjunctive_cut, nearer_end};
 pub use lp::{Lp, Pair, Product};

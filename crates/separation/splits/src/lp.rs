@@ -3,7 +3,9 @@
 use bicut_basics::rounding::{mul_down, mul_up};
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Interval, Model, PairCost, Point, ProductId, Support, VarId};
-use bicut_separation::{ColumnRow, Cut, LpColumn, Piece, Quantity, Tableau, Term};
+use bicut_separation::{Case, ColumnRow, Cut, Fact, LpColumn, Piece, Quantity, Reason, Tableau, Term};
+
+use crate::Sides;
 
 /// A product whose factors have columns of their own.
 #[derive(Clone, Copy)]
@@ -71,6 +73,22 @@ impl<'t> Lp<'t> {
         let range = x.bounds.width() * y.bounds.width();
         let is_noise = residual <= 10.0 * CUT_VIOLATION * w.abs().max(range.min(1.0)).min(range);
         if is_noise || !range.is_finite() { 0.0 } else { residual / range.min(w.abs() + residual) }
+    }
+
+    /// Why a cut holds that [`disjunctive_cut`](crate::disjunctive_cut) has made of these multiples, on these halves of a column's range.
+    pub fn reason(&self, column: usize, halves: [Interval; 2], multiples: &Sides<'_>) -> Reason {
+        // A row of one side alone holds on that side's box.
+        let stated = |row: &ColumnRow| self.tableau.cut_of(row).map(Fact::cut);
+        let multiple = |&(multiplier, row): &(f64, &ColumnRow)| match row.fact {
+            Some(_) => row.multiple(multiplier),
+            None => stated(row)?.multiple(row.bounds, multiplier),
+        };
+        let case = |side: usize, sign: f64| {
+            let bound = ColumnRow::new(vec![(column, sign)], Interval::at_least(halves[side].scaled(sign).lower));
+            let supposition = stated(&bound).expect("a split has a finite value");
+            Case::new(supposition, multiples[side].iter().filter_map(multiple).collect())
+        };
+        Reason::Split(Box::new([case(0, -1.0), case(1, 1.0)]))
     }
 
     /// The two halves of a column's range, below and above its value.

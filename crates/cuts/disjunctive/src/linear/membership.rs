@@ -8,11 +8,11 @@ use bicut_basics::clock;
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::Interval;
 use bicut_relaxation::{Column, LinearRow};
-use bicut_separation::{ColumnRow, Context, LpColumn};
+use bicut_separation::{ColumnRow, Context, Cut, LpColumn};
 use bicut_splits::{Lp, disjunctive_cut, nearer_end};
 
 use super::region::{Region, distance};
-use super::split::Side;
+use super::split::{Side, Split};
 
 /// A smaller miss is the solver's noise.
 const MIN_MISS: f64 = 1e-5;
@@ -28,7 +28,7 @@ enum Holds {
 }
 
 /// A cut for the split, if the optimum lies outside the hull of its sides within a region.
-pub fn cut(lp: &Lp<'_>, region: &Region<'_>, sides: [&Side; 2], context: &Context<'_>) -> Option<ColumnRow> {
+pub fn cut(lp: &Lp<'_>, region: &Region<'_>, split: &Split, sides: [&Side; 2], context: &Context<'_>) -> Option<Cut> {
     let own_rows = own_rows(lp, region, sides);
     let common = region.rows.iter().map(|&row| (row, Holds::Everywhere));
     let mut program = Program { lp, region, rows: Vec::new(), sources: Vec::new() };
@@ -57,7 +57,8 @@ pub fn cut(lp: &Lp<'_>, region: &Region<'_>, sides: [&Side; 2], context: &Contex
             multiples[usize::from(dual < 0.0)].push((sign * dual.abs(), row));
         }
     }
-    disjunctive_cut(&lp.columns, &multiples).map(|cut| cut.row)
+    let cut = lp.tableau.cut_of(&disjunctive_cut(&lp.columns, &multiples)?.row)?;
+    Some(cut.because(context, || lp.reason(split.column, split.halves, &multiples)))
 }
 
 /// The envelopes, the secants and the bounds of both sides.
@@ -141,7 +142,7 @@ impl<'a> Program<'a> {
 
         let mut push = |coefficient: f64, bounds: Interval| {
             let entries = entries.iter().copied().chain([(miss, coefficient)]).collect();
-            self.rows.push(LinearRow { entries, bounds, error: 0.0 });
+            self.rows.push(LinearRow::new(entries, bounds));
             self.sources.push((row, sign));
         };
         match holds {

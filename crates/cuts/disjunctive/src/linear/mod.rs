@@ -64,14 +64,14 @@ impl LiftAndProject {
             }
             self.visits[split.column] += 1;
             let sides = split.sides(lp, &self.domain, &mut propagator);
-            let row = match &sides {
+            let cut = match &sides {
                 [Some(below), Some(above)] => {
                     let region = neighbours.around(split.column, [below, above], self.region);
-                    membership::cut(lp, &region, [below, above], context)
+                    membership::cut(lp, &region, &split, [below, above], context)
                 }
-                _ => Some(split.bound_row(usize::from(sides[0].is_none()))),
+                _ => split.bound(lp, usize::from(sides[0].is_none()), context),
             };
-            cuts.extend(row.and_then(|row| lp.tableau.cut_of(&row)).filter(|cut| cut.violation(context.point) > 0.0));
+            cuts.extend(cut.filter(|cut| cut.violation(context.point) > 0.0));
         }
         cuts
     }

@@ -1,7 +1,7 @@
 //! What can be split at an optimum, and what holds on each side.
 
 use bicut_model::{Domain, Interval, Model, Propagator};
-use bicut_separation::{ColumnRow, Quantity};
+use bicut_separation::{ColumnRow, Context, Cut, Quantity};
 use bicut_splits::{Lp, Pair};
 
 /// An integer that is nearer to a whole number is split as a factor, if at all.
@@ -13,7 +13,7 @@ pub struct Split {
     pub column: usize,
     /// How wrong the optimum is in it, from zero to about one.
     pub violation: f64,
-    halves: [Interval; 2],
+    pub halves: [Interval; 2],
     pair: Option<Pair>,
 }
 
@@ -60,9 +60,10 @@ impl Split {
     }
 
     /// The bound that holds on one side, and so everywhere if the other side is empty.
-    pub fn bound_row(&self, side: usize) -> ColumnRow {
+    pub fn bound(&self, lp: &Lp<'_>, side: usize, context: &Context<'_>) -> Option<Cut> {
         let sign = if side == 0 { -1.0 } else { 1.0 };
-        ColumnRow::new(vec![(self.column, sign)], Interval::at_least(self.halves[side].scaled(sign).lower))
+        let row = ColumnRow::new(vec![(self.column, sign)], Interval::at_least(self.halves[side].scaled(sign).lower));
+        Some(lp.tableau.cut_of(&row)?.because(context, || lp.reason(self.column, self.halves, &Default::default())))
     }
 
     /// `None` for a side that propagation shows to be empty.

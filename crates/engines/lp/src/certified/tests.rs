@@ -10,7 +10,7 @@ fn a_time_limit_in_a_later_attempt_keeps_the_bound_of_an_earlier_one() {
     // min x + y with x + 2y ≥ 4 and 2x + y ≥ 5 is 3. On so wide a box, rounding errors make every attempt look inaccurate.
     let bounds = Interval::new(-1e9, 1e9);
     let columns = [Column { cost: 1.0, bounds, needed_bounds: bounds }; 2];
-    let row = |a, b, least| LinearRow { entries: vec![(0, a), (1, b)], bounds: Interval::at_least(least), error: 0.0 };
+    let row = |a, b, least| LinearRow::new(vec![(0, a), (1, b)], Interval::at_least(least));
     let mut active = ActiveRows::new(&columns, vec![Arc::new(row(1.0, 2.0, 4.0)), Arc::new(row(2.0, 1.0, 5.0))]);
     active.take_own_simplex(&columns);
     let objective = Objective { columns: &columns, constant: 0.0 };

@@ -1,9 +1,9 @@
 //! The LP relaxation. HiGHS holds only the rows that were tight lately; the others wait in a pool or
 //! are made again by the handlers, and come back when the optimum violates them.
 
-mod binding;
 mod nodes;
 mod sides;
+mod support;
 mod unbounded;
 
 use std::collections::{BTreeSet, HashSet};
@@ -13,7 +13,7 @@ use std::time::Instant;
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Domain, Interval, Point, ProductId, VarId};
 use bicut_relaxation::{Bound, Engine, Handlers, Layout, LinearRow, Needs, ReducedCosts, Stop, envelope};
-use bicut_separation::{Cut, Tableau};
+use bicut_separation::{Cut, Fact, Multiples, Reason, Tableau};
 
 pub use self::nodes::RootLp;
 pub use self::sides::McCormickSides;
@@ -62,7 +62,7 @@ pub struct LpRelaxation<'m> {
     optimum: Option<Optimum>,
     /// The best bound of the passes of the solve in hand.
     reached: Option<Bound>,
-    support: binding::Support,
+    support: support::Support,
     /// Whether HiGHS's program has changed since that optimum.
     is_changed: bool,
 }
@@ -107,7 +107,13 @@ impl<'m> LpRelaxation<'m> {
     /// Adds a linear cut that is in the LP from the next solve on, violated or not.
     pub(crate) fn hold(&mut self, cut: Cut) {
         debug_assert!(cut.is_linear() && self.stage < Stage::Nodes);
-        self.add_cut(Arc::new(cut));
+        // A cut of a tableau stands for one of its rows.
+        let fact = match cut.reason.as_deref() {
+            Some(Reason::Sum(multiples)) => multiples.first().map(|(_, fact)| fact.clone()),
+            _ => None,
+        };
+        self.add_new_products(&cut);
+        self.global.add(Arc::new(cut), &self.layout, fact);
         self.add_missing_columns();
         self.active.add(self.global.linear.last().cloned().into_iter().collect());
     }
@@ -276,6 +282,7 @@ impl<'m> LpRelaxation<'m> {
         // A node's columns are those of its snapshot.
         let new_columns_in = (self.stage < Stage::Nodes).then_some(&self.domain);
         let mut at = Linearisation::new(&mut self.layout, new_columns_in, point, values);
+        at.has_facts = self.support.has_facts;
         let share = CUT_VIOLATION * if self.active.is_rough { ROUGHNESS } else { self.stage.policy().nonlinear_slack };
         for cut in pools.iter().filter(|_| with_nonlinear).flat_map(|pool| pool.violated_nonlinear(point, share)) {
             cuts.extend(at.violated_row(cut).map(Arc::new));
@@ -294,7 +301,11 @@ impl<'m> LpRelaxation<'m> {
             self.active.outgrow_own_simplex(&self.layout.columns);
         }
         let solved = self.solve_with_far_tangents(limits);
-        self.note_support(solved.as_ref().map_or(self.active.interrupted_bound, |solved| Some(solved.bound)));
+        self.note_support(match &solved {
+            Ok(solved) => Some(solved.bound),
+            Err(Stop::Infeasible { certified: true }) => Some(Bound::proven(f64::MAX / 2.0)),
+            Err(_) => self.active.interrupted_bound,
+        });
         let Solved { bound, reduced_costs, values, is_accurate } = solved?;
         self.optimum = values.map(|mut values| {
             self.settle_idle_products(&mut values);
@@ -312,7 +323,8 @@ impl Engine for LpRelaxation<'_> {
         }
         self.note_cut(&cut);
         let pool = if self.stage < Stage::Nodes { &mut self.global } else { &mut self.local };
-        pool.add(cut, &self.layout);
+        let fact = self.support.has_facts.then(|| Fact::cut(cut.clone()));
+        pool.add(cut, &self.layout, fact);
     }
 
     fn set_domain(&mut self, domain: &Domain) {
@@ -342,7 +354,13 @@ impl Engine for LpRelaxation<'_> {
 
     fn tableau(&self) -> Option<Box<dyn Tableau + '_>> {
         let values = &self.optimum.as_ref()?.values;
-        Some(Box::new(LpTableau::new(self.handlers.model(), &self.layout, &self.active, values)))
+        Some(Box::new(LpTableau::new(
+            self.handlers.model(),
+            &self.layout,
+            &self.active,
+            values,
+            self.support.has_facts,
+        )))
     }
 
     fn work(&self) -> u64 {
@@ -358,6 +376,10 @@ impl Engine for LpRelaxation<'_> {
 
     fn binding_cuts(&self) -> Option<Vec<Arc<Cut>>> {
         self.cuts_with_multipliers()
+    }
+
+    fn multiples(&self) -> Option<Multiples> {
+        self.best_multiples()
     }
 
     fn interrupted_bound(&self) -> Option<Bound> {

@@ -6,7 +6,7 @@ use std::time::Instant;
 use bicut_basics::rounding::add_up;
 use bicut_model::{Domain, Interval, VarId};
 use bicut_relaxation::{Bound, Column, Engine, Handlers, Layout, LinearRow, Needs};
-use bicut_separation::Cut;
+use bicut_separation::{Cut, Reason};
 
 use super::LpRelaxation;
 use crate::{ActiveRows, Demand, Extreme, Limits, Obbt, Objective, Side, SideLp};
@@ -23,6 +23,11 @@ impl<'m> McCormickSides<'m> {
         let mut lp = LpRelaxation::new(handlers, domain, Needs::Costs).on_own_simplex().for_extremes();
         lp.active.demand = demand;
         Self(lp)
+    }
+
+    /// Gives each bound with its reason, if that is `wanted`.
+    pub fn with_reasons(self, wanted: bool) -> Self {
+        Self(self.0.with_facts(wanted))
     }
 
     /// Tightens the relaxation by a linear cut.
@@ -42,6 +47,10 @@ impl SideLp for McCormickSides<'_> {
 
     fn work(&self) -> u64 {
         self.0.work()
+    }
+
+    fn reason(&self) -> Option<Reason> {
+        self.0.multiples().map(Reason::Sum)
     }
 }
 
@@ -92,7 +101,7 @@ impl LpRelaxation<'_> {
         if limits.cutoff.is_finite() {
             let entries = costs.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
             let bounds = Interval::at_most(add_up(limits.cutoff, -layout.cost_constant));
-            active.add(vec![Arc::new(LinearRow { entries, bounds, error: 0.0 })]);
+            active.add(vec![Arc::new(LinearRow::new(entries, bounds))]);
         }
         let mut lp = NodeSides { layout, active, columns: layout.columns.clone() };
         let found = obbt.run(&mut lp, limits.deadline, |work, _| work < most_work);

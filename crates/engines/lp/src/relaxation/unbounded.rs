@@ -77,6 +77,7 @@ impl LpRelaxation<'_> {
         self.layout.cost_constant = 0.0;
         self.active.lp.set_objective(&self.layout.columns);
         self.optimum = None;
+        self.forget_support();
         // To go without a bound is safe, so that answer needs no proof.
         let is_open = !self.layout.columns[column].bounds.is_bounded() && !self.needs_tangents();
         let (objective, limits) =

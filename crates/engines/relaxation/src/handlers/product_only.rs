@@ -174,7 +174,7 @@ impl Handler for ProductOnly<'_> {
         let rows = self.pairs.iter().filter(|pair| pair.excess_column(layout).is_none()).map(|pair| {
             let [x, y] = pair.factor_columns(layout);
             let entries = vec![(pair.product.index(), 1.0), (x, 1.0), (y, 1.0)];
-            LinearRow { entries, bounds: Interval::at_most(1.0), error: 0.0 }
+            LinearRow::new(entries, Interval::at_most(1.0))
         });
         rows.collect()
     }

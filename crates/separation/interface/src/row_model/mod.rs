@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bicut_basics::rounding::{add_down, sum_error};
-use bicut_model::{Axis, Domain, Interval, Model, PairCost, Point, Side, Support};
+use bicut_model::{Axis, Domain, Expression, Interval, Model, PairCost, Point, Side, Support, VarId};
 use draft::Draft;
 use sum::{Affine, Sum};
 
@@ -53,6 +53,12 @@ impl RowModel {
         }
         draft.add_terms(&sum.expression);
         draft.finish(Interval::new(-error, error).plus(Interval::point(-sum.constant)), aggregation)
+    }
+
+    /// The expression and the constant that a variable stands for. The slacks come first, in the order of their rows.
+    pub fn meaning(&self, variable: VarId) -> (&Expression, f64) {
+        let meaning = &self.variables[variable.index()];
+        (&meaning.expression, meaning.constant)
     }
 
     /// A point of the user's relaxation, in this model's variables.
