@@ -6,13 +6,14 @@ use bicut_basics::clock;
 use bicut_basics::status::Status;
 use bicut_conic::ConicRelaxation;
 use bicut_lp::{LpRelaxation, suits_first_order};
-use bicut_model::{Model, Retry, retry_widened};
+use bicut_model::{DomainError, Model, Retry, retry_widened};
+use bicut_prover::{Goal, Ledger};
 use bicut_relaxation::{Bound, Engine, Handlers, Stop};
 use bicut_separation::{EngineKind, Method, loop_settings};
 
 use crate::round::MAX_TERMS;
 use crate::{
-    Call, Found, Host, Occasion, Purpose, Relaxation, RootBox, Round, RoundError, Run, Separation, run_rounds,
+    Call, Found, Host, Occasion, Purpose, Relaxation, RootBox, Round, RoundError, Run, Separation, proving, run_rounds,
     unbounded_message,
 };
 
@@ -32,22 +33,27 @@ pub fn relax(model: &Model, method: &Method, run: &Run<'_>) -> Relaxation {
             Retry::Failed(conflict) => result.message = conflict.or(result.message),
         }
     }
+    // The steps for a widened model hold for the model itself.
+    result.proof = result.proof.take().map(|steps| bicut_prover::framed(model, &steps));
     run.known_points.iter().for_each(|point| result.check_against(model, point));
     result
 }
 
 fn run_loop(model: &Model, method: &Method, run: &Run<'_>, deadline: Instant) -> Relaxation {
-    let start = Instant::now();
-    let root = match RootBox::of(model, deadline) {
-        Ok(root) => root,
-        Err(error) => return error.into(),
-    };
-    run_in_box(model, &root, method, run, [start, deadline])
+    let (start, mut ledger) = (Instant::now(), run.proof.then(Ledger::default));
+    match RootBox::entered_in(&mut ledger, model, deadline) {
+        Ok(root) => run_in_box(model, (&root, ledger), method, run, [start, deadline]),
+        Err(error) => {
+            let proof =
+                ledger.filter(|_| error == DomainError::Empty).and_then(|ledger| ledger.steps(model, Goal::EmptyBox));
+            Relaxation { proof, ..error.into() }
+        }
+    }
 }
 
 /// As [`relax`], in a box that is known already, and with the rows as they are.
 pub fn relax_in_box(model: &Model, root: &RootBox, method: &Method, run: &Run<'_>) -> Relaxation {
-    run_in_box(model, root, method, run, [Instant::now(), deadline_of(method, run)])
+    run_in_box(model, (root, None), method, run, [Instant::now(), deadline_of(method, run)])
 }
 
 fn deadline_of(method: &Method, run: &Run<'_>) -> Instant {
@@ -55,10 +61,13 @@ fn deadline_of(method: &Method, run: &Run<'_>) -> Instant {
     run.deadline.map_or(own, |deadline| deadline.min(own))
 }
 
-fn run_in_box(model: &Model, root: &RootBox, method: &Method, run: &Run<'_>, times: [Instant; 2]) -> Relaxation {
+/// The first box, and the ledger of its bounds if a proof is wanted.
+type Start<'r> = (&'r RootBox, Option<Ledger>);
+
+fn run_in_box(model: &Model, start: Start<'_>, method: &Method, run: &Run<'_>, times: [Instant; 2]) -> Relaxation {
     let handlers = Handlers::new(model);
     let mut attempts = [true, false].into_iter();
-    let bounding = |may_sleep| Bounding::run(&handlers, root, method, run, may_sleep, times);
+    let bounding = |may_sleep| Bounding::run(&handlers, start.clone(), method, run, may_sleep, times);
     attempts.find_map(bounding).expect("scripts that are awake do not wake")
 }
 
@@ -101,7 +110,7 @@ impl<'m> Bounding<'m> {
     /// `None` if a dormant script has woken.
     fn run(
         handlers: &'m Handlers<'m>,
-        root: &RootBox,
+        (root, ledger): Start<'_>,
         method: &Method,
         run: &'m Run<'m>,
         may_sleep: bool,
@@ -109,6 +118,8 @@ impl<'m> Bounding<'m> {
     ) -> Option<Relaxation> {
         let (kind, domain) = (loop_settings(method).engine, &root.domain);
         let mut separation = Separation::new(handlers, domain, method, run, Purpose::Bound, deadline);
+        let has_facts = ledger.is_some();
+        separation.ledger = ledger;
         if may_sleep {
             separation.let_scripts_sleep(|separation| (separation.needs(), is_rough(kind, separation)));
         }
@@ -135,15 +146,14 @@ impl<'m> Bounding<'m> {
             // A rough optimum violates even the cuts that the LP holds, so closure is never reached.
             separation.cut_tails();
         }
-        let (simplex, mut floor) = (|| LpRelaxation::new(handlers, domain, needs).on_own_simplex(), None);
+        let lp = || LpRelaxation::new(handlers, domain, needs).with_facts(has_facts);
+        let (simplex, mut floor) = (|| lp().on_own_simplex(), None);
         let engine: Box<dyn Engine> = match kind {
             EngineKind::Conic if !handlers.needs_tangents(domain) => {
                 floor = simplex().solve(deadline).ok().map(|(bound, _)| bound);
                 Box::new(ConicRelaxation::new(handlers, domain, needs))
             }
-            _ if is_rough => {
-                Box::new(LpRelaxation::new(handlers, domain, needs).first_order(loop_settings(method).patience == 1))
-            }
+            _ if is_rough => Box::new(lp().first_order(loop_settings(method).patience == 1)),
             _ => Box::new(simplex()),
         };
         result.solving_seconds = start.elapsed().as_secs_f64() - result.separating_seconds;
@@ -251,6 +261,7 @@ impl<'m> Bounding<'m> {
         result.measures.extend(separation.final_measures());
         result.separating_seconds = separation.seconds();
         result.audited_cuts = separation.audited_cuts;
+        result.proof = proving::steps(&separation, engine.as_ref(), &result);
         result
     }
 }

@@ -11,6 +11,7 @@ mod frequency;
 mod member;
 mod narrowing;
 mod origin;
+mod proving;
 mod result;
 mod root_box;
 mod round;

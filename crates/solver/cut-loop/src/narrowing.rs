@@ -1,8 +1,8 @@
 //! Taking in the bounds that a family has tightened.
 
-use bicut_model::{Axis, Domain, Interval, Support, VarId};
+use bicut_model::{Domain, Interval, VarId};
 use bicut_relaxation::Handlers;
-use bicut_separation::{Cut, Piece, Term};
+use bicut_separation::Cut;
 
 /// Applies new bounds to a domain. Each becomes a cut too, and so is checked, counted and exported like one.
 pub fn narrow(handlers: &Handlers<'_>, domain: &mut Domain, bounds: Vec<(VarId, Interval)>) -> Vec<Cut> {
@@ -14,7 +14,7 @@ pub fn narrow(handlers: &Handlers<'_>, domain: &mut Domain, bounds: Vec<(VarId, 
             if least > old.lower {
                 // A bound past the other one is left to the relaxation, which proves that it has no point.
                 *range = Interval::new(least.min(old.upper), old.upper).scaled(sign);
-                cuts.push(Cut::new(vec![Term::new(Support::single(Axis::plain(id)), [Piece::ZERO.x(sign)])], least));
+                cuts.push(Cut::bound(id, sign, least));
             }
         }
     }

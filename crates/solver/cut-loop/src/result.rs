@@ -54,6 +54,8 @@ pub struct Relaxation {
     pub families: Vec<FamilyAccount>,
     /// With the status `InvalidCut`, the evidence.
     pub failure: Option<Failure>,
+    /// A proof of the bound or of the infeasibility, if one was asked for and that is certified. `sdp` gives none.
+    pub proof: Option<String>,
     /// The cuts that the bound rests on, if the engine can tell.
     #[doc(hidden)]
     pub binding: Option<Vec<Arc<Cut>>>,
@@ -78,6 +80,7 @@ impl Relaxation {
             curves: Vec::new(),
             families: Vec::new(),
             failure: None,
+            proof: None,
             binding: None,
             domain: None,
         }
@@ -110,6 +113,7 @@ impl Relaxation {
         if matches!(status, Status::InvalidCut | Status::InvalidBound) {
             self.rounds.clear();
             self.certified = false;
+            self.proof = None;
         }
         self.status = status;
         self.message = Some(cause.to_string());

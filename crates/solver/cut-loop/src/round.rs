@@ -239,7 +239,7 @@ impl<'m> Round<'_, '_, 'm> {
         ask: impl FnOnce(&mut dyn Separator, &mut Context<'_>, &Domain, Option<&dyn Tableau>) -> T,
     ) -> Result<T, RoundError> {
         let (start, work_left, occasion) = (Instant::now(), self.work_left(), self.occasion);
-        let Separation { handlers, members, domain, deadline, haste, rounds, .. } = &mut *self.separation;
+        let Separation { handlers, members, domain, deadline, haste, rounds, ledger, .. } = &mut *self.separation;
         let (member, model) = (&mut members[index], handlers.model());
         member.follow(Site { model, domain, deadline: *deadline });
         let written_point = member.origin.map(|origin| origin.point_of(occasion.point, model));
@@ -254,6 +254,7 @@ impl<'m> Round<'_, '_, 'm> {
         context.deadline = Some(occasion.deadline);
         context.may_add_products = self.call.is_global();
         context.haste = *haste;
+        context.wants_reasons = ledger.is_some();
         let has_no_turns = member.role != Role::Named && matches!(self.call, Call::Callback { .. });
         context.work_limit = if has_no_turns { WORK_IN_A_CALLBACK } else { limit.min(work_left) };
         context.solving_work = occasion.engine.work();
@@ -270,8 +271,8 @@ impl<'m> Round<'_, '_, 'm> {
     fn ask_for_bounds(&mut self, index: usize, limit: u64) -> Result<(), RoundError> {
         let (handlers, origin) = (self.separation.handlers, self.separation.members[index].origin);
         let model = origin.map_or(handlers.model(), |origin| origin.model());
-        let mut bounds = self.call(index, limit, |separator, context, domain, tableau| {
-            separator.tighten(context, model, domain, tableau)
+        let (mut bounds, reasons) = self.call(index, limit, |separator, context, domain, tableau| {
+            (separator.tighten(context, model, domain, tableau), std::mem::take(&mut context.reasons_of_bounds))
         })?;
         if let Some(origin) = origin {
             bounds =
@@ -281,7 +282,10 @@ impl<'m> Round<'_, '_, 'm> {
             return Ok(());
         }
         let mut domain = self.narrowed.clone().unwrap_or_else(|| self.separation.domain.clone());
-        let cuts = narrow(handlers, &mut domain, bounds);
+        let mut cuts = narrow(handlers, &mut domain, bounds);
+        if let Some(ledger) = &mut self.separation.ledger {
+            ledger.enter_bounds(self.separation.members[index].description.name, &mut cuts, reasons);
+        }
         if !cuts.is_empty() {
             self.narrowed = Some(domain);
             self.found.has_tightened = true;
@@ -310,8 +314,11 @@ impl<'m> Round<'_, '_, 'm> {
         let takes_repeats = is_turn || member.rule.settings.runs_to_closure();
         let start = Instant::now();
         self.count_call(index, &cuts);
-        let new = self.new_cuts(index, cuts, takes_repeats);
+        let mut new = self.new_cuts(index, cuts, takes_repeats);
         let member = &mut self.separation.members[index];
+        if let Some(ledger) = &mut self.separation.ledger {
+            new.iter_mut().for_each(|(cut, _)| ledger.enter(member.description.name, cut));
+        }
         member.account.seconds += start.elapsed().as_secs_f64();
         if self.separation.takes_blocks
             && self.call.is_global()

@@ -18,6 +18,8 @@ pub struct Run<'a> {
     pub start: Option<&'a FeasiblePoint>,
     /// Whether to decide every cut: by the row oracle if it is from one row, and else by the solver.
     pub audit: bool,
+    /// Whether [`relax`](crate::relax) is to write a [proof](crate::Relaxation::proof).
+    pub proof: bool,
     /// Told of each round as it ends.
     pub on_round: Option<&'a dyn Fn(&Round)>,
     /// A time by which all must end, whatever the settings allow.

@@ -7,6 +7,7 @@ use bicut_basics::account::{FamilyAccount, add_accounts};
 use bicut_basics::clock;
 use bicut_basics::tolerance::CUT_VIOLATION;
 use bicut_model::{Domain, Point};
+use bicut_prover::Ledger;
 use bicut_relaxation::{Handlers, Needs};
 use bicut_separation::{FoundCut, Method, NotApplicable, Preset, Separator, loop_settings, own_loop_settings};
 
@@ -62,6 +63,8 @@ pub struct Separation<'m> {
     pub(crate) root_cuts: Vec<FoundCut>,
     /// The terms of those cuts.
     pub(crate) terms: usize,
+    /// The reasons of the cuts and the bounds, if a proof is wanted.
+    pub(crate) ledger: Option<Ledger>,
     /// The accounts of other threads.
     others: Vec<FamilyAccount>,
     /// How many cuts the audit proved valid.
@@ -98,6 +101,7 @@ impl<'m> Separation<'m> {
             signatures: HashSet::new(),
             root_cuts: Vec::new(),
             terms: 0,
+            ledger: None,
             others: Vec::new(),
             audited_cuts: 0,
         };

@@ -36,7 +36,7 @@ pub fn qualify_relaxation(model: &Model, relaxation: &mut Relaxation) {
     let messages = relaxation.message.take().into_iter().chain(note_on_denominators(model));
     relaxation.message = messages.reduce(|first, second| format!("{first}; {second}"));
     if assumptions(model).next().is_some() {
-        relaxation.certified = false;
+        (relaxation.certified, relaxation.proof) = (false, None);
         relaxation.rounds.iter_mut().for_each(|round| round.bound.certified = false);
     }
 }
