@@ -69,6 +69,9 @@ pub struct Experiment {
     /// Whether the cuts of every run are stored.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub save_cuts: bool,
+    /// Whether every root bound gets a proof.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub proofs: bool,
     /// How often each method runs on each instance.
     #[serde(default, skip_serializing_if = "Repeats::is_once")]
     pub repeats: Repeats,

@@ -123,17 +123,31 @@ impl Folder {
         self.path.join("cuts").join(Path::new(name).file_name().unwrap_or_default())
     }
 
-    fn cut_files(&self) -> Result<Vec<PathBuf>, StoreError> {
-        files_in(&self.path.join("cuts"), |name| {
-            name.strip_suffix(".json").and_then(|stem| stem.rsplit('.').next()).is_some_and(is_fingerprint)
-        })
+    /// The file of a run's proof.
+    pub fn proof(&self, name: &str) -> PathBuf {
+        self.path.join("proofs").join(Path::new(name).file_name().unwrap_or_default())
     }
 
-    /// Copies the files of cuts that another folder has.
-    pub fn copy_cuts_from(&self, other: &Self) -> Result<(), StoreError> {
-        for path in other.cut_files()? {
+    /// Whether the folder was published without its proofs.
+    pub fn leaves_out_proofs(&self) -> bool {
+        self.proof("left-out.txt").is_file()
+    }
+
+    /// The files of cuts and of proofs.
+    fn files_of_runs(&self) -> Result<Vec<PathBuf>, StoreError> {
+        let of_kind = |folder: &str, ending: &str| {
+            files_in(&self.path.join(folder), |name| {
+                name.strip_suffix(ending).and_then(|stem| stem.rsplit('.').next()).is_some_and(is_fingerprint)
+            })
+        };
+        Ok([of_kind("cuts", ".json")?, of_kind("proofs", ".proof.gz")?].concat())
+    }
+
+    /// Copies those that another folder has.
+    pub fn copy_files_of_runs(&self, other: &Self) -> Result<(), StoreError> {
+        for path in other.files_of_runs()? {
             let content = fs::read(&path).map_err(|error| StoreError::refused(&path, error))?;
-            write_atomically(&self.cuts(&path.to_string_lossy()), &content)?;
+            write_atomically(&self.path.join(path.strip_prefix(&other.path).unwrap_or(&path)), &content)?;
         }
         Ok(())
     }
@@ -218,7 +232,7 @@ impl Folder {
     }
 
     fn remove_abandoned_drafts(&self) {
-        let inner = ["", "cuts", "instances", "records", "slurm"].map(|name| self.path.join(name));
+        let inner = ["", "cuts", "instances", "proofs", "records", "slurm"].map(|name| self.path.join(name));
         inner.iter().chain([&self.plots()]).for_each(|folder| remove_abandoned_drafts(folder));
     }
 
@@ -244,7 +258,7 @@ impl Folder {
         let slurm = files_in(&self.path.join("slurm"), |name| name.starts_with("bicut-"))?;
         let own = [self.damaged_lines(), self.path.join(OUTPUTS), self.path.join(MANIFEST)];
         self.remove_abandoned_drafts();
-        [self.outputs(), self.journals()?, self.damaged_journals()?, copies, self.cut_files()?, slurm, own.to_vec()]
+        [self.outputs(), self.journals()?, self.damaged_journals()?, copies, self.files_of_runs()?, slurm, own.to_vec()]
             .iter()
             .flatten()
             .try_for_each(|path| remove(path))

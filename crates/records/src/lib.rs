@@ -20,7 +20,7 @@ pub use figure::{AxisLook, Colour, Figure, FigureKind, Look, Printed};
 pub use folder::{Folder, Lock, StoreError};
 pub use journal::{Damage, Journal};
 pub use measures::{Filter, MEASURES, Quantity, Statistic};
-pub use record::{Bounds, Global, JobKey, Record, Sizes, Step};
+pub use record::{Bounds, Global, JobKey, Proof, Record, Sizes, Step};
 pub use repeats::Repeats;
 pub use study::{Claim, ComparedRow, ComparisonTable, Relation, StudyColumn, StudyTable};
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use bicut_basics::account::FamilyAccount;
 use bicut_basics::status::Status;
+use bicut_basics::tolerance::is_proven_by;
 use serde::{Deserialize, Serialize, Serializer};
 
 /// What a result is stored under. Each part is a fingerprint of all that decides it, the seed included.
@@ -62,6 +63,23 @@ pub struct Global {
     /// The bound with which the solver itself left its root.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub root_bound: Option<f64>,
+}
+
+/// What the checker made of a job's proof.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Proof {
+    /// The name of its file in `proofs/`, unless the job has none.
+    pub file: Option<String>,
+    /// The bound that it proves.
+    pub bound: Option<f64>,
+    /// Whether it proves that there is no feasible point.
+    pub infeasible: bool,
+    /// The cuts that it takes as given.
+    pub assumed_cuts: usize,
+    /// Why the checker refused it, if it did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refusal: Option<String>,
 }
 
 /// The size of a model.
@@ -142,6 +160,9 @@ pub struct Record {
     /// The name of the file of its cuts, in `cuts/`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cuts_file: Option<String>,
+    /// Its proof, if one was asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
     /// What each family did.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub families: Vec<FamilyAccount>,
@@ -180,6 +201,7 @@ impl Record {
             curves: BTreeMap::new(),
             sizes: None,
             cuts_file: None,
+            proof: None,
             families: Vec::new(),
             failure: None,
         }
@@ -190,6 +212,13 @@ impl Record {
     pub fn rank(&self) -> (bool, u64) {
         let interrupted = matches!(self.status, Status::Panic | Status::Crash | Status::Timeout | Status::MemoryLimit);
         (!interrupted, self.finished)
+    }
+
+    /// Whether its proof shows its bound or its infeasibility, without assuming a cut.
+    pub fn is_proven(&self) -> bool {
+        let reaches = |(proven, bound): (f64, f64)| is_proven_by(self.sign() * bound, self.sign() * proven);
+        let shows = |proof: &Proof| proof.infeasible || proof.bound.zip(self.bound).is_some_and(reaches);
+        self.proof.as_ref().is_some_and(|proof| proof.assumed_cuts == 0 && shows(proof))
     }
 
     /// The factor that turns bounds and values into those of a minimisation.

@@ -28,10 +28,18 @@ impl Results {
             (self.jobs().filter(|job| job.2.is_none()).count(), "job has", "jobs have", "not run"),
             (sound().filter(|record| !record.certified).count(), "bound is", "bounds are", "not certified"),
             (
-                sound().filter(|record| record.certified && unchecked_cuts(&record.families) > 0).count(),
+                sound()
+                    .filter(|record| record.certified && unchecked_cuts(&record.families) > 0 && !record.is_proven())
+                    .count(),
                 "bound is",
                 "bounds are",
                 "certified only if cuts that nothing has checked are valid; `audit = true` checks them",
+            ),
+            (
+                sound().filter(|record| record.certified && record.proof.is_some() && !record.is_proven()).count(),
+                "certified bound has",
+                "certified bounds have",
+                "no proof that reaches it without assuming a cut",
             ),
             (at_limit, "run", "runs", "stopped at the time limit, where a bound depends on the machine"),
             (

@@ -128,6 +128,11 @@ impl<'r> Run<'r> {
             "dual_integral" => integrals::of(record, self.case.best_known, Between::DualAndBest),
             "primal_dual_integral" => integrals::of(record, None, Between::PrimalAndDual),
             "certified" => Some(f64::from(record.certified)),
+            "bound_proven" => record.proof.as_ref().map(|_| f64::from(record.is_proven())),
+            "proven_bound" => record.proof.as_ref()?.bound,
+            "assumed_cuts" => {
+                record.proof.as_ref().filter(|proof| proof.file.is_some()).map(|proof| proof.assumed_cuts as f64)
+            }
             "audited_cuts" => Some(record.audited_cuts? as f64),
             _ => record.measures.get(name).copied(),
         }

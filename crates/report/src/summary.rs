@@ -34,6 +34,8 @@ pub struct Cell {
     pub nodes: Option<f64>,
     /// How many instances branch-and-bound solved, on average over the repeats.
     pub solved: f64,
+    /// Likewise for the bounds that have a proof, and for all that one was asked for.
+    pub proven: [f64; 2],
     /// Where the methods of its group count on different instances: its numbers on those that all have.
     pub common: Option<Common>,
     /// The shifted geometric mean.
@@ -159,6 +161,7 @@ impl Cell {
             rounds: mean(&values("rounds")),
             nodes: mean(&values("nodes")),
             solved: values("solved").iter().sum::<f64>() + 0.0,
+            proven: [values("bound_proven").iter().sum::<f64>() + 0.0, values("bound_proven").len() as f64],
             seconds: typical_seconds(runs.clone()),
             common: None,
         }

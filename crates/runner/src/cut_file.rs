@@ -19,7 +19,7 @@ pub fn cuts_as_json(model: &Model, method: &str, cuts: &[FoundCut]) -> String {
     format!("{{\"format\":{FORMAT},\"method\":{},\"cuts\":[\n{}\n]}}\n", serde_json::json!(method), lines.join(",\n"))
 }
 
-/// A name that people can read, and that no other job has.
+/// A file's name, without its ending, that people can read, and that no other job has.
 pub fn name(instance: &str, label: &str, key: &JobKey) -> String {
     let plain = |text: &str| {
         let safe = text
@@ -27,5 +27,5 @@ pub fn name(instance: &str, label: &str, key: &JobKey) -> String {
             .map(|character| if character.is_ascii_alphanumeric() || character == '-' { character } else { '_' });
         String::from_iter(safe.take(MAX_NAME_PART))
     };
-    format!("{}.{}.{}.json", plain(instance), plain(label), fingerprint(format!("{} {}", key.instance, key.method)))
+    format!("{}.{}.{}", plain(instance), plain(label), fingerprint(format!("{} {}", key.instance, key.method)))
 }

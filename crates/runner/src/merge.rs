@@ -44,7 +44,7 @@ pub fn merge(sources: &[Folder], out: &Path, allow_mixed_versions: bool) -> Resu
             }
         })?;
         written?;
-        target.copy_cuts_from(source)?;
+        target.copy_files_of_runs(source)?;
         for damage in damage {
             writeln!(std::io::stderr(), "warning: {damage}; it is left out").ok();
         }

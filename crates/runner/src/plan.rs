@@ -40,6 +40,7 @@ pub(crate) struct Stored {
     status: Status,
     audited: bool,
     has_cuts_file: bool,
+    has_proof: bool,
     pub value: Option<f64>,
     pub point: Option<Vec<f64>>,
 }
@@ -78,13 +79,24 @@ impl Plan {
             let audited = record.audited_cuts.is_some() || record.status.is_failure();
             let is_stored = |name: &String| folder.is_some_and(|folder| folder.cuts(name).is_file());
             let has_cuts_file = record.cuts_file.as_ref().is_some_and(is_stored) || record.status.is_failure();
+            let is_kept =
+                |name: &String| folder.is_some_and(|folder| folder.proof(name).is_file() || folder.leaves_out_proofs());
+            let has_proof =
+                record.proof.is_some_and(|proof| proof.file.as_ref().is_none_or(is_kept)) || record.status.is_failure();
             (
                 record.program,
-                Stored { status: record.status, audited, has_cuts_file, value: record.value, point: record.point },
+                Stored {
+                    status: record.status,
+                    audited,
+                    has_cuts_file,
+                    has_proof,
+                    value: record.value,
+                    point: record.point,
+                },
             )
         };
         let (mut records, damage) = folder.map(|folder| folder.latest(keep)).transpose()?.unwrap_or_default();
-        let (keys, mut versions) = (experiment.task_keys(), BTreeSet::new());
+        let (keys, tasks, mut versions) = (experiment.task_keys(), Task::all(experiment), BTreeSet::new());
         let units = experiment.instances().into_iter().enumerate().map(|(position, instance)| {
             let found = keys.iter().map(|key| records.remove(&instance.job(key)));
             let stored: Vec<Option<Stored>> = found
@@ -97,7 +109,8 @@ impl Plan {
             let is_settled = |task: usize, stored: &Stored| {
                 let lacks_audit = experiment.audit && task > 0 && !stored.audited;
                 let lacks_cuts = experiment.save_cuts && task > 0 && !stored.has_cuts_file;
-                !(lacks_audit || lacks_cuts || retry_failed && stored.status.is_failure())
+                let lacks_proof = tasks[task].wants_proof(experiment) && !stored.has_proof;
+                !(lacks_audit || lacks_cuts || lacks_proof || retry_failed && stored.status.is_failure())
             };
             let mut pending: Vec<usize> = (0..keys.len())
                 .filter(|&task| !stored[task].as_ref().is_some_and(|stored| is_settled(task, stored)))
@@ -105,7 +118,7 @@ impl Plan {
             pending.sort_by_key(|&task| turn_of(task, position, experiment));
             Unit { instance, stored, pending }
         });
-        let (units, tasks) = (units.collect(), Task::all(experiment));
+        let units = units.collect();
         Ok(Self {
             units,
             hard_seconds: tasks.iter().map(|task| task.hard_seconds(experiment)).collect(),

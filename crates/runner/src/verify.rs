@@ -7,12 +7,12 @@ use bicut_basics::random::Random;
 use bicut_basics::status::Status;
 use bicut_basics::tolerance::{FEASIBILITY, Gap, overshoots};
 use bicut_heuristics::polish;
-use bicut_model::{Model, Row, Variable};
-use bicut_records::{Folder, MethodSpec, Record, Source};
+use bicut_model::{Model, Permuted, Row, Variable, model_fingerprint};
+use bicut_records::{Folder, MethodSpec, Proof, Record, Source};
 
-use crate::job::{Request, Task, load_hashed_model, load_model, model_fingerprint, with_expanded_powers};
+use crate::job::{Request, Task, load_hashed_model, load_model, with_expanded_powers};
 use crate::worker::Pool;
-use crate::{Program, RunError};
+use crate::{Program, RunError, proofs};
 
 /// Another processor may round differently, and so end a solve a few digits apart.
 const RERUN_TOLERANCE: f64 = 1e-7;
@@ -29,6 +29,8 @@ pub struct Verification {
     pub records: usize,
     /// Feasible points that were checked.
     pub points: usize,
+    /// Proofs that were checked.
+    pub proofs: usize,
     /// Jobs that ran again.
     pub reruns: usize,
     /// The jobs that cannot run again, counted by their method and the reason.
@@ -37,6 +39,24 @@ pub struct Verification {
     pub faults: Vec<String>,
     /// One line for each point that was right when stored, but would not be accepted now, and one for missing checks.
     pub doubts: Vec<String>,
+}
+
+impl Verification {
+    /// A proof must show what its record says that it does.
+    fn check_proof(&mut self, folder: &Folder, record: &Record, model: &Model, request: &Request) {
+        let Some(stored) = record.proof.as_ref().filter(|_| !folder.leaves_out_proofs()) else { return };
+        let permuted = request.permute.then(|| Permuted::new(model, request.seed).model);
+        let found = match &stored.file {
+            Some(name) => proofs::checked(permuted.as_ref().unwrap_or(model), folder, name),
+            None => Proof::default(),
+        };
+        self.proofs += usize::from(stored.file.is_some());
+        let shown = |proof: &Proof| (proof.bound, proof.infeasible, proof.assumed_cuts);
+        if shown(&found) != shown(stored) {
+            let cause = found.refusal.unwrap_or_else(|| "it shows something else".to_owned());
+            self.faults.push(format!("{}: its proof does not show what its record says: {cause}", record.job));
+        }
+    }
 }
 
 /// Checks a folder's records, and runs up to `reruns` of its jobs again, chosen by `seed`.
@@ -75,6 +95,9 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
             result.doubts.extend(model.as_ref().ok().and_then(|(_, model)| doubt(record, model)));
             result.faults.extend(fault.map(|fault| format!("{}: {fault}", record.job)));
             let Task::Method(spec, _) = task else { continue };
+            if let Ok((_, model)) = &model {
+                result.check_proof(folder, record, model, &Request::new(&experiment, folder, instance, task, program));
+            }
             match obstacle_to_rerun(spec, record, program) {
                 Some(reason) => *result.not_rerun.entry((spec.label.clone(), reason)).or_default() += 1,
                 None => repeatable.push((instance, task, record)),
@@ -85,10 +108,14 @@ pub fn verify_records(folder: &Folder, program: &Program, reruns: usize, seed: u
     if left_out > 0 {
         result.doubts.push(format!("this folder was published without {left_out} model files, so their hashes and points are not checked, and their jobs cannot run again"));
     }
+    if folder.leaves_out_proofs() {
+        result.doubts.push("this folder was published without its proofs, so they are not checked again".to_owned());
+    }
     let (pool, mut random) = (Pool::new()?, Random::new(seed, "rerun"));
     while result.reruns < reruns && !repeatable.is_empty() {
         let (instance, task, stored) = repeatable.swap_remove(random.below(repeatable.len()));
-        let request = Request { cuts_file: None, ..Request::new(&experiment, folder, instance, task, program) };
+        let request =
+            Request { cuts_file: None, proof_file: None, ..Request::new(&experiment, folder, instance, task, program) };
         let mut again = pool.run(&request)?;
         if !is_repeated(stored, &again)
             && stored.program != again.program

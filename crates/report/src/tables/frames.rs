@@ -84,6 +84,16 @@ pub fn runs(results: &Results) -> PolarsResult<DataFrame> {
     }
     columns.push(column("unchecked_cuts", &runs, |run| run.measure("unchecked_cuts").map(|count| count as i64)));
     columns.push(column("repeat", &runs, |run| run.repeat.map(|repeat| repeat as i64)));
+    if results.manifest.config.proofs {
+        columns.extend([
+            column("bound_proven", &runs, |run| {
+                run.record().filter(|record| record.proof.is_some()).map(Record::is_proven)
+            }),
+            number("proven_bound", |record| record.proof.as_ref()?.bound),
+            column("assumed_cuts", &runs, |run| run.measure("assumed_cuts").map(|count| count as i64)),
+            text("proof_file", |record| record.proof.as_ref()?.file.clone()),
+        ]);
+    }
     for (index, name) in results.own_measures().into_iter().enumerate() {
         let mut heading = name.to_owned();
         while columns.iter().any(|column| column.name() == heading.as_str()) {

@@ -208,6 +208,7 @@ fn summary_grid(results: &Results, summary: &Summary<'_>) -> Grid {
             Some(("time (s)", fixed(cell.seconds, 3))),
             Some(("counted", format!("{} of {instances}", cell.counts.counted))),
             Some(("failed", cell.counts.failed.to_string())),
+            results.manifest.config.proofs.then(|| ("proven", cell.proven.map(count_text).join(" of "))),
             is_global.then(|| ("solved", count_text(cell.solved))),
             is_global.then(|| ("at the solver's root (%)", with_margin(cell.solver_root_gap_closed, 1))),
             is_unequal.then(|| ("common", common.map_or(0, |common| common.count).to_string())),

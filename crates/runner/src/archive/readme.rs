@@ -33,7 +33,7 @@ pub fn readme(manifest: &Manifest, sources: &Sources, versions: &BTreeSet<String
          | `config.toml` | the study, with the paths of this folder |\n\
          | `as-written.toml` | the same, as its author wrote it |\n\
          | `scripts/`, `data/`, `models/` | what it names, if anything; `models.sha256` has the hashes of the models |\n\
-         | `recorded/` | the author's records, tables and figures |\n\n",
+         | `recorded/` | the author's records, tables and figures, and any proofs |\n\n",
         counted(config.instances().len(), "instance", "instances"),
         counted(config.methods.len(), "method", "methods"),
         counted(config.repeats.count, "run", "runs"),

@@ -13,7 +13,7 @@ const COMBINING_ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
 /// The most combinations of one sweep.
 const MAX_SWEEP: usize = 10_000;
 /// TOML gives a key that is added at the end of a file to the last table.
-const OF_THE_TOP: [&str; 5] = ["repeats", "permute", "audit", "save_cuts", "study"];
+const OF_THE_TOP: [&str; 6] = ["repeats", "permute", "audit", "save_cuts", "proofs", "study"];
 
 pub type Read<T> = Result<T, InputError>;
 

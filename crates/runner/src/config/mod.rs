@@ -88,6 +88,7 @@ impl Config {
                 "tables",
                 "instance_table",
                 "save_cuts",
+                "proofs",
             ],
             &[],
         )?;
@@ -113,6 +114,7 @@ impl Config {
             figure_defaults: Look::default(),
             instance_table: top.optional("instance_table", Admits::Flag)?.map(|flag| flag == Value::Flag(true)),
             save_cuts: top.optional("save_cuts", Admits::Flag)? == Some(Value::Flag(true)),
+            proofs: top.optional("proofs", Admits::Flag)? == Some(Value::Flag(true)),
             repeats,
             comparisons: Vec::new(),
         };

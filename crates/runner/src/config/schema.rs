@@ -54,6 +54,7 @@ pub fn config_schema(program: &Program) -> Value {
         "figure_defaults": table(&[], figure_defaults(), []),
         "tables": listed(json!({ "anyOf": [own_table(), comparison()] })),
         "instance_table": value(Admits::Flag, "a table with a row for each instance; by default, for each file"),
+        "proofs": value(Admits::Flag, "store and check a proof of every root bound"),
         "save_cuts": value(Admits::Flag, "store the cuts of every run"),
     });
     let mut schema = table(&["name", "instances", "methods"], keys, []);

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use bicut_basics::{compensated, fingerprint};
+use bicut_basics::compensated;
 use bicut_formats::{InputError, NameFiles, Powers, read_named_model, unpacked_path};
-use bicut_model::{Expression, Model};
+use bicut_model::Model;
 use bicut_records::{Source, StoredFile};
 
 /// Generates or reads the model of a source. `locate` finds a file by the name of its copy.
@@ -47,29 +47,4 @@ pub fn with_expanded_powers(source: &Source) -> Option<Source> {
 pub fn load_hashed_model(source: &Source, locate: impl Fn(&str) -> PathBuf) -> Option<Model> {
     let source = with_expanded_powers(source)?;
     compensated::in_plain_doubles(|| load_model(&source, locate)).ok()
-}
-
-/// A fingerprint of every number of a model. Stored records hold it, so it must never change.
-pub fn model_fingerprint(model: &Model) -> String {
-    let mut numbers = vec![model.sense().sign(), model.cost_constant(), model.variables().len() as f64];
-    let terms = |numbers: &mut Vec<f64>, expression: &Expression| {
-        numbers.extend([expression.linear.len() as f64, expression.products.len() as f64]);
-        numbers.extend(expression.linear.iter().flat_map(|&(id, a)| [id.index() as f64, a]));
-        for &(id, a) in &expression.products {
-            let (x, y) = model.products()[id.index()];
-            numbers.extend([x.index() as f64, y.index() as f64, a]);
-        }
-    };
-    numbers.extend(
-        model
-            .variables()
-            .iter()
-            .flat_map(|variable| [variable.bounds.lower, variable.bounds.upper, f64::from(variable.integer)]),
-    );
-    terms(&mut numbers, model.cost());
-    for row in model.rows() {
-        numbers.extend([row.bounds.lower, row.bounds.upper]);
-        terms(&mut numbers, &row.expression);
-    }
-    fingerprint(numbers.iter().flat_map(|number| (number + 0.0).to_le_bytes()).collect::<Vec<u8>>())
 }

@@ -6,7 +6,7 @@ mod work;
 
 use bicut_basics::parameters::Settings;
 use bicut_records::{Bounds, Experiment, Folder, Instance, MethodSpec, Record, Repeats, Search, Source, Step};
-pub use instance::{load_hashed_model, load_model, model_fingerprint, with_expanded_powers};
+pub use instance::{load_hashed_model, load_model, with_expanded_powers};
 use serde::{Deserialize, Serialize};
 use work::POLISH_TIME;
 pub use work::{Jobs, check_by_descent};
@@ -15,6 +15,9 @@ use crate::{Program, cut_file};
 
 /// A worker is killed this many seconds, and a tenth, after it should have stopped by itself.
 const GRACE_SECONDS: f64 = 30.0;
+/// To check a proof may take this many times the loop's limit, and this many seconds more.
+const CHECKING_FACTOR: f64 = 20.0;
+const CHECKING_SECONDS: f64 = 300.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Task {
@@ -49,6 +52,11 @@ impl Task {
         Repeats::label(self.label(), self.repeat())
     }
 
+    /// A method with a solver has no root bound of its own.
+    pub fn wants_proof(&self, experiment: &Experiment) -> bool {
+        experiment.proofs && matches!(self, Self::Method(spec, _) if spec.global.is_none())
+    }
+
     /// The seconds after which the worker is killed.
     pub fn hard_seconds(&self, experiment: &Experiment) -> f64 {
         let own = match self {
@@ -63,7 +71,9 @@ impl Task {
                 };
                 let solve = spec.global.as_ref().map_or(0.0, |global| seconds(global, "solve_time_limit"));
                 let second_loop = if experiment.save_cuts { solve } else { 0.0 };
-                root + solve + second_loop + POLISH_TIME.as_secs_f64()
+                let checking =
+                    if self.wants_proof(experiment) { CHECKING_FACTOR * root + CHECKING_SECONDS } else { 0.0 };
+                root + solve + second_loop + checking + POLISH_TIME.as_secs_f64()
             }
         };
         experiment.limits.job_seconds.unwrap_or(1.1 * own + GRACE_SECONDS)
@@ -85,6 +95,8 @@ pub struct Request {
     pub audit: bool,
     /// The name under which its cuts are to be stored.
     pub cuts_file: Option<String>,
+    /// Likewise for its proof.
+    pub proof_file: Option<String>,
     /// The feasible points of the instance so far, and the value of the search's.
     pub known_points: Vec<Vec<f64>>,
     pub search_value: Option<f64>,
@@ -99,8 +111,10 @@ impl Request {
             Task::Method(spec, repeat) => experiment.repeats.key(&spec.key(experiment.seed), *repeat),
         };
         let saves_cuts = experiment.save_cuts && matches!(task, Task::Method(..));
+        let file = |ending: &str| cut_file::name(&instance.name, &task.name(), &instance.job(&key)) + ending;
         Self {
-            cuts_file: saves_cuts.then(|| cut_file::name(&instance.name, &task.name(), &instance.job(&key))),
+            cuts_file: saves_cuts.then(|| file(".json")),
+            proof_file: task.wants_proof(experiment).then(|| file(".proof.gz")),
             record: Record::new(
                 format!("{} / {}", instance.name, task.name()),
                 instance.job(&key),

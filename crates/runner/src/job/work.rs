@@ -10,13 +10,13 @@ use bicut_cut_loop::{Failure, Relaxation, Round, Run};
 use bicut_driver::{Progress, Solver, SolverError, relax};
 use bicut_formats::InputError;
 use bicut_heuristics::{Budget, find_solution};
-use bicut_model::{Domain, FeasiblePoint, Model, Permuted, Sense};
+use bicut_model::{Domain, FeasiblePoint, Model, Permuted, Sense, model_fingerprint};
 use bicut_records::{Bounds, Folder, MEASURES, Record, Search, Sizes, Source, Step, StoreError, write_atomically};
 use bicut_separation::{FoundCut, Method, MethodError, loop_settings};
 
 use super::outline::outline;
-use super::{Request, Task, Update, load_hashed_model, load_model, model_fingerprint};
-use crate::{Program, cuts_as_json, witnesses};
+use super::{Request, Task, Update, load_hashed_model, load_model};
+use crate::{Program, cuts_as_json, proofs, witnesses, write_proof};
 
 /// The least and the most time of the one descent from a method's own optimum.
 const MIN_POLISH_TIME: Duration = Duration::from_millis(250);
@@ -101,7 +101,8 @@ impl<'p> Jobs<'p> {
                 let on_round = |round: &Round| tell(round_update(model, round));
                 let mut run = Run::default();
                 (run.seed, run.audit) = (request.seed, request.audit);
-                let method = self.program.method(spec)?;
+                run.proof = request.proof_file.is_some();
+                let (method, folder) = (self.program.method(spec)?, Folder::at(request.folder.as_ref()));
                 known.extend(witnesses(model, &method, &run));
                 run.known_points = &known;
                 run.on_round = Some(&on_round);
@@ -112,12 +113,19 @@ impl<'p> Jobs<'p> {
                         let wants_cuts = request.cuts_file.is_some() && !record.status.is_failure();
                         (found, if wants_cuts { cuts_of_the_loop(model, &method, &solver, run) } else { Vec::new() })
                     }
-                    None => run_root(model, &method, &run, record),
+                    None => {
+                        let (found, cuts, proof) = run_root(model, &method, &run, record);
+                        record.proof = run.proof.then(Default::default);
+                        if let Some((name, proof)) = request.proof_file.as_ref().zip(proof) {
+                            write_proof(&folder.proof(name), &proof)?;
+                            record.proof = Some(proofs::checked(model, &folder, name));
+                        }
+                        (found, cuts)
+                    }
                 };
                 record.curves.extend((!outline.is_empty()).then(|| ("outline".to_owned(), outline)));
                 if let Some(name) = &request.cuts_file {
-                    let path = Folder::at(request.folder.as_ref()).cuts(name);
-                    write_atomically(&path, cuts_as_json(model, &spec.cuts, &cuts).as_bytes())?;
+                    write_atomically(&folder.cuts(name), cuts_as_json(model, &spec.cuts, &cuts).as_bytes())?;
                     record.cuts_file = Some(name.clone());
                 }
                 let to_beat = request.search_value.map_or(f64::INFINITY, |value| record.sign() * value);
@@ -184,13 +192,13 @@ fn cuts_of_the_loop(model: &Model, method: &Method, solver: &Solver, mut run: Ru
     relax(model, method, &run).cuts
 }
 
-/// Returns the feasible point that it found, and the cuts.
+/// Returns the feasible point that it found, the cuts, and any proof.
 fn run_root(
     model: &Model,
     method: &Method,
     run: &Run<'_>,
     record: &mut Record,
-) -> (Option<FeasiblePoint>, Vec<FoundCut>) {
+) -> (Option<FeasiblePoint>, Vec<FoundCut>, Option<String>) {
     let deadline = clock::after(loop_settings(method).time_limit);
     let mut relaxation = relax(model, method, run);
     let found = check_by_descent(model, &mut relaxation, run.seed, clock::time_left(deadline));
@@ -204,7 +212,7 @@ fn run_root(
     let finite =
         |points: Vec<[f64; 2]>| points.into_iter().filter(|point| point.iter().all(|at| at.is_finite())).collect();
     record.curves = relaxation.curves.into_iter().map(|(name, points)| (name.to_owned(), finite(points))).collect();
-    (found, relaxation.cuts)
+    (found, relaxation.cuts, relaxation.proof)
 }
 
 /// Returns the feasible point that it found.
