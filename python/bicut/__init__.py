@@ -11,9 +11,9 @@ from ._experiment import Figure, Study, run
 from ._files import ModelSource
 from ._matrices import from_matrices
 from ._model import Model, Objective, Row, Terms, read
-from ._results import BoundResult, FoundCut, SolveResult
+from ._results import BoundResult, FoundCut, Proven, SolveResult
 from ._script import serve
-from ._solving import bound, export, solve
+from ._solving import bound, check, export, solve
 
 __all__ = [
     "BoundResult",
@@ -29,6 +29,7 @@ __all__ = [
     "ModelSource",
     "Objective",
     "Point",
+    "Proven",
     "Row",
     "Separator",
     "SeparatorFunction",
@@ -36,6 +37,7 @@ __all__ = [
     "Study",
     "Terms",
     "bound",
+    "check",
     "executable",
     "export",
     "from_matrices",

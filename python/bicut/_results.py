@@ -28,6 +28,15 @@ class FoundCut:
     rhs: float
 
 
+@dataclass(frozen=True)
+class Proven:
+    """What a proof shows, provided that its assumed cuts are valid."""
+
+    bound: float | None
+    infeasible: bool
+    assumed_cuts: int
+
+
 def _found_cut(saved: Mapping[str, Any]) -> FoundCut:
     same = {key: saved.get(key) for key in ["family", "name", "round", "violation", "roots", "minima", "rhs"]}
     products = {(x, y): coefficient for x, y, coefficient in saved["products"]}

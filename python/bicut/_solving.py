@@ -1,4 +1,4 @@
-"""`bound`, `solve` and `export` on one model."""
+"""`bound`, `check`, `solve` and `export` on one model."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ._command import Command, assignments, flags
 from ._cuts import SeparatorFunction
 from ._errors import Failure, InputError, Interrupted
 from ._files import ModelFile, ModelSource, file_of
-from ._results import BoundResult, SolveResult
+from ._results import BoundResult, Proven, SolveResult
 from ._script import Server
 
 Setting = Union[bool, int, float, str, None]
@@ -87,12 +87,13 @@ def bound(
     time_limit: float | None = None,
     seed: int = 1,
     audit: bool = False,
+    proof: str | os.PathLike[str] | None = None,
     **settings: Setting,
 ) -> BoundResult:
     """Bounds a model by cuts alone, without branching.
 
     `method` names a family, or several joined by +. A `separator` joins them. Without either, the method is `auto`.
-    The other keywords are settings, as `bicut methods` lists them.
+    `proof` names a file for `check`. The other keywords are settings, as `bicut methods` lists them.
     """
     file = file_of(model)
     with tempfile.TemporaryDirectory(prefix="bicut-") as folder:
@@ -100,14 +101,27 @@ def bound(
         arguments = [
             "bound",
             *flags(json=True, save_cuts=cuts, time_limit=time_limit, seed=seed, audit=bool(audit)),
+            *flags(proof=None if proof is None else os.fspath(proof)),
         ]
         with _running(arguments, file, method, separator, settings) as command:
             status = command.wait()
         result = BoundResult(_details(command, file), cuts.read_bytes())
     command.pass_warnings_on()
+    if status != 0 and proof is not None and result.status in ("ok", "time-limit", "unbounded", "infeasible"):
+        raise Failure("only a certified bound or infeasibility has a proof", result.status, result)
     if status != 0:
         raise _failure(result)
     return result
+
+
+def check(model: ModelSource, proof: str | os.PathLike[str]) -> Proven:
+    """Checks in exact arithmetic a proof that `bound` has written for this model."""
+    file = file_of(model)
+    with Command(["check", "--json", "--", str(file.path), os.fspath(proof)]) as command:
+        command.wait()
+    details = _details(command, file)
+    command.pass_warnings_on()
+    return Proven(details["bound"], details["infeasible"], details["assumed_cuts"])
 
 
 def solve(

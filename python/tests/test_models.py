@@ -157,3 +157,16 @@ def test_fixed_variables_of_pyomo_are_no_obstacle_to_a_start():
     m.y.fix(5)
     with pytest.raises(bicut.InputError, match="no variable that is not fixed"):
         bicut.solve(m)
+
+
+def test_a_bound_has_a_proof_for_its_own_model_only(tmp_path):
+    def hyperbola(demand):
+        return bicut.from_matrices(c=[1, 1], row_Q=[[[0, 1], [0, 0]]], row_lower=demand, upper=10)
+
+    result = bicut.bound(hyperbola(25), "row-hull", proof=tmp_path / "p")
+    proven = bicut.check(hyperbola(25), tmp_path / "p")
+    assert result.bound - 1e-6 < proven.bound <= 10 and proven.assumed_cuts == 0
+    with pytest.raises(bicut.InputError, match="another model"):
+        bicut.check(hyperbola(26), tmp_path / "p")
+    with pytest.raises(bicut.Failure, match="only a certified"):
+        bicut.bound(bicut.from_matrices(c=[-1]), proof=tmp_path / "p")

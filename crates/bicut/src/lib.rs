@@ -48,11 +48,12 @@ pub use bicut_plugins::{
     Branch, Branching, BranchingRule, Heuristic, Neighbourhood, NodeSelector, NodeView, Offer, OpenNode, Phase, Plugin,
     PluginError, PluginKind, Searched, Setup, StrongBranch, Timing, TreeView,
 };
+pub use bicut_proof::{ProofError, Proven, Shortfall, check as check_proof};
 pub use bicut_relaxation::{Bound, Dimension};
 use bicut_separation::built_in;
 pub use bicut_separation::{
-    ColumnRow, Context, Cut, CutFamily, Description, FoundCut, LpColumn, LpRow, Method, MethodError, NotApplicable,
-    Piece, Prepared, Quantity, Separator, Tableau, Term,
+    Case, ColumnRow, Context, Cut, CutFamily, Description, Fact, FoundCut, LpColumn, LpRow, Method, MethodError,
+    Multiples, NotApplicable, Piece, Prepared, Quantity, Reason, Separator, Tableau, Term,
 };
 
 /// The built-in families.

@@ -4,6 +4,7 @@
 mod cut_loop;
 mod handoff;
 mod harness;
+mod proofs;
 mod public;
 mod reading;
 mod runner;
@@ -28,6 +29,7 @@ const PARTS: &[Part] = &[
     ("script", runner::script),
     ("python", handoff::package),
     ("binding", handoff::binding),
+    ("proofs", proofs::proofs),
     ("read", reading::growth),
     ("rewrite", reading::rewriting),
     ("tree", tree::against_scip),
@@ -36,7 +38,7 @@ const PARTS: &[Part] = &[
     ("solve", solving::against_solvers),
 ];
 
-const ON_A_FOLDER: [&str; 3] = ["public", "binding", "solve"];
+const ON_A_FOLDER: [&str; 4] = ["public", "binding", "proofs", "solve"];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();

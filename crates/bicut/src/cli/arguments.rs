@@ -106,6 +106,9 @@ pub enum Command {
         after_help = "Examples:\n  bicut bound model.lp --time-limit 3\n  bicut bound model.lp -m row-hull\n  bicut bound model.mps -m disjunctive --set q=2"
     )]
     Bound(BoundArguments),
+    /// Check a proof in exact arithmetic, and print the bound that it proves
+    #[command(after_help = "Examples:\n  bicut bound model.lp --proof model.proof\n  bicut check model.lp model.proof")]
+    Check(CheckArguments),
     /// Solve one model to optimality by branch-and-cut
     #[command(after_help = "Examples:\n  bicut solve model.lp --time-limit 60 --json")]
     Solve(SolveArguments),
@@ -231,9 +234,26 @@ pub struct BoundArguments {
     /// Write each cut to this file, in the model's own names
     #[arg(long, value_name = "FILE.json")]
     pub save_cuts: Option<PathBuf>,
+    /// Write a proof of the bound to this file, for `bicut check`
+    #[arg(long, value_name = "FILE")]
+    pub proof: Option<PathBuf>,
     /// Print each cut as a paper would write it
     #[arg(long, conflicts_with = "json")]
     pub show_cuts: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct CheckArguments {
+    /// An LP, MPS, NL, OSiL, QPLIB or PIP file, which may end in .gz or .bz2
+    pub model: PathBuf,
+    /// What `bound --proof` wrote; it may end in .gz
+    pub proof: PathBuf,
+    /// Give this if `bound` was given it
+    #[arg(long)]
+    pub expand_powers: bool,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,

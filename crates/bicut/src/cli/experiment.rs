@@ -137,6 +137,9 @@ pub fn verify(folder: &Folder, reruns: usize, seed: u64, program: &Program) -> R
         (faults, _) => format!("{faults} faults"),
     };
     checked.faults.iter().for_each(|fault| say(format!("FAULT {fault}")));
+    if checked.proofs > 0 {
+        say(format!("{} checked in exact arithmetic", counted(checked.proofs, "proof", "proofs")));
+    }
     say(format!(
         "{}: {} instances made again, {} records and {} feasible points checked, tables recomputed, {} jobs run again: {}",
         folder.path().display(),

@@ -27,7 +27,7 @@ pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome,
     let model = input.read()?;
     let time = time_limit(&method).saturating_sub(WRITING_OVER_READING * start.elapsed());
     let loop_share = if arguments.linear || arguments.binding { LOOP_SHARE } else { 1.0 };
-    let mut result = input.relax(&model, &method, start + time.mul_f64(loop_share))?;
+    let mut result = input.relax(&model, &method, start + time.mul_f64(loop_share), false)?;
     if result.status.is_failure() {
         return Ok(Outcome::Failed);
     }

@@ -2,6 +2,7 @@
 
 mod ampl;
 mod arguments;
+mod check;
 mod compare;
 mod experiment;
 mod export;
@@ -151,6 +152,7 @@ fn dispatch(command: Command, program: &Program) -> Result<Outcome, Error> {
         Command::Compare(arguments) => compare::compare(&arguments),
         Command::Generate { config, out } => experiment::generate(&config, &out, program),
         Command::Bound(arguments) => single_model::bound(&arguments, program),
+        Command::Check(arguments) => check::check(&arguments),
         Command::Solve(arguments) => solve::solve(&arguments, program),
         Command::Export(arguments) => export::export(&arguments, program),
         Command::Separate { model, method } => separate::serve(&model, method.as_deref(), program),

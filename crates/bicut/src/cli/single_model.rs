@@ -18,7 +18,7 @@ use bicut_separation::{Method, WrittenCut, loop_settings, with_siblings};
 use serde_json::json;
 
 use super::arguments::{BoundArguments, ModelArguments};
-use super::{Error, Outcome, say, tell, verdict};
+use super::{Error, Outcome, check, say, tell, verdict};
 
 /// The values of a flag that takes NAME=VALUE.
 pub(super) fn named_values_of(flag: &str, given: &[String]) -> Result<BTreeMap<String, Value>, InputError> {
@@ -31,15 +31,16 @@ pub(super) fn named_values_of(flag: &str, given: &[String]) -> Result<BTreeMap<S
 
 /// Refuses before the work a file that could not be written after it, or that may be a model.
 pub(super) fn check_output(path: &Path, extension: &str) -> Result<(), InputError> {
+    if path.extension().is_none_or(|own| own != extension) {
+        return Err(InputError::new(format!("is the wrong name for this file; end it in .{extension}")).in_file(path));
+    }
+    check_place(path)
+}
+
+pub(super) fn check_place(path: &Path) -> Result<(), InputError> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let cause = if path.extension().is_none_or(|own| own != extension) {
-        format!("is the wrong name for this file; end it in .{extension}")
-    } else if !folder.is_dir() || path.is_dir() {
-        "cannot be written; give a file in a folder that exists".to_owned()
-    } else {
-        return Ok(());
-    };
-    Err(InputError::new(cause).in_file(path))
+    let refusal = || InputError::new("cannot be written; give a file in a folder that exists").in_file(path);
+    (folder.is_dir() && !path.is_dir()).then_some(()).ok_or_else(refusal)
 }
 
 fn is_stray(name: &str, settings: &Settings, method: &Method) -> bool {
@@ -109,8 +110,15 @@ impl ModelArguments {
     }
 
     /// Runs the cut loop and checks it, all by the deadline.
-    pub(super) fn relax(&self, model: &Model, method: &Method, deadline: Instant) -> Result<Relaxation, InputError> {
+    pub(super) fn relax(
+        &self,
+        model: &Model,
+        method: &Method,
+        deadline: Instant,
+        proof: bool,
+    ) -> Result<Relaxation, InputError> {
         let mut run = self.run();
+        run.proof = proof;
         run.deadline = Some(deadline);
         let known = witnesses(model, method, &run);
         run.known_points = &known;
@@ -132,8 +140,10 @@ pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, E
     let (input, start) = (&arguments.model, Instant::now());
     let method = input.method(&arguments.method, arguments.time_limit, program)?;
     arguments.save_cuts.as_deref().map(|path| check_output(path, "json")).transpose()?;
+    arguments.proof.as_deref().map(|path| check::check_wish(path, &method)).transpose()?;
     let model = input.read()?;
-    let result = input.relax(&model, &method, start + time_limit(&method))?;
+    let result = input.relax(&model, &method, start + time_limit(&method), arguments.proof.is_some())?;
+    let lacks_proof = arguments.proof.as_deref().map(|path| check::save(path, &result)).transpose()? == Some(false);
     if let Some(path) = &arguments.save_cuts {
         write_atomically(path, cuts_as_json(&model, &method.name(), &result.cuts).as_bytes())?;
     }
@@ -171,5 +181,5 @@ pub fn bound(arguments: &BoundArguments, program: &Program) -> Result<Outcome, E
         let families = verdict::family_lines(&result.families);
         say(format!("cuts     {}{audited}{families}\nrounds   {rounds}\nseconds  {seconds:.3}", result.cuts.len()));
     }
-    Ok(Outcome::failed_if(result.status.is_failure()))
+    Ok(Outcome::failed_if(result.status.is_failure() || lacks_proof))
 }

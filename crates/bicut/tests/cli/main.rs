@@ -20,6 +20,7 @@ mod outputs;
 mod own_models;
 mod page;
 mod parts;
+mod proofs;
 mod recovery;
 mod reference;
 mod release;

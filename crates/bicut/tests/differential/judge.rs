@@ -99,6 +99,11 @@ impl Truth {
         }
     }
 
+    /// Whether a proven bound on the cost is false.
+    pub fn is_passed_by(&self, bound: f64) -> bool {
+        bound > self.ceiling || (self.is_enumerated && exceeds(bound, self.upper))
+    }
+
     fn judge_bound(&self, status: Status, message: &Option<String>, bound: Option<f64>, certified: bool) -> Verdict {
         let described = format!("{status}, bound {bound:?}, {message:?}; truth {self:?}");
         match status {

@@ -11,6 +11,7 @@ mod instance;
 mod judge;
 mod logic;
 mod problem;
+mod proofs;
 mod runs;
 mod tally;
 mod typed;
@@ -19,6 +20,7 @@ mod variants;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use bicut::Relaxation;
 use bicut::model::{Domain, Model, Permuted};
 use bicut_relaxation::{Handlers, Needs};
 use instance::Instance;
@@ -150,6 +152,7 @@ fn check_typed(seeds: Range<u64>) {
     tally.assert_passes(models, UNFINISHED_TYPED_PERCENT);
     tally.assert_fired(&REDUCTIONS, models);
     tally.assert_fired(&[PROPAGATED_BOUNDS], models);
+    assert!(tally.mutations.iter().all(|&count| count > models), "too few mutated proofs were refused, or accepted");
 }
 
 fn check_rewritten<P: Problem>(seeds: Range<u64>, draw: fn(u64) -> (P, Truth), forms: &[&str]) {
@@ -268,12 +271,26 @@ impl Case<'_> {
         if !result.cuts.is_empty() {
             self.tally.count(name);
         }
-        self.tally.add(
-            self.seed,
-            name,
-            judge_relaxation(self.instance, self.truth, &result, &mccormick),
-            self.instance,
-        );
+        self.judge_root(name, &result, &mccormick);
+    }
+
+    fn judge_root(&mut self, name: &str, result: &Relaxation, floor: &Relaxation) {
+        let mut verdict = judge_relaxation(self.instance, self.truth, result, floor);
+        match proofs::judge(&self.model, self.truth, result, name != "sdp") {
+            Ok(outcome) => {
+                outcome.into_iter().for_each(|outcome| self.tally.add_proof(self.seed, name, outcome, self.instance))
+            }
+            Err(fault) => verdict = fault,
+        }
+        if let Some(proof) = result.proof.as_ref().filter(|_| self.truth.is_enumerated && !result.cuts.is_empty()) {
+            match proofs::mutate(&self.model, self.truth, proof, self.seed) {
+                Ok(accepted) => {
+                    accepted.into_iter().for_each(|accepted| self.tally.mutations[usize::from(accepted)] += 1)
+                }
+                Err(fault) => verdict = fault,
+            }
+        }
+        self.tally.add(self.seed, name, verdict, self.instance);
     }
 
     fn relax_with_each_family(&mut self) {
@@ -282,7 +299,7 @@ impl Case<'_> {
             let result = relax(&self.model, name);
             // A rough solve is valid, but need not reach McCormick's bound.
             let floor = if name.ends_with("first-order") { &result } else { &mccormick };
-            self.tally.add(self.seed, name, judge_relaxation(self.instance, self.truth, &result, floor), self.instance);
+            self.judge_root(name, &result, floor);
         }
     }
 

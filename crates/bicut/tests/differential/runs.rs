@@ -61,7 +61,9 @@ fn run() -> Run<'static> {
 }
 
 pub fn relax(model: &Model, name: &str) -> Relaxation {
-    bicut::relax(model, &method(name), &run())
+    let mut run = run();
+    run.proof = true;
+    bicut::relax(model, &method(name), &run)
 }
 
 /// How the tree is run.

@@ -7,6 +7,7 @@ use bicut::Status;
 
 use crate::judge::Verdict;
 use crate::problem::Problem;
+use crate::proofs::Worth;
 
 const HEADINGS: [&str; 6] = ["right", "inapplicable", "unfinished", "tolerated", "failure", "wrong"];
 const UNFINISHED: usize = 2;
@@ -20,12 +21,26 @@ pub struct Tally {
     pub statuses: BTreeMap<(Status, bool), usize>,
     /// On how many models each reduction or rewriting fired.
     pub fired: BTreeMap<String, usize>,
+    /// For each kind of root, how many proofs have each [`Worth`].
+    proofs: BTreeMap<String, [usize; 3]>,
+    /// How many mutated proofs were refused, and how many accepted.
+    pub mutations: [usize; 2],
     failed_models: BTreeSet<u64>,
     tolerated_models: BTreeSet<u64>,
 }
 
+/// For `bicut solve` or `bicut bound`.
+fn save(seed: u64, run: &str, verdict: &dyn std::fmt::Debug, instance: &dyn Problem) {
+    let test = std::thread::current().name().map(|name| bicut_basics::fingerprint(name)[..4].to_owned());
+    let run = run.replace(", ", "-").replace(' ', "-");
+    let name = format!("{}-{seed}-{run}.{}", test.unwrap_or_default(), instance.extension());
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::write(&path, instance.to_string()).unwrap();
+    println!("{}: {verdict:?}", path.display());
+}
+
 impl Tally {
-    /// A model that is not answered is saved, for `bicut solve` or `bicut bound`.
+    /// A model that is not answered is saved.
     pub fn add(&mut self, seed: u64, run: &str, verdict: Verdict, instance: &dyn Problem) {
         let column = match &verdict {
             Verdict::Right => 0,
@@ -37,16 +52,18 @@ impl Tally {
         };
         self.runs.entry(run.to_owned()).or_default()[column] += 1;
         if column >= UNFINISHED {
-            let test = std::thread::current().name().map(|name| bicut_basics::fingerprint(name)[..4].to_owned());
-            let run = run.replace(", ", "-").replace(' ', "-");
-            let name = format!("{}-{seed}-{run}.{}", test.unwrap_or_default(), instance.extension());
-            let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-            std::fs::write(&path, instance.to_string()).unwrap();
-            println!("{}: {verdict:?}", path.display());
+            save(seed, run, &verdict, instance);
         }
         self.tolerated_models.extend((verdict == Verdict::Tolerated).then_some(seed));
         if matches!(verdict, Verdict::Failure(_)) {
             self.failed_models.insert(seed);
+        }
+    }
+
+    pub fn add_proof(&mut self, seed: u64, run: &str, worth: Worth, instance: &dyn Problem) {
+        self.proofs.entry(run.to_owned()).or_default()[worth as usize] += 1;
+        if worth != Worth::Reaches {
+            save(seed, run, &worth, instance);
         }
     }
 
@@ -66,6 +83,11 @@ impl Tally {
         assert_eq!(self.runs.values().map(|counts| counts[WRONG]).sum::<usize>(), 0, "some answers are wrong");
         assert!(self.tolerated_models.len() <= models.div_ceil(500), "too many optima rest on the tolerance");
         assert!(100 * self.failed_models.len() <= models, "over 1% of the models had a failure");
+        for (run, &[_, assume, short]) in &self.proofs {
+            // No rule covers its cuts for monomials of a degree above two.
+            let lacking = short + if run == "polynomial-cover" { 0 } else { assume };
+            assert!(100 * lacking <= models, "`{run}` lacks a full proof on over 1% of the models");
+        }
         for (run, counts) in &self.runs {
             assert!(100 * counts[UNFINISHED] <= unfinished_percent * models, "`{run}` is unfinished too often");
         }
@@ -78,6 +100,10 @@ impl std::fmt::Display for Tally {
         for (run, counts) in &self.runs {
             writeln!(out, "{run:26}{}", counts.map(|count| format!("{count:14}")).concat())?;
         }
+        for (run, [reach, assume, short]) in &self.proofs {
+            writeln!(out, "proofs of {run}: {reach} reach their bounds, {assume} assume cuts, {short} fall short")?;
+        }
+        writeln!(out, "mutated proofs: {} refused, {} accepted", self.mutations[0], self.mutations[1])?;
         for ((status, is_enumerated), count) in &self.statuses {
             let truth = if *is_enumerated { "enumeration" } else { "a planted point" };
             writeln!(out, "solve: {count} {status}, against {truth}")?;
