@@ -37,6 +37,8 @@ fn the_cuts_of_a_long_row_and_of_unbounded_factors_have_proofs() {
     let lab = Lab::new("");
     let class = Settings::default().with("m", 3).with("n", 150).with("density", 0.9).with("signs", "mixed");
     lab.write("long.lp", write_lp(&bicut::generator("sparse-separable").unwrap().generate(&class, 1, 0).unwrap()));
+    let class = Settings::default().with("m", 60).with("n", 60).with("density", 0.1).with("signs", "non-negative");
+    lab.write("many.lp", write_lp(&bicut::generator("sparse-separable").unwrap().generate(&class, 1, 0).unwrap()));
     let open = "min\n x + 2 y + 3 u + v\nst\n [ x * y + u * v ] >= 10\n";
     lab.write("open.lp", format!("{open}end\n"));
     lab.write("whole.lp", format!("{open}general\n x y u v\nend\n"));
@@ -44,6 +46,7 @@ fn the_cuts_of_a_long_row_and_of_unbounded_factors_have_proofs() {
         ("long.lp", &["-m", "row-hull", "--set", "max_terms=3"][..]),
         ("long.lp", &["-m", "lifted-cover+intersection"]),
         ("long.lp", &["-m", "lifted-cover", "--set", "engine=conic"]),
+        ("many.lp", &["-m", "lifted-cover", "--set", "engine=conic"]),
         ("open.lp", &["-m", "orthogonal", "--set", "orthogonal_form=planes"]),
         ("whole.lp", &["-m", "integer-cover"]),
     ] {

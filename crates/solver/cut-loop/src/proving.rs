@@ -35,7 +35,12 @@ fn multiples_of_an_lp(separation: &Separation<'_>, result: &Relaxation) -> Optio
     }
     let mut lp = LpRelaxation::new(handlers, domain, Needs::Factors).with_facts(true).on_own_simplex();
     cuts.into_iter().for_each(|cut| lp.add_cut(cut));
-    // However it ends, it keeps the multipliers of its best bound.
-    lp.solve(deadline).ok();
+    // A solve brings in only some of the violated cuts. However the last one ends, the LP keeps the multipliers of its best bound.
+    let mut last_optimum = None;
+    while let Ok((_, optimum)) = lp.solve(deadline)
+        && last_optimum.as_ref() != Some(&optimum)
+    {
+        last_optimum = Some(optimum);
+    }
     lp.multiples()
 }
