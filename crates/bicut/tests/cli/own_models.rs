@@ -156,6 +156,18 @@ fn highs_solves_products_with_a_binary_factor_and_refuses_others() {
 }
 
 #[test]
+fn highs_takes_cuts_with_products_that_the_model_lacks() {
+    let lab = Lab::new("");
+    lab.write(
+        "m.lp",
+        "max\n [ 2 a * b + 2 b * c + 2 c * d ] / 2\nst\n 2 a + 2 b + 2 c + 2 d <= 5\nbinary\n a b c d\nend\n",
+    );
+    assert_says(&lab.expect(0, "bound m.lp -m rlt --show-cuts"), &["b·d"]);
+    let solved = lab.json(0, "solve m.lp --solver highs -m rlt --json");
+    assert!(solved["status"] == "optimal" && solved["primal_bound"] == 1.0, "{solved}");
+}
+
+#[test]
 fn an_experiment_keeps_the_names_of_an_nl_file() {
     let lab = Lab::new("name = \"t\"\n[[instances]]\nfiles = \"*.nl\"\n[[methods]]\ncuts = \"obbt+rlt\"\n");
     for stem in ["good", "exp"] {

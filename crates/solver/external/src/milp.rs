@@ -7,7 +7,7 @@ use bicut_cut_loop::Relaxation;
 use bicut_lp::{LpStatus, ScaledLp};
 use bicut_model::{Domain, Model, VarId, retry_widened};
 use bicut_plugins::Task;
-use bicut_relaxation::{Handlers, Needs};
+use bicut_relaxation::{Handlers, Needs, envelope};
 
 use crate::answer::Answer;
 use crate::error::{Failure, SetupError};
@@ -37,7 +37,12 @@ pub fn call(Task { model, settings, .. }: Task<'_>, root: &Relaxation, seconds: 
     })?;
     let mut tight = declared.clone();
     let domain = if handlers.propagator().tighten_all(&mut tight) { tight } else { declared };
-    let (layout, mut rows) = handlers.mccormick(&domain, Needs::Factors);
+    let (mut layout, mut rows) = handlers.mccormick(&domain, Needs::Factors);
+    for factors in root.cuts.iter().flat_map(|found| &found.cut.terms).filter_map(|term| term.support.new_product()) {
+        if let Some(column) = layout.add_new_product(factors, &domain) {
+            rows.extend(envelope(&layout, &domain, column, factors));
+        }
+    }
     rows.extend(
         root.point.iter().flat_map(|point| root.cuts.iter().map(|found| layout.tangent_row(&found.cut, point))),
     );
