@@ -1,4 +1,4 @@
-//! Seeded models with convex structure: a dense form that is convex or nearly so, a cone, or squares with switches.
+//! Seeded models with convex structure: a dense form that is convex or nearly so, least squares, a cone, or squares with switches.
 //!
 //! Their data is in short decimals. The test finds the best point of a grid, which holds all solutions of the dense forms.
 
@@ -10,6 +10,7 @@ use crate::judge::Truth;
 pub const SUMS_OF_SQUARES: &str = "sums of squares";
 pub const CONE: &str = "tangent of a cone";
 pub const PERSPECTIVE: &str = "tangent of a perspective";
+pub const AT_MINIMUM: &str = "tangent at a form's minimum";
 
 /// The grid has this many steps along a continuous variable.
 const STEPS: usize = 24;
@@ -20,6 +21,7 @@ pub fn draw(seed: u64) -> (Instance, Truth) {
     match seed % 4 {
         0 => add_dense_form(&mut instance, random),
         3 if seed % 8 == 3 => add_product_only_cone(&mut instance, random),
+        3 => add_least_squares(&mut instance, random),
         1 => add_switched_squares(&mut instance, random),
         _ => add_cone(&mut instance, random),
     }
@@ -59,6 +61,19 @@ fn add_dense_form(instance: &mut Instance, random: &mut Random) {
     let (sign, relation) = random.choose(&[(1.0, Relation::AtMost), (-1.0, Relation::AtLeast)]).unwrap();
     let terms = form.iter().map(|term| Term::new(sign * term.coefficient, &term.factors)).collect();
     instance.rows.push(Row { terms, relation, rhs: sign * (sum(&form, &middle) + 0.5).ceil() });
+}
+
+/// A sum of squares that is least at a point of the grid, where its gradient vanishes.
+fn add_least_squares(instance: &mut Instance, random: &mut Random) {
+    let centre = [0; 3].map(|_| (random.below(9) as f64 - 4.0) / 2.0);
+    let rows = Vec::from_iter((0..2 + random.below(3)).map(|_| [0; 3].map(|_| random.below(41) as f64 - 20.0)));
+    let hundredths = |i: usize, k: usize| rows.iter().map(|row| row[i] * row[k]).sum::<f64>();
+    for i in 0..3 {
+        let slope: f64 = (0..3).map(|k| -2.0 * hundredths(i, k) * centre[k]).sum();
+        add_variable(instance, [-3.0, 3.0], false, slope / 100.0);
+        let times = |k: usize| if i == k { 1.0 } else { 2.0 };
+        instance.objective.extend((0..=i).map(|k| Term::new(times(k) * hundredths(i, k) / 100.0, &[i, k])));
+    }
 }
 
 /// A switch is on at one or at zero. Some rows leave their variable room when it is off, and so give no perspective.

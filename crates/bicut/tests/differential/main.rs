@@ -7,6 +7,7 @@ mod convex;
 mod draw;
 mod enumeration;
 mod functions;
+mod handoff;
 mod instance;
 mod judge;
 mod logic;
@@ -147,11 +148,13 @@ fn check_typed(seeds: Range<u64>) {
         if typed.parts.len() == 1 {
             case.relax_with_each_family();
         }
+        case.solve_with_rows(handoff::BINDING, handoff::binding);
+        case.solve_with_rows(handoff::CALLED_BACK, handoff::called_back);
     }
     let models = seeds.count();
     tally.assert_passes(models, UNFINISHED_TYPED_PERCENT);
     tally.assert_fired(&REDUCTIONS, models);
-    tally.assert_fired(&[PROPAGATED_BOUNDS], models);
+    tally.assert_fired(&[PROPAGATED_BOUNDS, handoff::BINDING, handoff::CALLED_BACK], models);
     assert!(tally.mutations.iter().all(|&count| count > models), "too few mutated proofs were refused, or accepted");
 }
 
@@ -191,7 +194,10 @@ fn check_convex(seeds: Range<u64>) {
     }
     let models = seeds.count();
     tally.assert_passes(models, UNFINISHED_OTHER_PERCENT);
-    tally.assert_fired(&[convex::SUMS_OF_SQUARES, convex::CONE, convex::PERSPECTIVE, LOCAL_TANGENTS], models);
+    tally.assert_fired(
+        &[convex::SUMS_OF_SQUARES, convex::CONE, convex::PERSPECTIVE, convex::AT_MINIMUM, LOCAL_TANGENTS],
+        models,
+    );
 }
 
 /// One model, and what is known of it so far.
@@ -214,6 +220,7 @@ impl Case<'_> {
     }
 
     /// Those at McCormick's optimum. A cone's has no product, and a perspective's has one and two variables.
+    /// A form with two tangents has one at its minimum.
     fn count_tangents(&mut self) {
         let (Ok(domain), Some(point)) = (Domain::of(&self.model), relax(&self.model, "mccormick").point) else {
             return;
@@ -221,10 +228,15 @@ impl Case<'_> {
         let (handlers, products) = (Handlers::new(&self.model), self.model.products().len());
         let (layout, _) = handlers.mccormick(&domain, Needs::Factors);
         let tangents = handlers.iter().flat_map(|handler| handler.tangents(&layout, &domain, &point, 1e-6, false));
+        let mut forms = BTreeSet::new();
         let kinds = tangents.filter_map(|row| match row.entries.partition_point(|entry| entry.0 < products) {
             0 => Some(convex::CONE),
             1 if row.entries.len() == 3 => Some(convex::PERSPECTIVE),
-            _ => None,
+            1 => None,
+            count => {
+                let is_first = forms.insert(Vec::from_iter(row.entries[..count].iter().map(|entry| entry.0)));
+                (!is_first).then_some(convex::AT_MINIMUM)
+            }
         });
         BTreeSet::from_iter(kinds).into_iter().for_each(|kind| self.tally.count(kind));
     }
@@ -263,6 +275,14 @@ impl Case<'_> {
         let names = method_names();
         let method = format!("mccormick+{}", names[1 + self.seed as usize % (names.len() - 1)]);
         self.solve("solve, another family", &method, Tree::Plain);
+    }
+
+    /// Counts the models that get rows.
+    fn solve_with_rows(&mut self, run: &str, with_rows: fn(&Model) -> Option<Model>) {
+        let Some(model) = with_rows(&self.model) else { return };
+        let verdict = judge_solve(self.instance, &model, self.truth, &solve(&model, "mccormick", Tree::Plain));
+        self.tally.add(self.seed, run, verdict, self.instance);
+        self.tally.count(run);
     }
 
     /// Counts the models on which it cuts.

@@ -33,7 +33,7 @@ pub fn method_names() -> Vec<&'static str> {
     bicut::families().iter().map(|family| family.describe().name).chain(VARIANTS).collect()
 }
 
-fn method(name: &str) -> Method {
+pub fn method(name: &str) -> Method {
     let (name, variant) = name.split_once(", ").unwrap_or((name, ""));
     let mut families = bicut::families();
     families.push(Arc::new(AsWritten));
