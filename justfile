@@ -75,7 +75,7 @@ lint-configs: setup-solvers
     .venv/bin/pip install --quiet check-jsonschema
     .venv/bin/check-jsonschema --schemafile docs/config.schema.json configs/*.toml crates/bicut/src/cli/template.toml
 
-# Fuzz a reader: lp, pip, mps, qplib, nl, osil, solution, optima, text or config. Needs `cargo install cargo-fuzz`
+# Fuzz a reader: lp, pip, mps, qplib, nl, osil, solution, optima, text, proof or config. Needs `cargo install cargo-fuzz`
 fuzz reader seconds="60":
     mkdir -p "fuzz/corpus/$1"
     cargo fuzz run --sanitizer none --debug-assertions {{ if reader == "config" { "--features config" } else { "" } }} "$1" "fuzz/corpus/$1" \

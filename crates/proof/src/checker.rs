@@ -71,10 +71,11 @@ impl<'m, 't> Checker<'m, 't> {
         if name == "bound" {
             return self.bound_cost(rest);
         }
-        if name.strip_prefix('s').and_then(|digits| index(digits, usize::MAX)).is_none()
-            || self.facts.contains_key(name)
-        {
+        if name.strip_prefix('s').and_then(|digits| index(digits, usize::MAX)).is_none() {
             return Err(format!("`{name:.30}` is no name for a new step"));
+        }
+        if self.facts.contains_key(name) {
+            return Err(format!("`{name}` names an earlier step"));
         }
         let fact = match word(rest) {
             ("sum", rest) => {
@@ -137,7 +138,8 @@ impl<'m, 't> Checker<'m, 't> {
         }
         let subject = monomial(subject, self.variables())?;
         let mut difference = Polynomial::term(Number::ONE, subject);
-        difference.add(-self.ranges.end(subject, end).ok_or_else(unknown)?, ONE);
+        let value = self.ranges.end(subject, end).ok_or_else(|| format!("`{name:.30}` is infinite here"))?;
+        difference.add(-value, ONE);
         Ok(Rc::new(oriented(difference)))
     }
 
@@ -284,6 +286,8 @@ impl<'m, 't> Checker<'m, 't> {
             Some(least) => Some(self.ranges.model.sense().sign() * double_below(&least) + 0.0),
             None => return Err("the proof has neither a bound nor a contradiction".to_owned()),
         };
-        Ok(Proven { bound, assumed_cuts: self.assumed_cuts, steps: self.steps, shortfall: self.shortfall })
+        // Where there is no point, every claim is true.
+        let shortfall = self.shortfall.filter(|_| bound.is_some());
+        Ok(Proven { bound, assumed_cuts: self.assumed_cuts, steps: self.steps, shortfall })
     }
 }

@@ -82,8 +82,10 @@ pub fn check(model: &Model, proof: &str) -> Result<Proven, ProofError> {
     if ending != "end" {
         return Err(refusal(last, "the proof is cut short: its last line is not `end`"));
     }
-    if let Some((line, _)) = steps.next().filter(|(_, text)| *text != model_line(model)) {
-        return Err(refusal(line, "the proof is for another model, or for this one read with other flags"));
+    let own = model_line(model);
+    let fits = |text: &str| text == own || own.rsplit_once(' ').is_some_and(|(without_hash, _)| text == without_hash);
+    if let Some((line, _)) = steps.next().filter(|(_, text)| !fits(text)) {
+        return Err(refusal(line, "the proof is for another model, or for this one permuted or read with other flags"));
     }
     let mut checker = Checker::new(model, proof.len());
     for (line, text) in steps.take_while(|&(line, _)| line < last) {

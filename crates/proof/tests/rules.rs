@@ -1,4 +1,4 @@
-//! Each rule on hand-written proofs: what it gives, and that it gives no more.
+//! Each rule on small proofs: what it gives, and that it gives no more.
 
 use bicut_formats::parse_lp;
 use bicut_proof::{FORMAT, ProofError, Proven, check, model_line};
@@ -166,4 +166,19 @@ fn a_short_proof_cannot_ask_for_endless_work() {
     assert_refused(HYPERBOLA, &format!("bound{fractions}"), 3, "binary digits");
     let many = HYPERBOLA.replace("10\n", "1e9\n").replace("end", "general\n x y\nend");
     assert_refused(&many, "s1 row 11 : 1 Lr0 | 1 x0 , 1 x1 ; 1 x0x1 ; 1 x0", 3, "corners");
+}
+
+#[test]
+fn the_manuals_example_proves_its_optimum_without_a_hash() {
+    let example =
+        include_str!("../../../docs/proofs.md").split("```text\n").nth(1).unwrap().split("```").next().unwrap();
+    assert!((check(&parse_lp(HYPERBOLA).unwrap(), example).unwrap().bound.unwrap() - 10.0).abs() < 1e-12);
+    assert!(check(&parse_lp(HYPERBOLA).unwrap(), &example.replace("model 2 1", "model 2")).is_err());
+}
+
+#[test]
+fn no_step_falls_short_on_a_model_without_a_point() {
+    let steps = "s1 sum 1 x0 >= 11 :\ns2 sum >= 1 : 1 Lr0";
+    let proven = checked(&HYPERBOLA.replace("25", "101"), steps).unwrap();
+    assert_eq!((proven.bound, proven.shortfall), (None, None));
 }

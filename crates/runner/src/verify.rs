@@ -50,11 +50,16 @@ impl Verification {
             Some(name) => proofs::checked(permuted.as_ref().unwrap_or(model), folder, name),
             None => Proof::default(),
         };
-        self.proofs += usize::from(stored.file.is_some());
+        self.proofs += usize::from(stored.file.is_some() && found.refusal.is_none());
         let shown = |proof: &Proof| (proof.bound, proof.infeasible, proof.assumed_cuts);
         if shown(&found) != shown(stored) {
-            let cause = found.refusal.unwrap_or_else(|| "it shows something else".to_owned());
-            self.faults.push(format!("{}: its proof does not show what its record says: {cause}", record.job));
+            let said = |proof: &Proof| {
+                let result = proof.bound.map_or("no bound".to_owned(), |bound| bound.to_string());
+                format!("{result} with {} assumed cuts", proof.assumed_cuts)
+            };
+            let difference = format!("it shows {}, and the record says {}", said(&found), said(stored));
+            let (file, cause) = (stored.file.as_deref().unwrap_or_default(), found.refusal.unwrap_or(difference));
+            self.faults.push(format!("{}: proofs/{file}: {cause}", record.job));
         }
     }
 }

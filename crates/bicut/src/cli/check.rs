@@ -37,7 +37,9 @@ pub(super) fn save(path: &Path, result: &Relaxation) -> Result<bool, Error> {
     match &result.proof {
         Some(proof) => write_proof(path, proof)?,
         None => {
-            tell(format!("{}: not written, since only a certified bound or infeasibility has a proof", path.display()))
+            let earlier = if path.exists() { "; the file is an earlier one" } else { "" };
+            let file = path.display();
+            tell(format!("{file}: not written, since only a certified bound or infeasibility has a proof{earlier}"))
         }
     }
     Ok(result.proof.is_some())

@@ -17,8 +17,8 @@ pub fn proof(certified: bool, families: &[FamilyAccount]) -> String {
 /// What the audit made of the cuts, to follow their number.
 pub fn audited(cuts: usize, proven: usize) -> String {
     match cuts.saturating_sub(proven) {
-        0 => format!(", {proven} proven valid by the audit"),
-        undecided => format!(", {proven} proven valid by the audit, {undecided} undecided"),
+        0 => format!(", {proven} proven valid by the audit (to 1e-6)"),
+        undecided => format!(", {proven} proven valid by the audit (to 1e-6), {undecided} undecided"),
     }
 }
 
