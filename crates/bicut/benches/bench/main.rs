@@ -69,7 +69,7 @@ fn main() -> ExitCode {
     ExitCode::from(u8::from(targets.missed > 0))
 }
 
-/// The argument after a part on public models, unless it names another, and otherwise the folder of `just fetch-models`.
+/// The argument after a part on public models, unless it names another, and otherwise the tuning models of `just fetch-models`.
 fn take_folder(arguments: &mut Vec<String>) -> PathBuf {
     let is_folder =
         |pair: &[String]| ON_A_FOLDER.contains(&pair[0].as_str()) && PARTS.iter().all(|part| part.0 != pair[1]);
@@ -77,6 +77,6 @@ fn take_folder(arguments: &mut Vec<String>) -> PathBuf {
         Some(at) => {
             PathBuf::from(std::env::var_os("BICUT_CALLED_FROM").unwrap_or_default()).join(arguments.remove(at + 1))
         }
-        None => Path::new(env!("CARGO_MANIFEST_DIR")).join("../../models"),
+        None => Path::new(env!("CARGO_MANIFEST_DIR")).join("../../models/minlplib-tuning"),
     }
 }

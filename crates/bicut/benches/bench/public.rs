@@ -27,15 +27,15 @@ pub fn models(folder: &Path) -> Vec<PathBuf> {
     paths.flat_map(|path| if is_model(&path) { vec![path] } else { models(&path) }).collect()
 }
 
-/// The folder's own table of values, or else that of the study.
-fn values(folder: &Path) -> PathBuf {
-    let of_study = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../experiments/public-models/values.solu");
+/// The folder's own table, or else that file of the study on MINLPLib.
+fn index_or(folder: &Path, file: &str) -> PathBuf {
+    let of_study = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../experiments/minlplib").join(file);
     Some(folder.join("index.csv")).filter(|own| own.is_file()).unwrap_or(of_study)
 }
 
 /// The table of a config for a folder's models. Those without a published value are left out.
 pub fn instances(folder: &Path) -> String {
-    let table = values(folder);
+    let table = index_or(folder, "values.solu");
     let known = bicut_formats::read_optima(&table).expect("a table of values");
     let stem = |name: &str| name.split('.').next().map(str::to_owned);
     let name = |path: &PathBuf| stem(&path.file_name()?.to_string_lossy());
@@ -47,7 +47,7 @@ pub fn instances(folder: &Path) -> String {
 
 /// The models whose `kind` is `convex` or `polynomial`, if the folder's table has that column.
 fn of_other_kinds(folder: &Path) -> Vec<String> {
-    let Ok(mut table) = csv::Reader::from_path(folder.join("index.csv")) else { return Vec::new() };
+    let Ok(mut table) = csv::Reader::from_path(index_or(folder, "models.csv")) else { return Vec::new() };
     let is_other = |row: &Row| row.get("kind").is_some_and(|kind| ["convex", "polynomial"].contains(&kind.as_str()));
     let rows = table.deserialize().map(|row| row.expect("a row")).filter(is_other);
     rows.filter_map(|row| row["file"].split('.').next().map(str::to_owned)).collect()

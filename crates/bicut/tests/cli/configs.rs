@@ -66,11 +66,17 @@ fn every_shipped_config_is_accepted() {
     // The public models are not part of a clone, so one small model stands in for each.
     let lab = Lab::new("");
     expect(0, std::process::Command::new("cp").arg("-R").arg(repository().join("experiments")).arg(lab.path("")));
-    for model in
-        ["public-models", "pooling"].iter().flat_map(|study| lab.table(&format!("experiments/{study}/models.csv")))
+    for model in ["minlplib", "public-models", "pooling"]
+        .iter()
+        .flat_map(|study| lab.table(&format!("experiments/{study}/models.csv")))
     {
-        lab.write(&format!("models/{}/{}", model["folder"], model["file"].replace(".qplib", ".lp")), HYPERBOLA);
+        let file = model["file"].replace(".qplib", ".lp").replace(".nl", ".lp");
+        lab.write(&format!("models/{}/{file}", model["folder"]), HYPERBOLA);
     }
+    // The study of callbacks passes over models as small as that.
+    let class = bicut::Settings::default().with("m", 25).with("n", 25).with("density", 0.2);
+    let larger = bicut::generator("sparse-separable").unwrap().generate(&class, 1, 0).unwrap();
+    lab.write("models/minlplib-tuning/alkyl.lp", bicut::write_lp(&larger));
     for name in std::fs::read_dir(repository().join("configs")).unwrap().map(|entry| entry.unwrap().file_name()) {
         let config = format!("configs/{}", name.display());
         lab.write(&config, page(&config));

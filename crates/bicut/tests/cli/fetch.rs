@@ -4,6 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
 use std::process::Command;
 
+use sha2::{Digest, Sha256};
+
 use crate::support::*;
 
 /// Haverly's first pool, whose pq bound is −500 and whose optimum is −400.
@@ -73,6 +75,23 @@ fn only_whole_models_are_kept_and_a_second_run_fetches_the_rest() {
     assert_eq!(lab.read("models/kind/whole.lp"), HYPERBOLA);
     broken.iter().for_each(|name| lab.write(&format!("mirror/{name}.lp"), HYPERBOLA));
     assert_says(&fetch(&lab, 0, &[&server, "mirror"]), &["4 fetched, 1 there already, 0 missing"]);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn a_file_without_its_listed_hash_is_kept_only_on_request() {
+    let (lab, hash) =
+        (Lab::new(""), String::from_iter(Sha256::digest(HYPERBOLA).iter().map(|byte| format!("{byte:02x}"))));
+    lab.write("list.csv", format!("File, folder, SHA256, address\nm.lp, a, {hash},\n  \n"));
+    lab.write("old/m.lp", HYPERBOLA);
+    lab.write("new/m.lp", HYPERBOLA.replace("0.25", "0.26"));
+    assert_says(&fetch(&lab, 1, &["new"]), &["new/m.lp: it is not the file that the study ran", "--accept-changed"]);
+    assert!(!lab.path("models/a/m.lp").exists());
+    fetch(&lab, 0, &["new", "--accept-changed"]);
+    assert_says(&fetch(&lab, 1, &["old"]), &["models/a/m.lp: it is not the file", "delete it"]);
+    std::fs::remove_file(lab.path("models/a/m.lp")).unwrap();
+    fetch(&lab, 0, &["new", "old"]);
+    assert_eq!(lab.read("models/a/m.lp"), HYPERBOLA);
 }
 
 #[test]
