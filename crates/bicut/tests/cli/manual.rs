@@ -9,7 +9,7 @@ const PROGRAMS: [&str; 5] = ["bicut ", "pdflatex ", "mkdir ", "tar ", "(cd "];
 
 struct Block {
     language: String,
-    /// A file name, or for a shell block the program that it needs.
+    /// A file name, or for a shell block the program that it needs, or `fails`.
     tag: Option<String>,
     text: String,
 }
@@ -47,13 +47,13 @@ fn run_commands(tag: Option<&str>) -> usize {
         }
         for block in blocks(&path) {
             match (block.language.as_str(), block.tag.as_deref()) {
-                ("sh", own) if own.is_none() || own == tag => {
+                ("sh", own) if own.is_none() || own == tag || own == Some("fails") => {
                     let is_run = |line: &&str| PROGRAMS.iter().any(|start| line.starts_with(start));
                     for line in block.text.lines().filter(is_run) {
                         let script = format!("bicut() {{ \"$BICUT\" \"$@\"; }}; {line}");
                         let mut shell = Command::new("bash");
                         shell.args(["-c", &script]).env("BICUT", lab.binary()).current_dir(lab.path(""));
-                        assert_stated_bound(line, &expect(0, &mut shell));
+                        assert_stated_bound(line, &expect(i32::from(own == Some("fails")), &mut shell));
                         count += 1;
                     }
                 }
@@ -101,14 +101,26 @@ fn every_part_of_a_config_is_accepted() {
     }
 }
 
+/// What a link calls the section that a line heads.
+fn anchor(line: &str) -> Option<String> {
+    let heading = line.strip_prefix('#')?.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+    Some(heading.chars().filter(|&letter| letter.is_alphanumeric() || letter == '-').collect())
+}
+
 #[test]
-fn every_link_leads_to_a_file() {
+fn every_link_leads_to_a_file_and_its_section() {
     let studies = std::fs::read_dir(repository().join("experiments")).unwrap();
     let studies = studies.map(|entry| format!("experiments/{}/README.md", entry.unwrap().file_name().display()));
     for path in pages().into_iter().chain(studies) {
         for link in page(&path).split("](").skip(1) {
-            let target = link.split([')', '#']).next().unwrap();
-            assert!(repository().join(&path).with_file_name(target).exists(), "{path} links to {target}");
+            let link = link.split(')').next().unwrap();
+            let (target, section) = link.split_once('#').unwrap_or((link, ""));
+            let own = repository().join(&path);
+            let file = if target.is_empty() { own } else { own.with_file_name(target) };
+            assert!(file.exists(), "{path} links to {target}");
+            let has_section =
+                || std::fs::read_to_string(&file).unwrap().lines().filter_map(anchor).any(|own| own == section);
+            assert!(section.is_empty() || has_section(), "{path} links to {link}");
         }
     }
 }
