@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use bicut_external::{is_writable, keep_binding, make_linear, with_cuts};
+use bicut_external::{Extended, keep_binding, make_linear, with_cuts};
 use bicut_formats::{InputError, ModelWriter};
 use bicut_records::write_atomically;
 use bicut_runner::Program;
@@ -37,15 +37,14 @@ pub fn export(arguments: &ExportArguments, program: &Program) -> Result<Outcome,
     } else if arguments.linear {
         make_linear(&model, &mut result, start + time);
     }
-    let unwritable = result.cuts.extract_if(.., |found| !is_writable(&found.cut)).count();
-    if unwritable > 0 {
-        tell(format!("warning: {unwritable} cuts are left out, since their numbers would pass 1e15"));
-    }
-    let extended =
+    let Extended { model: extended, left_out } =
         with_cuts(&model, &result.cuts).map_err(|error| InputError::new(error.to_string()).in_file(&input.file))?;
+    if left_out > 0 {
+        tell(format!("warning: {left_out} cuts are left out, since their numbers would pass 1e15"));
+    }
     write_atomically(out, &writer.bytes(&extended))?;
     let seconds = start.elapsed().as_secs_f64();
-    say(format!("wrote the model with {} cuts to {} in {seconds:.3} s", result.cuts.len(), out.display()));
+    say(format!("wrote the model with {} cuts to {} in {seconds:.3} s", result.cuts.len() - left_out, out.display()));
     if let Some(bound) = result.bound().filter(|_| arguments.binding) {
         let rows = extended.rows().len() - model.rows().len();
         say(format!("rows     {rows}, for {found} cuts; the others are bounds, or were not needed"));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bicut::model::{Domain, Interval, Model, Point};
+use bicut::model::{Axis, Domain, Interval, Model, Point, Support, VarId};
 use bicut::{Method, Quantity, Random, Run, Settings, Status, families, parse_lp, write_lp};
 use bicut_basics::clock;
 use bicut_cut_loop::Callback;
@@ -162,4 +162,19 @@ fn only_scip_and_gurobi_take_a_callback() {
     let lab = Lab::new("");
     lab.write("h.lp", HYPERBOLA);
     assert_says(&lab.expect(2, "solve h.lp --solver highs --set handoff=callback"), &["use \"binding\""]);
+}
+
+#[test]
+fn a_linear_cut_keeps_its_row_on_a_box_that_is_almost_a_point() {
+    let model = parse_lp(HYPERBOLA).unwrap();
+    let mut narrow = Domain::of(&model).unwrap();
+    narrow.variables.fill(Interval::new(0.5, 0.5 + 2f64.powi(-50)));
+    let axis = |index| Axis::new(&model, &narrow, VarId::new(index));
+    // x + y ≥ 1, in the coordinates of that box.
+    let term = |index| bicut::Term::new(Support::single(axis(index)), [bicut::Piece::ZERO.x(2f64.powi(-50))]);
+    let cut = bicut::FoundCut::new("mine", bicut::Cut::new(vec![term(0), term(1)], 0.0));
+    let extended = bicut_external::with_cuts(&model, &[cut]).unwrap();
+    let bound =
+        bicut::relax(&extended.model, &Method::parse("mccormick", &families()).unwrap(), &Run::default()).bound();
+    assert!(extended.left_out == 0 && (bound.unwrap() - 1.0).abs() < 1e-9, "{bound:?}");
 }

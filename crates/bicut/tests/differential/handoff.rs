@@ -17,7 +17,7 @@ const SECONDS: f64 = 5.0;
 pub fn binding(model: &Model) -> Option<Model> {
     let mut root = relax(model, "auto");
     bicut_external::keep_binding(model, &mut root, clock::after(SECONDS));
-    let exported = bicut_external::with_cuts(model, &root.cuts).unwrap();
+    let exported = bicut_external::with_cuts(model, &root.cuts).unwrap().model;
     (exported.rows().len() > model.rows().len()).then(|| bicut::parse_lp(&bicut::write_lp(&exported)).unwrap())
 }
 

@@ -17,7 +17,7 @@ pub fn check_exportable(method: &Method) -> Result<(), SetupError> {
 }
 
 /// On a box that has shrunk to almost nothing, a cut's numbers in the model's own coordinates pass what a file may hold.
-pub fn is_writable(cut: &Cut) -> bool {
+fn is_writable(cut: &Cut) -> bool {
     let magnification = |axis: &Axis| (1.0 + axis.origin.abs()) / axis.span;
     let of_term =
         |Support { x, y, .. }: &Support| magnification(x) * y.map_or(1.0, |(y, _)| magnification(&y).max(1.0));
@@ -35,20 +35,33 @@ pub fn unused_prefix(model: &Model, start: &str) -> String {
     prefix
 }
 
-/// The model with the bounds that some cuts are, followed by the other [writable](is_writable) ones and their auxiliary variables. A minimum of pieces is a variable
+/// A model with its cuts.
+pub struct Extended {
+    /// The cuts' rows and variables follow its own.
+    pub model: Model,
+    /// How many cuts have numbers too large for a file.
+    pub left_out: usize,
+}
+
+/// The model with the bounds that some cuts are, followed by the other ones and their auxiliary variables. A minimum of pieces is a variable
 /// below each piece. A square root is a variable v in the second-order cone v² + d² ≤ s², where s and d are
 /// half the sum and half the difference of its factors: the form that SCIP and Gurobi know to be convex.
-pub fn with_cuts(model: &Model, cuts: &[FoundCut]) -> Result<Model, ModelError> {
+pub fn with_cuts(model: &Model, cuts: &[FoundCut]) -> Result<Extended, ModelError> {
     let prefix = unused_prefix(model, "cut");
     let mut export = Export { builder: ModelBuilder::from(model), prefix, square_roots: HashMap::new() };
     // A model without a box has no cuts.
-    let Ok(first) = Domain::any(model) else { return export.builder.build() };
+    let Ok(first) = Domain::any(model) else { return Ok(Extended { model: export.builder.build()?, left_out: 0 }) };
     let mut domain = first.clone();
     let (_, rows) = take_bounds(model, &mut domain, cuts);
     export.narrow(&first, &domain);
-    for (index, cut) in rows.into_iter().map(|found| &found.cut).filter(|cut| is_writable(cut)).enumerate() {
+    let mut left_out = 0;
+    for (index, cut) in rows.into_iter().map(|found| &found.cut).enumerate() {
         if let Some(linear) = LinearCut::of(cut, &domain) {
             export.linear_row(&index.to_string(), &linear);
+            continue;
+        }
+        if !is_writable(cut) {
+            left_out += 1;
             continue;
         }
         let (mut sum, unit) = (Sum::default(), cut.scale());
@@ -73,7 +86,7 @@ pub fn with_cuts(model: &Model, cuts: &[FoundCut]) -> Result<Model, ModelError> 
         }
         export.row(&index.to_string(), sum, Interval::at_least(cut.rhs / unit));
     }
-    export.builder.build()
+    Ok(Extended { model: export.builder.build()?, left_out })
 }
 
 /// How large the coordinates of a support can be.

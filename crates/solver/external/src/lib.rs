@@ -27,7 +27,7 @@ pub use binding::{keep_binding, make_linear};
 pub use command::{check_installed, options_warning};
 use error::Failure;
 pub use error::SetupError;
-pub use export::{check_exportable, is_writable, with_cuts};
+pub use export::{Extended, check_exportable, with_cuts};
 pub use questions::{Unanswered, answer};
 pub use template::template;
 
@@ -79,7 +79,7 @@ pub fn solve(task: Task<'_>) -> SolveResult {
     (task.watch)(&result.end);
     let (start, seconds) = (Instant::now(), solver_seconds(task));
     let after_cuts = result.end;
-    let with_rows = || command::call(task, &with_cuts(task.model, &root.cuts)?, seconds, None);
+    let with_rows = || command::call(task, &with_cuts(task.model, &root.cuts)?.model, seconds, None);
     let mut answer = match handoff {
         Handoff::Callback => callback::call(task, seconds, &mut result),
         _ if is_highs => milp::call(task, &root, seconds),
