@@ -8,9 +8,10 @@ const STEPS: usize = 12;
 
 /// Whole multiples of 0.1, for the linear terms and then for the products.
 type Function = Vec<f64>;
+type Blocks = &'static [&'static [usize]];
 
 /// The blocks of four variables, and their products: two pairs, or one block that shares its factors.
-const SHAPES: [(&[&[usize]], &[[usize; 2]]); 3] = [
+const SHAPES: [(Blocks, &[[usize; 2]]); 3] = [
     (&[&[0, 1], &[2, 3]], &[[0, 1], [2, 3]]),
     (&[&[0, 1, 2, 3]], &[[0, 1], [1, 2], [2, 3], [0, 3]]),
     (&[&[0, 1], &[2], &[3]], &[[0, 1]]),

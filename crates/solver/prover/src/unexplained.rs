@@ -17,18 +17,18 @@ const MAX_TRIED_ROWS: usize = 4;
 impl Writer<'_> {
     pub fn without_reason(&mut self, cut: &Cut, claim: Polynomial) -> Known {
         let known = match (&cut.derivation, cut.source) {
-            (Some(derivation), _) => self.from_sum_of_rows(derivation, &claim),
-            (None, Some(source)) => self.from_row(cut, source, &claim, true),
+            (Some(derivation), _) => self.derive_from_sum_of_rows(derivation, &claim),
+            (None, Some(source)) => self.derive_from_row(cut, source, &claim, true),
             (None, None) => None,
         };
         let known = known
             .or_else(|| self.bound(&claim))
             .or_else(|| self.envelope(&claim))
-            .or_else(|| self.from_supposition(cut, &claim))
+            .or_else(|| self.derive_from_supposition(cut, &claim))
             .or_else(|| self.convex(&claim))
             .or_else(|| self.if_it_checks(|writer| Some(writer.corners(claim.clone(), &[]))))
             .or_else(|| {
-                self.nearest_sides(&claim).into_iter().find_map(|side| self.from_row(cut, side, &claim, false))
+                self.nearest_sides(&claim).into_iter().find_map(|side| self.derive_from_row(cut, side, &claim, false))
             });
         known.unwrap_or_else(|| Known::new(self.step(format_args!("assume{}", claim.as_claim())), claim))
     }

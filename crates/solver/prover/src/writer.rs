@@ -170,7 +170,7 @@ impl<'a> Writer<'a> {
             }
             Some(Reason::Corners(multiples)) => self.corners(claim, multiples),
             Some(Reason::Split(cases)) => self.split(claim, cases),
-            Some(Reason::Row(row)) => self.from_stated_row(cut, row),
+            Some(Reason::Row(row)) => self.derive_from_stated_row(cut, row),
             _ => self.without_reason(cut, claim),
         }
     }

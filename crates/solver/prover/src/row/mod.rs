@@ -41,7 +41,7 @@ fn own_meaning(variable: VarId) -> (Polynomial, String) {
 
 impl Writer<'_> {
     /// `is_named` says whether the cut's family has named the row.
-    pub fn from_row(&mut self, cut: &Cut, source: RowSide, claim: &Polynomial, is_named: bool) -> Option<Known> {
+    pub fn derive_from_row(&mut self, cut: &Cut, source: RowSide, claim: &Polynomial, is_named: bool) -> Option<Known> {
         let (model, domain) = (self.model, self.history.domain(self.here.time));
         let row = SeparableRow::new(model, &domain, source)?;
         let (terms, premise) = (terms_of_row(&row), [Fact::separable(&row)]);
@@ -49,7 +49,7 @@ impl Writer<'_> {
         let mut ranges = domain.variables.clone();
         open.iter().for_each(|&(variable, _, most)| ranges[variable.index()].upper = most);
         let layout = Layout::new(model, &ranges, &terms, cut);
-        self.from_blocks(&layout, is_named && open.is_empty(), &|writer, blocks| {
+        self.derive_from_blocks(&layout, is_named && open.is_empty(), &|writer, blocks| {
             writer
                 .where_it_fails(claim, &open, |writer| writer.row_with(blocks, &own_meaning, &premise, claim, cut.rhs))
         })
@@ -93,7 +93,7 @@ impl Writer<'_> {
         Known::new(name, claim.clone())
     }
 
-    pub fn from_sum_of_rows(&mut self, derivation: &Derivation, claim: &Polynomial) -> Option<Known> {
+    pub fn derive_from_sum_of_rows(&mut self, derivation: &Derivation, claim: &Polynomial) -> Option<Known> {
         let (model, domain) = (self.model, self.history.domain(self.here.time));
         let sum = RowModel::new(model, &domain, &self.pair_costs, derivation.aggregation.clone())?;
         let row = SeparableRow::new(&sum.model, &sum.domain, derivation.cut.source?)?;
@@ -117,18 +117,18 @@ impl Writer<'_> {
             )
         };
         let layout = Layout::new(&sum.model, &sum.domain.variables, &terms_of_row(&row), &derivation.cut);
-        self.from_blocks(&layout, true, &|writer, blocks| {
+        self.derive_from_blocks(&layout, true, &|writer, blocks| {
             writer.row_with(blocks, &meaning, &equations, claim, derivation.cut.rhs)
         })
     }
 
     /// A cut that follows from another.
-    pub fn from_stated_row(&mut self, cut: &Cut, row: &Cut) -> Known {
-        self.from_fact(cut, &row.terms, Fact::cut(row.clone()))
+    pub fn derive_from_stated_row(&mut self, cut: &Cut, row: &Cut) -> Known {
+        self.derive_from_fact(cut, &row.terms, Fact::cut(row.clone()))
     }
 
     /// A claim on one product and its factors, in a case that supposes a bound on that product.
-    pub fn from_supposition(&mut self, cut: &Cut, claim: &Polynomial) -> Option<Known> {
+    pub fn derive_from_supposition(&mut self, cut: &Cut, claim: &Polynomial) -> Option<Known> {
         let supposed = self.here.suppositions.last()?.0.clone();
         let (x, Some((y, _))) = supposed.terms.first().map(|term| (term.support.x, term.support.y))? else {
             return None;
@@ -136,10 +136,10 @@ impl Writer<'_> {
         let is_factor =
             |variable: &VarId| [x.variable, y.variable].contains(variable) && self.range(*variable).is_bounded();
         let fits = supposed.terms.len() == 1 && claim.variables().iter().all(is_factor);
-        fits.then(|| self.from_fact(cut, &supposed.terms, Fact::cut(supposed.clone())))
+        fits.then(|| self.derive_from_fact(cut, &supposed.terms, Fact::cut(supposed.clone())))
     }
 
-    fn from_fact(&mut self, cut: &Cut, row: &[Term], fact: Fact) -> Known {
+    fn derive_from_fact(&mut self, cut: &Cut, row: &[Term], fact: Fact) -> Known {
         let domain = self.history.domain(self.here.time);
         let layout = Layout::new(self.model, &domain.variables, row, cut);
         self.row_with(&layout.apart(false), &own_meaning, &[(1.0, fact)], &Polynomial::of_cut(cut), cut.rhs)
@@ -160,7 +160,7 @@ impl Writer<'_> {
     }
 
     /// Writes the first arrangement of blocks that suffices. The checker is spared where a family has named its own.
-    fn from_blocks(
+    fn derive_from_blocks(
         &mut self,
         layout: &Layout<'_>,
         is_named: bool,
