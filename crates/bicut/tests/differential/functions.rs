@@ -201,7 +201,7 @@ impl Problem for Functions {
         match self.value(point, 0.0, 2e-6) {
             Some(own) if is_inside && point[2].fract() == 0.0 => {
                 // Beside a pole, the rounding of the denominator shows.
-                let share = 1e-5 + 1e-13 * own.abs().min(1e12);
+                let share = if self.is_at_pole(own) { 0.1 } else { 1e-5 + 1e-13 * own.abs().min(1e12) };
                 ((own - value).abs() > share * own.abs().max(1.0)).then(|| format!("its value, {own}"))
             }
             _ => Some("a row, a bound or the domain of a function".to_owned()),

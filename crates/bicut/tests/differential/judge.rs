@@ -39,6 +39,8 @@ pub struct Truth {
     pub is_enumerated: bool,
     /// A point that meets the decimals exactly is as good as this, so no certified bound may pass it at all.
     ceiling: f64,
+    /// The enumerated optimum of the decimals, by which a proof is judged. Their doubles may have a point that they lack.
+    of_decimals: Option<f64>,
 }
 
 impl Truth {
@@ -51,7 +53,7 @@ impl Truth {
             Some((upper, lower)) => (lower, upper, true),
             None => (f64::NEG_INFINITY, of_planted, false),
         };
-        Self { lower, upper, is_enumerated, ceiling: f64::INFINITY }
+        Self { lower, upper, is_enumerated, ceiling: f64::INFINITY, of_decimals: optimum(instance, 0.0, decimal) }
     }
 
     pub fn of_decimals(typed: &Typed) -> Self {
@@ -63,18 +65,19 @@ impl Truth {
             ceiling += exact(least.unwrap_or(of_planted).next_up());
         }
         let ceiling = ceiling.to_f64().value();
-        Self { lower, upper: ceiling, is_enumerated: lower.is_finite(), ceiling }
+        Self { lower, upper: ceiling, is_enumerated: lower.is_finite(), ceiling, of_decimals: None }
     }
 
     /// The optimum for the file's decimals, to the nearest double.
     pub fn exactly(optimum: f64) -> Self {
         let ceiling = if optimum.is_finite() { optimum.next_up() } else { optimum };
-        Self { lower: optimum, upper: optimum, is_enumerated: true, ceiling }
+        Self { lower: optimum, upper: optimum, is_enumerated: true, ceiling, of_decimals: Some(optimum) }
     }
 
     /// From the value of a solution, which is infinite if none is known.
     pub fn at_most(upper: f64) -> Self {
-        Self { lower: f64::NEG_INFINITY, upper, is_enumerated: false, ceiling: upper + 1e-11 * upper.abs().max(1.0) }
+        let ceiling = upper + 1e-11 * upper.abs().max(1.0);
+        Self { lower: f64::NEG_INFINITY, upper, is_enumerated: false, ceiling, of_decimals: None }
     }
 
     pub fn scaled(self, factor: f64) -> Self {
@@ -101,7 +104,7 @@ impl Truth {
 
     /// Whether a proven bound on the cost is false.
     pub fn is_passed_by(&self, bound: f64) -> bool {
-        bound > self.ceiling || (self.is_enumerated && exceeds(bound, self.upper))
+        bound > self.ceiling || self.of_decimals.is_some_and(|optimum| exceeds(bound, optimum))
     }
 
     fn judge_bound(&self, status: Status, message: &Option<String>, bound: Option<f64>, certified: bool) -> Verdict {

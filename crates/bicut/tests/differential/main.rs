@@ -258,7 +258,9 @@ impl Case<'_> {
     fn solve(&mut self, run: &str, method: &str, tree: Tree) {
         let solved = solve(&self.model, method, tree);
         let verdict = judge_solve(self.instance, &self.model, self.truth, &solved);
-        if !matches!(verdict, Verdict::Wrong(_) | Verdict::Tolerated) {
+        // Beside a pole, the tolerance on the rows admits any value.
+        let is_at_pole = solved.result.end.primal.is_some_and(|value| self.instance.is_at_pole(value));
+        if !matches!(verdict, Verdict::Wrong(_) | Verdict::Tolerated) && !is_at_pole {
             self.truth = self.truth.with(&solved.result);
         }
         self.tally.add(self.seed, run, verdict, self.instance);
