@@ -70,6 +70,20 @@ fn a_solvers_point_is_mended_or_dropped_and_its_bound_stays() {
 }
 
 #[test]
+fn mending_never_passes_off_a_worse_solution_as_the_solvers() {
+    // Each Newton step can only halve x, and so halves z too.
+    let degenerate = "max\n 1000 z\nst\n [ x * z ] = 0\n [ x * x ] - u >= 0\nbounds\n x <= 1\n z <= 0.1\n u <= 1\nend";
+    let answer = r#"{"status": "optimal", "dual_bound": 100, "solution": {"x": 1e-8, "u": 1e-16, "z": 0.1}}"#;
+    let kept = answered(degenerate, answer);
+    assert!(kept["status"] == "optimal" && kept["primal_bound"] == 100.0, "{kept}");
+
+    // Here every solution has z = 0.
+    let forced = "max\n 1000 z\nst\n [ x * z ] = 0\nbounds\n 1e-8 <= x <= 1\n z <= 0.1\nend";
+    let dropped = answered(forced, r#"{"status": "time-limit", "dual_bound": 100, "solution": {"x": 1e-8, "z": 0.1}}"#);
+    assert!(dropped["primal_bound"].is_null() && dropped["message"].to_string().contains("was dropped"), "{dropped}");
+}
+
+#[test]
 fn qplibs_own_solutions_number_the_variables_from_two() {
     let lab = Lab::new("");
     let model = "two\nQBN\nminimize\n2\n1\n2 1 4\n0\n2\n1 -3\n2 5\n0\n1e30\n0\n0\n0\n0\n0\n0\n";

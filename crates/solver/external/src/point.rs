@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use bicut_basics::clock;
-use bicut_heuristics::{Budget, find_solution, mend};
+use bicut_heuristics::{Budget, find_solution, keeps_value, mend};
 use bicut_model::{FeasiblePoint, Model, Point};
 
 use crate::error::Failure;
@@ -13,8 +13,6 @@ use crate::error::Failure;
 const SOLVER_TOLERANCE: f64 = 1e-5;
 /// For a point's value to count, no row's size counts as larger: a big M would excuse any miss.
 const MAX_SIZE: f64 = 1e3;
-/// A local search may lose this share of the point's value. Any more, and its solution is not the solver's.
-const MAX_LOSS: f64 = 1e-3;
 
 /// What became of a point.
 pub struct Checked {
@@ -34,11 +32,11 @@ pub fn check(model: &Model, named: &HashMap<String, f64>, deadline: Instant) -> 
     }
     let (given, rounded) = (model.lift(values.clone()), model.rounded(values.clone()));
     let cost = |point: &Point| model.cost().value(point) + model.cost_constant();
-    let is_as_good =
-        |solution: &FeasiblePoint| solution.cost() <= cost(&given) + MAX_LOSS * cost(&given).abs().max(1.0);
+    // A worse solution is not the solver's, and must not stand beside its `optimal`.
+    let is_as_good = |solution: &FeasiblePoint| keeps_value(model, &values, solution);
     let searched =
         || find_solution(model, Some(&given), Budget::new(0, 0, clock::time_left(deadline))).filter(is_as_good);
-    let solution = mend(model, &values, deadline).or_else(searched);
+    let solution = mend(model, &values, deadline).filter(is_as_good).or_else(searched);
     let message = match (model.solution(values), &solution) {
         (Ok(_), _) => None,
         (Err(violation), Some(_)) => Some(format!("the solver's point was mended, since {violation}")),

@@ -20,7 +20,7 @@ use bicut_model::{Domain, DomainError, FeasiblePoint, Model, Point, retry_widene
 use bicut_presolve::presolve;
 pub use choice::better;
 pub use corners::best_corner;
-pub use mending::mend;
+pub use mending::{keeps_value, mend};
 pub use polish::polish;
 
 /// How long to search. The result depends on the seed and the restarts alone, unless the time runs out.
