@@ -188,8 +188,13 @@ impl Results {
 
     /// The job, the status and the cause of each failure.
     pub fn failures(&self) -> impl Iterator<Item = [String; 3]> {
-        self.jobs().filter_map(|(case, (label, repeat), record)| {
-            let record = record.filter(|record| record.status.is_failure())?;
+        self.failures_where(|_, _| true)
+    }
+
+    /// Those that are wanted, by the method's label and the status.
+    pub fn failures_where(&self, is_wanted: impl Fn(&str, Status) -> bool) -> impl Iterator<Item = [String; 3]> {
+        self.jobs().filter_map(move |(case, (label, repeat), record)| {
+            let record = record.filter(|record| record.status.is_failure() && is_wanted(label, record.status))?;
             Some([
                 format!("{} / {}", case.name, Repeats::label(label, repeat)),
                 record.status.to_string(),

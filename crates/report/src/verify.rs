@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use bicut_records::Folder;
+use bicut_basics::status::Status;
+use bicut_records::{Folder, MethodSpec};
 
 use crate::results::Results;
 use crate::tables::{LAYOUT, Tables, csv_bytes, read_parquet};
@@ -12,11 +13,11 @@ use crate::{ReportError, figures, page, table_files};
 const TOLERANCE: f64 = 1e-9;
 const MAX_FAULTS_PER_FILE: usize = 20;
 
-/// One line for each difference between the stored files and the records, and one for each file that was not compared.
+/// One line for each difference between the stored files and the records, and then the warnings.
 pub fn verify_tables(folder: &Folder) -> Result<(Vec<String>, Vec<String>), ReportError> {
     let results = Results::load(folder)?;
     let (drawings, _) = figures::draw_all(&results)?;
-    let (mut faults, mut skipped) = (Vec::new(), Vec::new());
+    let (mut faults, mut warnings) = (Vec::new(), Vec::new());
     let mut same_layout = true;
     // A folder that was moved has the links of its old place, and one of an earlier version has fewer files.
     let plots = page::stored_link_to_plots(folder).unwrap_or_default();
@@ -33,7 +34,7 @@ pub fn verify_tables(folder: &Folder) -> Result<(Vec<String>, Vec<String>), Repo
             },
             Ok(stored) if has_other_layout(&stored) => {
                 same_layout = false;
-                skipped.push(format!("{} has the layout of another version, and was not compared", path.display()));
+                warnings.push(format!("{} has the layout of another version, and was not compared", path.display()));
                 Vec::new()
             }
             Ok(stored) => compare_lines(&stored, &expected),
@@ -48,9 +49,18 @@ pub fn verify_tables(folder: &Folder) -> Result<(Vec<String>, Vec<String>), Repo
             faults.extend(in_file(&path, compare(&stored, &expected)));
         }
     }
-    let invalid = results.failures().filter(|[_, status, _]| status.starts_with("invalid"));
-    faults.extend(invalid.map(|[job, status, cause]| format!("{job}: {status}: {cause}")));
-    Ok((faults, skipped))
+    // Another solver's wrong bound is a finding of the study, and no fault of the folder.
+    let is_external_error = |label: &str, status| status == Status::InvalidBound && is_external(&results, label);
+    let is_invalid = |status| matches!(status, Status::InvalidCut | Status::InvalidBound);
+    let own_errors = results.failures_where(|label, status| is_invalid(status) && !is_external_error(label, status));
+    faults.extend(own_errors.map(|failure| failure.join(": ")));
+    warnings.extend(results.failures_where(is_external_error).map(|failure| failure.join(": ")));
+    Ok((faults, warnings))
+}
+
+fn is_external(results: &Results, label: &str) -> bool {
+    let method = results.manifest.config.methods.iter().find(|method| method.label == label);
+    method.and_then(MethodSpec::solver).is_some_and(|solver| solver != "builtin" && solver != "highs")
 }
 
 fn in_file(path: &Path, mut differences: Vec<String>) -> impl Iterator<Item = String> {

@@ -112,6 +112,7 @@ fn a_command_template_is_a_solver_whose_answers_are_checked() {
             "{answer}"
         );
         assert!(status != "time-limit" || (row["bound"] == "0.9" && row["certified"] == "false"));
+        assert_eq!(lab.expect(0, "verify results/t").contains("invalid-bound"), status == "invalid-bound");
     }
 }
 

@@ -66,6 +66,7 @@ fn a_bound_beyond_a_feasible_value_is_a_failure() {
     lab.forge(|record| record["bound"] = json!(1000.0));
     assert_says(&lab.expect(1, "report results/t"), &["invalid-bound"]);
     assert_eq!([&lab.runs()[0]["bound"], &lab.runs()[0]["gap_closed"]], ["", ""]);
+    assert_says(&lab.expect(1, "verify results/t"), &["FAULT", "invalid-bound"]);
 }
 
 #[test]
