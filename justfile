@@ -4,7 +4,7 @@ set shell := ["bash", "-cu"]
 
 cargo_flags := "--release --locked --manifest-path " + quote(justfile_directory() / "Cargo.toml")
 
-studies := "pictures binary-figures lifting-figure-1 lifting-example-4 lifting-theory general-rows sdp-comparison polynomial-covering trim-loss orthogonal-table-1 binary-cover sequential-convergence sequential-convexification sparse-separable-root sparse-separable-departures sparse-separable-tree sparse-separable-limits sparse-separable-gurobi sparse-separable-global sparse-separable-intersection pooling public-models"
+studies := "pictures binary-figures lifting-figure-1 lifting-example-4 lifting-theory general-rows sdp-comparison polynomial-covering trim-loss orthogonal-table-1 binary-cover sequential-convergence sequential-convexification sparse-separable-root sparse-separable-departures sparse-separable-tree sparse-separable-limits sparse-separable-gurobi sparse-separable-global sparse-separable-intersection pooling public-models callbacks"
 
 # The external solvers live here after `just setup-solvers`.
 venv := justfile_directory() / ".venv"
@@ -68,7 +68,7 @@ lint-python: setup-solvers
     .venv/bin/ruff format --check --no-cache crates examples experiments python
     .venv/bin/ruff check --no-cache crates examples experiments python
     .venv/bin/mypy --config-file python/pyproject.toml --cache-dir target/mypy python/bicut crates/bicut/benches
-    .venv/bin/mypy --strict --cache-dir target/mypy crates/solver/external/src/solve.py examples/script experiments/fetch experiments/callbacks
+    .venv/bin/mypy --strict --cache-dir target/mypy crates/solver/external/src/solve.py examples/script experiments/fetch experiments/callbacks experiments/minlplib
 
 # Check the shipped configs against the JSON schema
 lint-configs: setup-solvers
