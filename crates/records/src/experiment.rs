@@ -230,6 +230,11 @@ impl MethodSpec {
     pub fn solver(&self) -> Option<String> {
         Some(self.global.as_ref()?.get("solver")?.to_string())
     }
+
+    /// Whether its solver is another program.
+    pub fn has_external_solver(&self) -> bool {
+        self.solver().is_some_and(|solver| solver != "builtin" && solver != "highs")
+    }
 }
 
 /// The words of a value as a shell would split them, with each path cut down to the name of its file.

@@ -60,7 +60,7 @@ pub fn verify_tables(folder: &Folder) -> Result<(Vec<String>, Vec<String>), Repo
 
 fn is_external(results: &Results, label: &str) -> bool {
     let method = results.manifest.config.methods.iter().find(|method| method.label == label);
-    method.and_then(MethodSpec::solver).is_some_and(|solver| solver != "builtin" && solver != "highs")
+    method.is_some_and(MethodSpec::has_external_solver)
 }
 
 fn in_file(path: &Path, mut differences: Vec<String>) -> impl Iterator<Item = String> {

@@ -171,7 +171,7 @@ fn obstacle_to_rerun(spec: &MethodSpec, record: &Record, program: &Program) -> O
     if program.method(spec).is_ok_and(|method| !bicut_separation::scripts(&method).is_empty()) {
         return Some("they run a script");
     }
-    if spec.solver().is_some_and(|solver| solver != "builtin" && solver != "highs") {
+    if spec.has_external_solver() {
         return Some("they run an external solver");
     }
     match record.status {
