@@ -117,6 +117,21 @@ fn a_command_template_is_a_solver_whose_answers_are_checked() {
 }
 
 #[test]
+fn a_solver_is_charged_for_the_cut_loop_only_if_its_method_has_cuts() {
+    let lab = Lab::new("");
+    lab.write("answer.sh", r#"echo '{"status": "time-limit", "seconds": 0}' > "$2""#);
+    let command = format!(r#"sh "{}" {{model}} {{result}}"#, lab.path("answer.sh").display());
+    let settings = Settings::default().with("solver", "command").with("command", command.as_str());
+    let model = bicut::read_model(&Reference::all()[0].path).unwrap();
+    for (method, is_charged) in [("mccormick", false), ("mccormick+lifted-cover", true)] {
+        let result = solve(&model, method, settings.clone());
+        assert_eq!(result.status, Status::TimeLimit, "{result:?}");
+        assert!(!result.root.is_empty() && result.root.iter().all(|round| (round.seconds > 0.0) == is_charged));
+        assert!(result.end.seconds >= result.root.last().unwrap().seconds && result.end.dual.is_some());
+    }
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn the_memory_limit_counts_an_outside_solver() {
     let method = "solver = \"command\"\ncommand = \"sh hog {model} {result}\"\n[limits]\nmemory_mb = 150\n";

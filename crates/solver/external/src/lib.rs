@@ -56,7 +56,13 @@ pub fn solve(task: Task<'_>) -> SolveResult {
     let mut run = *task.run;
     run.deadline = run.deadline.map(|deadline| Instant::now() + clock::time_left(deadline) / 2);
     let (handoff, mccormick) = (task.settings.handoff, bicut_separation::without_cuts());
-    let mut root = relax(task.model, if handoff == Handoff::Callback { &mccormick } else { task.method }, &run);
+    let method = if handoff == Handoff::Callback { &mccormick } else { task.method };
+    let mut root = relax(task.model, method, &run);
+    if method.families().iter().all(|family| !family.describe().has_cuts) {
+        // The solver gets nothing from this relaxation, so it is not charged for it.
+        root.rounds.iter_mut().for_each(|round| round.seconds = 0.0);
+        root.separating_seconds = 0.0;
+    }
     let mut result = SolveResult::from(&root);
     // The solver has its own ways with a factor that lacks a bound.
     let lacks_bounds = || matches!(Domain::of(task.model), Err(DomainError::UnboundedFactor(_)));
