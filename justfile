@@ -4,7 +4,7 @@ set shell := ["bash", "-cu"]
 
 cargo_flags := "--release --locked --manifest-path " + quote(justfile_directory() / "Cargo.toml")
 
-studies := "pictures binary-figures lifting-figure-1 lifting-example-4 lifting-theory general-rows sdp-comparison polynomial-covering trim-loss orthogonal-table-1 binary-cover sequential-convergence sequential-convexification sparse-separable-root sparse-separable-departures sparse-separable-tree sparse-separable-limits sparse-separable-gurobi sparse-separable-global sparse-separable-intersection pooling callbacks"
+studies := "pictures binary-figures lifting-figure-1 lifting-example-4 lifting-theory general-rows sdp-comparison polynomial-covering trim-loss orthogonal-table-1 binary-cover sequential-convergence sequential-convexification sparse-separable-root sparse-separable-departures sparse-separable-tree sparse-separable-limits sparse-separable-gurobi sparse-separable-global sparse-separable-intersection pooling callbacks minlplib minlplib-tree"
 
 # The external solvers live here after `just setup-solvers`.
 venv := justfile_directory() / ".venv"
