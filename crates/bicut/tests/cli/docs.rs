@@ -39,6 +39,7 @@ fn the_headline_table_comes_from_the_committed_results() {
         .collect();
     assert!(!rows.is_empty());
     for cells in rows {
-        assert_says(&summary, &[&format!("| {} | {} | {} |", cells[1], cells[2], cells[3])]);
+        // The summary may follow the last mean with its count.
+        assert_says(&summary, &[&format!("| {} | {} | {} ", cells[1], cells[2], cells[3])]);
     }
 }
