@@ -33,7 +33,15 @@ def test_a_crash_is_an_exception(hyperbola, monkeypatch):
         bicut.solve(hyperbola)
 
 
-def test_ctrl_c_ends_a_solve_with_what_it_has(hard):
+@pytest.fixture
+def ctrl_c():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_ends_a_solve_with_what_it_has(hard, ctrl_c):
     def interrupt(model, point):
         if point.best is not None:
             signal.raise_signal(signal.SIGINT)
